@@ -1,0 +1,6 @@
+lockstep_floor(lockstep_probes clock.c enlist.c probe.c)
+if(LOCKSTEP_PROBES)
+    pkg_check_modules(LTTNG_UST REQUIRED IMPORTED_TARGET lttng-ust>=2.13)
+    target_sources(lockstep_probes PRIVATE provider.c)
+    target_link_libraries(lockstep_probes PRIVATE PkgConfig::LTTNG_UST ${CMAKE_DL_LIBS})
+endif()

@@ -1,0 +1,96 @@
+/* The contents of each tracepoint as plain structs: the engine fills them, and the reader gets them
+ * back. docs/tracepoints.md describes every field. */
+#pragma once
+
+#include <stdint.h>
+
+typedef struct run_config_record {
+    uint32_t schema;
+    uint32_t process;
+    uint32_t processes;
+    const char *version;
+    const char *model;
+    const char *parameters;
+    const char *backend;
+    const char *protocol;
+    const char *pool;
+    const char *mapping;
+    const char *wait;
+    const char *cpu_set;
+    uint32_t cpus;
+    uint32_t workers;
+    uint32_t threads;
+    uint32_t threshold;
+    uint32_t clusters;
+    uint32_t lps;
+    uint64_t seed;
+    double end;
+    double warmup;
+    uint64_t grain_ns;
+    uint64_t calibration;
+    uint32_t processor_time; /* 1 if spans are in processor time, 0 if in wall time */
+    uint32_t pool_opaque;    /* 1 if an outside allocator hides hits and misses */
+} run_config_record;
+
+typedef struct lp_names_record {
+    uint32_t first;
+    uint32_t count;
+    uint32_t numbered;
+    const char *name;
+} lp_names_record;
+
+/* What a thread is doing. At every instant of a run it is in exactly one phase. */
+typedef enum phase {
+    PHASE_WORK, /* event handlers, and the engine around them */
+    PHASE_MAIL,
+    PHASE_BARRIER,
+    PHASE_SPAWN,
+    PHASE_TRACING,
+    PHASE_OTHER,
+    PHASE_COUNT
+} phase;
+
+/* Everything one thread did since its previous step record. */
+typedef struct step_record {
+    uint32_t thread;
+    uint32_t worker;
+    uint64_t step;
+    double gst;
+    uint64_t phase_ns[PHASE_COUNT];
+    uint64_t handler_ns; /* the estimated share of PHASE_WORK spent in event handlers */
+    uint64_t events;
+    uint64_t mail;
+    uint64_t pool_allocations;
+    uint64_t pool_misses;
+    int64_t pool_bytes;
+} step_record;
+
+typedef struct spawn_costs_record {
+    uint32_t thread;
+    uint32_t kind;
+    uint32_t count;
+    const uint64_t *cost_ns;
+} spawn_costs_record;
+
+/* Running totals of some LPs of one cluster. The arrays run in parallel. */
+typedef struct lp_load_record {
+    uint32_t cluster;
+    uint32_t count;
+    const uint64_t *lp;
+    const uint64_t *events;
+    const uint64_t *samples;
+    const uint64_t *sampled_ns;
+    const uint64_t *longest_ns;
+} lp_load_record;
+
+typedef struct run_end_record {
+    uint32_t process;
+    const char *stop_reason;
+    uint64_t events;
+    uint64_t steps;
+    uint64_t digest;
+    uint64_t wall_ns;
+    uint64_t setup_ns;
+    uint64_t peak_rss_bytes;
+    uint64_t trace_events; /* emitted by this process for this run, this one included */
+} run_end_record;
