@@ -1,0 +1,4 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+lockstep_floor(lockstep_core ${sources})
+target_include_directories(lockstep_core PUBLIC include)
+target_link_libraries(lockstep_core PUBLIC lockstep_probes Threads::Threads m)

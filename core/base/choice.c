@@ -1,0 +1,88 @@
+#include "core/base/choice.h"
+
+#include <ctype.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+
+enum {
+    COMPARED_LENGTH = 48
+};
+
+static size_t least(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static bool same_letter(char a, char b)
+{
+    return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+/* Insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`. */
+static size_t edit_distance(const char *a, const char *b)
+{
+    size_t rows = strnlen(a, COMPARED_LENGTH);
+    size_t columns = strnlen(b, COMPARED_LENGTH);
+    size_t cost[COMPARED_LENGTH + 1][COMPARED_LENGTH + 1] = {{0}};
+    for (size_t i = 0; i <= rows; i++) {
+        for (size_t j = 0; j <= columns; j++) {
+            if (i == 0 || j == 0) {
+                cost[i][j] = i + j;
+                continue;
+            }
+            size_t best = cost[i - 1][j - 1] + (same_letter(a[i - 1], b[j - 1]) ? 0 : 1);
+            best = least(best, least(cost[i - 1][j], cost[i][j - 1]) + 1);
+            if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
+                same_letter(a[i - 2], b[j - 1]))
+                best = least(best, cost[i - 2][j - 2] + 1);
+            cost[i][j] = best;
+        }
+    }
+    return cost[rows][columns];
+}
+
+suggestion suggestion_start(const char *given)
+{
+    return (suggestion){.given = given, .distance = SIZE_MAX};
+}
+
+void suggestion_add(suggestion *suggestion, const char *name)
+{
+    size_t used = strlen(suggestion->allowed);
+    snprintf(suggestion->allowed + used, sizeof suggestion->allowed - used, "%s%s",
+             used > 0 ? ", " : "", name);
+
+    size_t length = strlen(suggestion->given);
+    bool abbreviated = length >= 3 && strncmp(name, suggestion->given, length) == 0;
+    size_t distance = abbreviated ? 1 : edit_distance(suggestion->given, name);
+    if (distance < suggestion->distance) {
+        suggestion->distance = distance;
+        suggestion->nearest = name;
+    }
+}
+
+void suggestion_reject(const suggestion *suggestion, const char *what, failure *failure)
+{
+    if (suggestion->nearest == NULL)
+        failure_set(failure, STATUS_BAD_INPUT, "unknown %s '%.200s': there are none", what,
+                    suggestion->given);
+    else
+        failure_set(failure, STATUS_BAD_INPUT,
+                    "unknown %s '%.200s'; the nearest is '%s'. Allowed: %s", what,
+                    suggestion->given, suggestion->nearest, suggestion->allowed);
+}
+
+const choice *choice_find(const choice *const *table, const char *what, const char *name,
+                          failure *failure)
+{
+    suggestion suggestion = suggestion_start(name);
+    for (; *table != NULL; table++) {
+        if (strcmp((*table)->name, name) == 0)
+            return *table;
+        suggestion_add(&suggestion, (*table)->name);
+    }
+    suggestion_reject(&suggestion, what, failure);
+    return NULL;
+}

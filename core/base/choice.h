@@ -1,0 +1,30 @@
+/* Picking one of several named things, and telling the user what was allowed. */
+#pragma once
+
+#include <stddef.h>
+
+#include "core/base/failure.h"
+
+/* The first member of everything that users choose by name. */
+typedef struct choice {
+    const char *name;
+    const char *summary;
+} choice;
+
+/* Collects the allowed names after an unknown one was given. */
+typedef struct suggestion {
+    const char *given;
+    const char *nearest;
+    size_t distance;
+    char allowed[640];
+} suggestion;
+
+suggestion suggestion_start(const char *given);
+/* `name` must outlive the suggestion. */
+void suggestion_add(suggestion *suggestion, const char *name);
+/* Rejects the given name as an unknown `what`, with the nearest match and all allowed names. */
+void suggestion_reject(const suggestion *suggestion, const char *what, failure *failure);
+
+/* The row of the NULL-terminated `table` called `name`; else NULL, with `failure` set. */
+const choice *choice_find(const choice *const *table, const char *what, const char *name,
+                          failure *failure);

@@ -1,0 +1,49 @@
+#include "core/base/machine.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+cpu_set_t machine_cpus(void)
+{
+    cpu_set_t cpus;
+    if (sched_getaffinity(0, sizeof cpus, &cpus) != 0) /* more CPUs than a cpu_set_t holds */
+        memset(&cpus, 0xff, sizeof cpus);
+    return cpus;
+}
+
+void machine_describe_cpus(const cpu_set_t *cpus, char *text, size_t size)
+{
+    text[0] = '\0';
+    for (size_t cpu = 0; cpu < CPU_SETSIZE; cpu++) {
+        if (!CPU_ISSET(cpu, cpus))
+            continue;
+        size_t first = cpu;
+        while (cpu + 1 < CPU_SETSIZE && CPU_ISSET(cpu + 1, cpus))
+            cpu++;
+        size_t used = strlen(text);
+        const char *comma = used > 0 ? "," : "";
+        if (first == cpu)
+            snprintf(text + used, size - used, "%s%zu", comma, cpu);
+        else
+            snprintf(text + used, size - used, "%s%zu-%zu", comma, first, cpu);
+    }
+}
+
+/* Not getrusage, whose figure survives exec and so may be the parent's. */
+uint64_t machine_peak_rss(void)
+{
+    static const char key[] = "VmHWM:";
+    FILE *file = fopen("/proc/self/status", "re");
+    if (file == NULL)
+        return 0;
+    uint64_t kibibytes = 0;
+    char line[256];
+    while (kibibytes == 0 && fgets(line, sizeof line, file) != NULL) {
+        if (strncmp(line, key, strlen(key)) == 0)
+            kibibytes = strtoull(line + strlen(key), NULL, 10);
+    }
+    fclose(file);
+    return kibibytes * 1024;
+}

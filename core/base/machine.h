@@ -1,0 +1,15 @@
+/* What the operating system gives this process. */
+#pragma once
+
+#include <sched.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* The CPUs in the calling thread's affinity mask. Never empty. */
+cpu_set_t machine_cpus(void);
+
+/* Writes a set as taskset does, such as "0-3,8". */
+void machine_describe_cpus(const cpu_set_t *cpus, char *text, size_t size);
+
+/* The most memory that this program has had resident; 0 if the kernel does not say. */
+uint64_t machine_peak_rss(void);

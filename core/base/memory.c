@@ -1,0 +1,86 @@
+#include "core/base/memory.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+#define HUGE_PAGE ((size_t)2 << 20)
+
+void *allocate_lines(size_t count, size_t size)
+{
+    size_t bytes = 0;
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2)
+        return NULL;
+    size_t alignment = bytes >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE;
+    bytes = round_up(bytes > 0 ? bytes : 1, CACHE_LINE);
+    void *memory = NULL;
+    if (posix_memalign(&memory, alignment, bytes) != 0)
+        return NULL;
+    if (alignment == HUGE_PAGE)
+        madvise(memory, bytes, MADV_HUGEPAGE); /* only a hint: without it, more TLB misses */
+    return memset(memory, 0, bytes);
+}
+
+bool array_grow(void *items, size_t *capacity, size_t needed, size_t item_size)
+{
+    size_t larger = *capacity * 2 > needed ? *capacity * 2 : needed;
+    void *array = NULL;
+    memcpy(&array, items, sizeof array);
+    array = reallocarray(array, larger, item_size);
+    if (array == NULL)
+        return false;
+    memcpy(items, &array, sizeof array);
+    *capacity = larger;
+    return true;
+}
+
+typedef struct arena_block {
+    _Alignas(CACHE_LINE) struct arena_block *next;
+} arena_block;
+
+/* Blocks double up to one huge page, so a small arena stays small. */
+static bool add_block(arena *arena, size_t needed)
+{
+    size_t size = arena->total < 4096 ? 4096 : arena->total;
+    if (size > HUGE_PAGE)
+        size = HUGE_PAGE;
+    if (needed > SIZE_MAX / 2)
+        return false;
+    if (size < sizeof(arena_block) + needed)
+        size = round_up(sizeof(arena_block) + needed, CACHE_LINE);
+    arena_block *block = allocate_lines(1, size);
+    if (block == NULL)
+        return false;
+    block->next = arena->blocks;
+    arena->blocks = block;
+    arena->next = (char *)(block + 1);
+    arena->left = size - sizeof *block;
+    arena->total += size;
+    return true;
+}
+
+void *arena_allocate(arena *arena, size_t size, size_t alignment)
+{
+    /* Blocks end on a cache line, so what is left tells how far `next` is from being aligned. */
+    size_t padding = arena->left % alignment;
+    if (arena->blocks == NULL || size > arena->left - padding) {
+        if (!add_block(arena, size))
+            return NULL;
+        padding = 0;
+    }
+    char *memory = arena->next + padding;
+    arena->next = memory + size;
+    arena->left -= padding + size;
+    return memory;
+}
+
+void arena_free(arena *arena)
+{
+    while (arena->blocks != NULL) {
+        arena_block *block = arena->blocks;
+        arena->blocks = block->next;
+        free(block);
+    }
+    *arena = (struct arena){0};
+}

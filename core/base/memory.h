@@ -1,0 +1,37 @@
+/* Allocation helpers. All of them return NULL or false when memory runs out. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#define CACHE_LINE 64
+
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+
+static inline size_t round_up(size_t size, size_t unit)
+{
+    return (size + unit - 1) / unit * unit;
+}
+
+/* A zeroed array on cache lines of its own, in huge pages if it is large. Released with free. */
+void *allocate_lines(size_t count, size_t size);
+
+/* Grows the array that `*items` points to until it holds `needed` items. On failure it is kept. */
+bool array_grow(void *items, size_t *capacity, size_t needed, size_t item_size);
+
+#define ARRAY_RESERVE(items, capacity, needed)                                                     \
+    (LIKELY((needed) <= (capacity)) || array_grow(&(items), &(capacity), needed, sizeof *(items)))
+
+/* Many allocations that end together. A zeroed arena is empty. */
+typedef struct arena {
+    struct arena_block *blocks;
+    char *next;
+    size_t left;
+    size_t total;
+} arena;
+
+/* Zeroed memory. `alignment` is a power of two up to CACHE_LINE. */
+void *arena_allocate(arena *arena, size_t size, size_t alignment);
+void arena_free(arena *arena);

@@ -1,0 +1,67 @@
+#include "core/base/process.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+/* Between fork and exec, and so only system calls: LTTng's threads may have held any lock. */
+static void become(char *const *command, process_flags flags, pid_t parent)
+{
+    if (!(flags & PROCESS_OUTLIVES)) {
+        prctl(PR_SET_PDEATHSIG, SIGTERM);
+        if (getppid() != parent)
+            _exit(1);
+    }
+    if (flags & PROCESS_OWN_GROUP)
+        setsid();
+    int nowhere = flags & PROCESS_SILENT ? open("/dev/null", O_RDWR | O_CLOEXEC) : -1;
+    for (int stream = 0; nowhere >= 0 && stream <= STDERR_FILENO; stream++)
+        dup2(nowhere, stream);
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+    execvp(command[0], command);
+}
+
+status process_start(char *const *command, process_flags flags, pid_t *child, failure *failure)
+{
+    int errors[2]; /* closed by a successful exec */
+    if (pipe2(errors, O_CLOEXEC) != 0)
+        return give_up(failure, "cannot run %s: %s", command[0], strerror(errno));
+    pid_t parent = getpid();
+    *child = fork();
+    if (*child == 0) {
+        become(command, flags, parent);
+        _exit(write(errors[1], &errno, sizeof errno) > 0 ? 127 : 1);
+    }
+    int error = *child < 0 ? errno : 0;
+    close(errors[1]);
+    if (*child > 0 && TEMP_FAILURE_RETRY(read(errors[0], &error, sizeof error)) > 0)
+        process_wait(*child);
+    close(errors[0]);
+    if (error != 0)
+        return give_up(failure, "cannot run %s: %s", command[0], strerror(error));
+    return STATUS_OK;
+}
+
+int process_wait_relaying(pid_t child, const atomic_bool *interrupt, int signal)
+{
+    for (;;) {
+        int how = 0;
+        if (interrupt != NULL && atomic_load(interrupt))
+            kill(child, signal);
+        if (waitpid(child, &how, 0) == child)
+            return WIFSIGNALED(how) ? 128 + WTERMSIG(how) : WEXITSTATUS(how);
+        if (errno != EINTR)
+            return STATUS_FAILED;
+    }
+}
+
+int process_wait(pid_t child)
+{
+    return process_wait_relaying(child, NULL, 0);
+}

@@ -1,0 +1,211 @@
+/* The building half of the model API, which fills a network. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/engine/network.h"
+#include "core/engine/parameters.h"
+
+struct ls_builder {
+    network *network;
+    double *values;
+    size_t group_capacity;
+    size_t link_capacity;
+    failure failure;
+};
+
+static bool failed(const ls_builder *builder)
+{
+    return builder->failure.status != STATUS_OK;
+}
+
+static void note_no_memory(ls_builder *builder)
+{
+    if (!failed(builder))
+        (void)out_of_memory(&builder->failure);
+}
+
+void ls_reject(ls_builder *builder, const char *format, ...)
+{
+    if (failed(builder))
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    failure_set_list(&builder->failure, STATUS_BAD_INPUT, format, arguments);
+    va_end(arguments);
+}
+
+double ls_parameter_value(ls_builder *builder, const char *name)
+{
+    size_t index = 0;
+    failure failure;
+    if (parameter_find(builder->network->model, name, strlen(name), &index, &failure) == STATUS_OK)
+        return builder->values[index];
+    ls_reject(builder, "%s", failure.message);
+    return 0;
+}
+
+void *ls_allocate_config(ls_builder *builder, size_t size)
+{
+    if (failed(builder))
+        return NULL;
+    void *memory = arena_allocate(&builder->network->memory, size, _Alignof(max_align_t));
+    if (memory == NULL)
+        note_no_memory(builder);
+    return memory;
+}
+
+static uint32_t count_metrics(const ls_lp_type *type)
+{
+    uint32_t count = 0;
+    while (type->metrics != NULL && type->metrics[count].name != NULL)
+        count++;
+    return count;
+}
+
+static ls_lp_id add_group(ls_builder *builder, lp_group group)
+{
+    network *network = builder->network;
+    size_t name_size = strlen(group.name) + 1;
+    if (name_size > LONGEST_NAME + 1)
+        ls_reject(builder, "the LP name '%.40s...' is over %d bytes long", group.name,
+                  LONGEST_NAME);
+    if (group.type == NULL || group.type->event == NULL || group.type->name == NULL)
+        ls_reject(builder, "LP '%s' needs a type with a name and an event handler", group.name);
+    if (group.count > LS_MAX_LPS - network->lp_count)
+        ls_reject(builder, "a model may have at most %d LPs", LS_MAX_LPS);
+    if (!ARRAY_RESERVE(network->groups, builder->group_capacity, network->group_count + 1))
+        note_no_memory(builder);
+    char *name = ls_allocate_config(builder, name_size);
+    if (name == NULL || group.type == NULL || group.count == 0)
+        return network->lp_count;
+
+    group.name = memcpy(name, group.name, name_size);
+    group.handler = group.type->event;
+    group.statistics_offset = round_up(group.type->state_size, _Alignof(max_align_t));
+    group.metric_count = count_metrics(group.type);
+    group.first = network->lp_count;
+    group.first_statistic = network->statistic_count;
+    network->groups[network->group_count++] = group;
+    network->lp_count += group.count;
+    network->statistic_count += (size_t)group.count * group.metric_count;
+    return group.first;
+}
+
+ls_lp_id ls_add_lp(ls_builder *builder, const ls_lp_type *type, const void *config,
+                   const char *name_format, ...)
+{
+    lp_name name;
+    va_list arguments;
+    va_start(arguments, name_format);
+    vsnprintf(name.text, sizeof name.text, name_format, arguments);
+    va_end(arguments);
+    return add_group(builder,
+                     (lp_group){.type = type, .config = config, .name = name.text, .count = 1});
+}
+
+ls_lp_id ls_add_lps(ls_builder *builder, const ls_lp_type *type, const void *config,
+                    const char *prefix, uint32_t count)
+{
+    lp_group group = {
+        .type = type, .config = config, .name = prefix, .numbered = true, .count = count};
+    return add_group(builder, group);
+}
+
+static void check_lookahead(ls_builder *builder, double lookahead)
+{
+    if (!(lookahead >= 0 && isfinite(lookahead)))
+        ls_reject(builder, "a lookahead must be finite and at least 0, not %g", lookahead);
+}
+
+void ls_link(ls_builder *builder, ls_lp_id from, ls_lp_id to, double lookahead)
+{
+    network *network = builder->network;
+    check_lookahead(builder, lookahead);
+    if (network->link_count == NO_LINK - 1)
+        ls_reject(builder, "a model may have at most %u links", NO_LINK - 1);
+    if (failed(builder) || from == to)
+        return;
+    if (ARRAY_RESERVE(network->links, builder->link_capacity, (size_t)network->link_count + 1))
+        network->links[network->link_count++] = (lp_link){from, to, lookahead};
+    else
+        note_no_memory(builder);
+}
+
+void ls_link_all(ls_builder *builder, double lookahead)
+{
+    check_lookahead(builder, lookahead);
+    builder->network->any_lookahead = fmin(builder->network->any_lookahead, lookahead);
+}
+
+static int compare_links(const void *left, const void *right)
+{
+    const lp_link *a = left;
+    const lp_link *b = right;
+    if (a->from != b->from)
+        return a->from < b->from ? -1 : 1;
+    if (a->to != b->to)
+        return a->to < b->to ? -1 : 1;
+    return (a->lookahead > b->lookahead) - (a->lookahead < b->lookahead);
+}
+
+/* Of a link that was declared twice, the lesser lookahead counts. */
+static status index_links(network *network, failure *failure)
+{
+    if (network->link_count == 0)
+        return STATUS_OK;
+    network->first_link = calloc((size_t)network->lp_count + 1, sizeof *network->first_link);
+    if (network->first_link == NULL)
+        return out_of_memory(failure);
+    lp_link *links = network->links;
+    qsort(links, network->link_count, sizeof *links, compare_links);
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < network->link_count; i++) {
+        lp_link link = links[i];
+        if (link.from >= network->lp_count || link.to >= network->lp_count)
+            return reject(failure, "a link joins LPs %u and %u, but there are only %u LPs",
+                          link.from, link.to, network->lp_count);
+        if (kept > 0 && links[kept - 1].from == link.from && links[kept - 1].to == link.to)
+            continue;
+        links[kept++] = link;
+        network->first_link[link.from + 1]++;
+    }
+    network->link_count = kept;
+    for (uint32_t lp = 0; lp < network->lp_count; lp++)
+        network->first_link[lp + 1] += network->first_link[lp];
+    return STATUS_OK;
+}
+
+static status build(ls_builder *builder, const char *const *assignments, size_t assignment_count)
+{
+    network *network = builder->network;
+    const ls_model *model = network->model;
+    failure *failure = &builder->failure;
+    if (builder->values == NULL)
+        return out_of_memory(failure);
+    TRY(parameters_resolve(model, assignments, assignment_count, builder->values, failure));
+    network->parameters = parameters_describe(model, builder->values);
+    if (network->parameters == NULL)
+        return out_of_memory(failure);
+    model->build(builder);
+    TRY(failure->status);
+    if (network->lp_count == 0)
+        return reject(failure, "it has no LPs");
+    return index_links(network, failure);
+}
+
+status network_build(network *network, const ls_model *model, const char *const *assignments,
+                     size_t assignment_count, failure *failure)
+{
+    *network = (struct network){.model = model, .any_lookahead = INFINITY};
+    ls_builder builder = {.network = network,
+                          .values = calloc(parameter_count(model) + 1, sizeof(double))};
+    status status = build(&builder, assignments, assignment_count);
+    free(builder.values);
+    if (status != STATUS_OK) {
+        *failure = builder.failure;
+        failure_prefix(failure, "model %s", model->name);
+        network_free(network);
+    }
+    return status;
+}

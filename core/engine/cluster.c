@@ -1,0 +1,182 @@
+#include "core/engine/cluster.h"
+
+#include <stdlib.h>
+
+#include "core/engine/describe.h"
+#include "core/engine/grain.h"
+#include "core/engine/simulation.h"
+
+static bool init_lp(cluster *cluster, uint32_t index)
+{
+    const simulation *simulation = cluster->simulation;
+    ls_lp_id id = mapping_member(&simulation->mapping, cluster->index, index);
+    const lp_group *group = network_group(simulation->network, id);
+    size_t size = group->statistics_offset + group->metric_count * sizeof(statistic);
+    cluster->lps[index] = (lp_record){
+        .random = random_stream_make(simulation->settings.seed, id),
+        .state = arena_allocate(&cluster->states, size, _Alignof(max_align_t)),
+        .group = group,
+        .id = id,
+        .index = index,
+    };
+    return cluster->lps[index].state != NULL;
+}
+
+bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
+{
+    cluster->simulation = simulation;
+    cluster->worker = &simulation->workers[0];
+    cluster->index = index;
+    cluster->countdown = cluster->until_sample = 1;
+    cluster->sampler = probe_sampler_make(index);
+    cluster->lp_count = mapping_cluster_size(&simulation->mapping, index);
+    cluster->lps = allocate_lines(cluster->lp_count, sizeof *cluster->lps);
+    if (cluster->lps == NULL)
+        return false;
+    if (simulation->probes.on) {
+        cluster->samples = allocate_lines(cluster->lp_count, sizeof *cluster->samples);
+        if (cluster->samples == NULL)
+            return false;
+    }
+    for (uint32_t lp = 0; lp < cluster->lp_count; lp++) {
+        if (!init_lp(cluster, lp))
+            return false;
+    }
+    return true;
+}
+
+void cluster_free(cluster *cluster)
+{
+    while (cluster->owned != NULL) {
+        owned_block *block = cluster->owned;
+        cluster->owned = block->next;
+        free(block);
+    }
+    arena_free(&cluster->states);
+    outbox_free(&cluster->outboxes[0]);
+    outbox_free(&cluster->outboxes[1]);
+    free(cluster->samples);
+    free(cluster->sent);
+    free(cluster->lps);
+}
+
+static void begin_step(cluster *cluster, worker *worker, uint64_t number)
+{
+    cluster->worker = worker;
+    cluster->parity = number % 2;
+    outbox_reuse(&cluster->outboxes[cluster->parity]);
+}
+
+static report end_step(cluster *cluster)
+{
+    simulation *simulation = cluster->simulation;
+    worker *worker = cluster->worker;
+    moment mailed = outbox_post(&cluster->outboxes[cluster->parity], worker->open_parcels,
+                                simulation->inboxes[cluster->parity]);
+    report report = {moment_min(mailed, simulation->protocol->earliest(cluster)), STOP_NOT_YET};
+    if (atomic_load_explicit(&simulation->monitor->interrupt, memory_order_relaxed))
+        report.stop = STOP_INTERRUPTED;
+    if (cluster->failed)
+        report.stop = STOP_FAILED;
+    return report;
+}
+
+report cluster_start(cluster *cluster, worker *worker)
+{
+    begin_step(cluster, worker, 0);
+    for (uint32_t index = 0; index < cluster->lp_count && !cluster->failed; index++) {
+        lp_record *lp = &cluster->lps[index];
+        if (lp->group->type->init == NULL)
+            continue;
+        cluster->running = (ls_lp){.record = lp};
+        lp->group->type->init(&cluster->running, lp->state);
+        cluster->simulation->protocol->route(cluster);
+    }
+    return end_step(cluster);
+}
+
+report cluster_step(cluster *cluster, worker *worker, const step *step)
+{
+    begin_step(cluster, worker, step->number);
+    cluster->simulation->protocol->step(cluster, step->gst);
+    if (probe_on(&worker->probe))
+        describe_load_now_and_then(cluster);
+    if (cluster->outboxes[cluster->parity].used > 0)
+        probe_phase(&worker->probe, PHASE_MAIL);
+    return end_step(cluster);
+}
+
+const parcel *cluster_collect_mail(cluster *cluster)
+{
+    probe *probe = &cluster->worker->probe;
+    const parcel *parcels =
+        inbox_collect(&cluster->simulation->inboxes[cluster->parity ^ 1][cluster->index]);
+    if (probe_on(probe) && parcels != NULL) {
+        probe_phase(probe, PHASE_MAIL);
+        for (const parcel *parcel = parcels; parcel != NULL; parcel = parcel->next)
+            probe->span.mail += parcel->count;
+    }
+    return parcels;
+}
+
+void cluster_finish(cluster *cluster, double time)
+{
+    cluster->finished = true;
+    for (uint32_t index = 0; index < cluster->lp_count && !cluster->failed; index++) {
+        lp_record *lp = &cluster->lps[index];
+        const ls_lp_type *type = lp->group->type;
+        cluster->running = (ls_lp){.record = lp, .now = {time, 0}};
+        if (type->finish != NULL)
+            type->finish(&cluster->running, lp->state);
+        for (uint32_t metric = 0; metric < lp->group->metric_count; metric++) {
+            if (type->metrics[metric].kind == LS_LEVEL)
+                statistic_set_level(&lp_statistics(lp)[metric], 0, time,
+                                    cluster->simulation->settings.warmup);
+        }
+    }
+}
+
+void cluster_fail(cluster *cluster, const failure *failure)
+{
+    if (cluster->failed)
+        return;
+    cluster->failed = true;
+    cluster->countdown = 1;
+    simulation_fail(cluster->simulation, cluster->running.now, failure);
+}
+
+void cluster_out_of_memory(cluster *cluster)
+{
+    failure failure;
+    failure_set(&failure, STATUS_FAILED, "out of memory at time %g", cluster->running.now.time);
+    cluster_fail(cluster, &failure);
+}
+
+void cluster_drop(cluster *cluster, const event *event)
+{
+    pool_release(&cluster->worker->pool, cluster->lps[0].id, event->body,
+                 event_body_bytes(event->body));
+    cluster_out_of_memory(cluster);
+}
+
+/* Grain, timing and failure all hide behind the one countdown, so that a plain event pays for a
+ * single branch. With grain every event comes here; without, only those that are timed. */
+void cluster_simulate_slowly(cluster *cluster, lp_record *lp, const ls_event *event)
+{
+    uint64_t grain = cluster->simulation->grain_rounds;
+    probe *probe = &cluster->worker->probe;
+    if (!cluster->failed) {
+        bool timed = probe_on(probe) && (grain == 0 || --cluster->until_sample == 0);
+        uint64_t began = timed ? probe_handler_begin(probe) : 0;
+        grain_work(grain);
+        lp->group->handler(&cluster->running, lp->state, event);
+        if (timed) {
+            probe_handler_end(probe, began, &cluster->sampler, &cluster->samples[lp->index]);
+            cluster->until_sample = cluster->sampler.gap;
+        }
+    }
+    if (cluster->failed || grain > 0)
+        cluster->countdown = 1;
+    else
+        cluster->countdown = probe_on(probe) ? cluster->until_sample : UINT32_MAX;
+}

@@ -1,0 +1,150 @@
+/* The LPs that are scheduled together. One worker at a time runs a cluster, so nothing in it is
+ * locked. This is what protocols build on. */
+#pragma once
+
+#include <lockstep/model.h>
+
+#include "core/engine/network.h"
+#include "core/engine/random.h"
+#include "core/engine/statistic.h"
+#include "core/engine/worker.h"
+#include "core/mapping/mapping.h"
+
+/* The engine's side of one LP: one cache line. */
+typedef struct lp_record {
+    _Alignas(CACHE_LINE) random_stream random;
+    uint64_t sends;
+    uint64_t events;
+    uint64_t digest;
+    char *state; /* followed by the statistics */
+    const lp_group *group;
+    ls_lp_id id;
+    uint32_t index; /* within the cluster */
+} lp_record;
+
+/* Belongs to the cluster, not the worker, so it stays valid when the cluster moves. */
+struct ls_lp {
+    lp_record *record;
+    moment now;
+};
+
+typedef struct sent_event {
+    event event;
+    uint32_t cluster;
+} sent_event;
+
+/* The header of a block from ls_resize. */
+typedef struct owned_block {
+    _Alignas(max_align_t) struct owned_block *next;
+    struct owned_block **holder; /* the pointer to this block */
+} owned_block;
+
+typedef struct cluster {
+    _Alignas(CACHE_LINE) ls_lp running; /* first, so that cluster_of is a cast */
+    lp_record *lps;
+    worker *worker;   /* the one that runs it now, or ran it last */
+    sent_event *sent; /* by the LP that just ran; the protocol empties it */
+    size_t sent_count;
+    size_t sent_capacity;
+    uint32_t countdown; /* events until one that needs more than its handler; see simulate_slowly */
+    uint32_t index;
+    uint32_t lp_count;
+    unsigned parity; /* of the step */
+    bool failed;
+    bool finished;
+    struct simulation *simulation;
+    void *protocol_state;
+    outbox outboxes[2];
+
+    uint32_t until_sample;
+    probe_sampler sampler;
+    probe_samples *samples; /* per LP, if the run is traced */
+    uint64_t load_traced_ns;
+    owned_block *owned;
+    arena states;
+} cluster;
+
+static inline cluster *cluster_of(ls_lp *lp)
+{
+    return (cluster *)lp;
+}
+
+static inline statistic *lp_statistics(const lp_record *lp)
+{
+    return (statistic *)(lp->state + lp->group->statistics_offset);
+}
+
+/* False if out of memory; the cluster must be freed all the same. */
+bool cluster_init(cluster *cluster, struct simulation *simulation, uint32_t index);
+void cluster_free(cluster *cluster);
+
+/* Step 0: runs every LP's init. */
+report cluster_start(cluster *cluster, worker *worker);
+
+/* Runs one lock-step. Backends call this, once per cluster and step. */
+report cluster_step(cluster *cluster, worker *worker, const step *step);
+
+/* Closes the statistics at `time`, and runs every LP's finish. */
+void cluster_finish(cluster *cluster, double time);
+
+/* Stops the run at the end of this step. No further handler of the cluster is called. */
+void cluster_fail(cluster *cluster, const failure *failure);
+void cluster_out_of_memory(cluster *cluster);
+
+/* The mail that was sent to the cluster in the previous step. */
+const parcel *cluster_collect_mail(cluster *cluster);
+
+/* Frees the body of an event for one of the cluster's LPs. */
+static inline void cluster_discard(cluster *cluster, const event *event)
+{
+    pool_release(&cluster->worker->pool, cluster->lps[event->target].id, event->body,
+                 event_body_bytes(event->body));
+}
+
+/* For an event that there was no memory to queue or mail. */
+void cluster_drop(cluster *cluster, const event *event);
+
+static inline void cluster_mail(cluster *cluster, const sent_event *sent)
+{
+    if (!outbox_add(&cluster->outboxes[cluster->parity], cluster->worker->open_parcels,
+                    sent->cluster, &sent->event))
+        cluster_drop(cluster, &sent->event);
+}
+
+void cluster_simulate_slowly(cluster *cluster, lp_record *lp, const ls_event *event);
+
+/* Each multiplication is a bijection, so a change to one field of one event changes the result. */
+static inline uint64_t digest_fold(uint64_t digest, const event *event)
+{
+    union {
+        double time;
+        uint64_t bits;
+    } time = {event->time};
+    uint64_t origin = (uint64_t)event->sender << 32 | event->body->type;
+    digest = (rotate_left(digest, 29) ^ time.bits) * 0x9e3779b97f4a7c15U;
+    digest = (rotate_left(digest, 29) ^ origin) * 0x9e3779b97f4a7c15U;
+    return (rotate_left(digest, 29) ^ event->body->serial) * 0x9e3779b97f4a7c15U;
+}
+
+/* Has the target handle the event, and frees its body. What it sends is left in `cluster->sent`. */
+static inline void cluster_simulate(cluster *cluster, const event *event)
+{
+    lp_record *lp = &cluster->lps[event->target];
+    event_body *body = event->body;
+    ls_event view = {event->sender, body->type, body + 1, body->size};
+    cluster->running.record = lp;
+    cluster->running.now = event_moment(event);
+    lp->digest = digest_fold(lp->digest, event);
+    lp->events++;
+    if (LIKELY(--cluster->countdown > 0))
+        lp->group->handler(&cluster->running, lp->state, &view);
+    else
+        cluster_simulate_slowly(cluster, lp, &view);
+    pool_release(&cluster->worker->pool, lp->id, body, event_body_bytes(body));
+}
+
+/* Protocols count their events in a local variable, and report them once a step. */
+static inline void cluster_count_events(cluster *cluster, uint64_t events)
+{
+    cluster->worker->probe.span.events += events;
+}

@@ -1,0 +1,55 @@
+/* A binary heap of events. A zeroed heap is empty. */
+#pragma once
+
+#include "core/base/memory.h"
+#include "core/engine/event.h"
+
+typedef struct event_heap {
+    event *events;
+    size_t count;
+    size_t capacity;
+} event_heap;
+
+/* NULL if the heap is empty. */
+static inline const event *event_heap_first(const event_heap *heap)
+{
+    return heap->count > 0 ? heap->events : NULL;
+}
+
+static inline void event_heap_rise(event *events, size_t hole, const event *rising)
+{
+    while (hole > 0 && event_before(rising, &events[(hole - 1) / 2])) {
+        events[hole] = events[(hole - 1) / 2];
+        hole = (hole - 1) / 2;
+    }
+    events[hole] = *rising;
+}
+
+/* False if out of memory. */
+static inline bool event_heap_push(event_heap *heap, const event *pushed)
+{
+    if (!ARRAY_RESERVE(heap->events, heap->capacity, heap->count + 1))
+        return false;
+    event_heap_rise(heap->events, heap->count++, pushed);
+    return true;
+}
+
+/* The hole sinks all the way before the last event rises from it. That event usually belongs near
+ * the bottom, so this takes half the comparisons of sinking it from the top. */
+static inline event event_heap_pop(event_heap *heap)
+{
+    event *events = heap->events;
+    event first = events[0];
+    size_t count = --heap->count;
+    size_t hole = 0;
+    for (size_t child = 1; child < count; child = 2 * hole + 1) {
+        child += event_before(&events[child + 1], &events[child]);
+        if (child == count)
+            break;
+        events[hole] = events[child];
+        hole = child;
+    }
+    if (count > 0)
+        event_heap_rise(events, hole, &events[count]);
+    return first;
+}

@@ -1,0 +1,23 @@
+/* Synthetic work for every event. It is an amount of computation, not a time to wait: a loop that
+ * watched the clock would go on "working" while descheduled, and fake a speedup. */
+#pragma once
+
+#include <stdint.h>
+
+/* Each round waits for the one before, so no processor can overlap them. */
+static inline void grain_work(uint64_t rounds)
+{
+    uint64_t chain = rounds;
+    while (rounds-- > 0) {
+        chain *= chain;
+        __asm__ volatile("" : "+r"(chain));
+    }
+}
+
+/* Measures the rounds that this processor does in a millisecond. Takes about 10 ms. */
+uint64_t grain_calibrate(void);
+
+static inline uint64_t grain_rounds(uint64_t nanoseconds, uint64_t calibration)
+{
+    return (nanoseconds * calibration + 999999) / 1000000;
+}

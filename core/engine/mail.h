@@ -1,0 +1,72 @@
+/* Events on their way between clusters, double-buffered by the parity of the step.
+ *
+ * During a step a cluster fills one parcel for each destination that it writes to, and posts them
+ * when it is done. The destination reads them in the next step, and the sender reuses them in the
+ * step after that. The backend's synchronisation between steps orders all three, so the cost
+ * follows the mail sent and not the number of clusters. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "core/base/memory.h"
+#include "core/engine/event.h"
+
+typedef struct parcel {
+    struct parcel *next; /* in the destination's inbox */
+    uint32_t destination;
+    uint32_t slot; /* in the outbox */
+    size_t count;
+    size_t capacity;
+    moment earliest;
+    _Alignas(CACHE_LINE) event events[];
+} parcel;
+
+typedef struct inbox {
+    _Alignas(CACHE_LINE) _Atomic(parcel *) parcels;
+} inbox;
+
+/* Owns its parcels. A zeroed outbox is empty. */
+typedef struct outbox {
+    parcel **parcels;
+    size_t used;
+    size_t made;
+    size_t capacity;
+} outbox;
+
+/* `open` has a parcel or NULL for each destination, and is all NULL between postings. */
+parcel *outbox_make_room(outbox *outbox, parcel **open, uint32_t destination);
+
+/* False if out of memory. */
+static inline bool outbox_add(outbox *outbox, parcel **open, uint32_t destination,
+                              const event *event)
+{
+    parcel *parcel = open[destination];
+    if (UNLIKELY(parcel == NULL || parcel->count == parcel->capacity)) {
+        parcel = outbox_make_room(outbox, open, destination);
+        if (parcel == NULL)
+            return false;
+    }
+    parcel->events[parcel->count++] = *event;
+    parcel->earliest = moment_min(parcel->earliest, event_moment(event));
+    return true;
+}
+
+/* Hands the parcels to `inboxes`, which has one for each cluster. Returns the earliest event. */
+moment outbox_post(outbox *outbox, parcel **open, inbox *inboxes);
+
+/* Call once the destinations have read what was posted, before adding more. */
+static inline void outbox_reuse(outbox *outbox)
+{
+    outbox->used = 0;
+}
+
+void outbox_free(outbox *outbox);
+
+/* Empties the inbox, to which nobody posts in this step. The events become the caller's. */
+static inline const parcel *inbox_collect(inbox *inbox)
+{
+    parcel *parcels = atomic_load_explicit(&inbox->parcels, memory_order_relaxed);
+    if (parcels != NULL)
+        atomic_store_explicit(&inbox->parcels, NULL, memory_order_relaxed);
+    return parcels;
+}

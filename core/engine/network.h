@@ -1,0 +1,72 @@
+/* A built model: its LPs and links. Constant once built, and the same in every process. */
+#pragma once
+
+#include <lockstep/model.h>
+
+#include "core/base/failure.h"
+#include "core/base/memory.h"
+#include "core/engine/event.h"
+
+/* LPs that were added together. A million alike cost one group. */
+typedef struct lp_group {
+    void (*handler)(ls_lp *lp, void *state, const ls_event *event);
+    const void *config;
+    const ls_lp_type *type;
+    size_t statistics_offset; /* from an LP's state to its statistics */
+    uint32_t metric_count;
+    bool numbered; /* whether `name` is a prefix for the LP's index in the group */
+    const char *name;
+    ls_lp_id first;
+    uint32_t count;
+    size_t first_statistic; /* counting every metric of every LP, in LP order */
+} lp_group;
+
+typedef struct lp_link {
+    ls_lp_id from;
+    ls_lp_id to;
+    double lookahead;
+} lp_link;
+
+typedef struct network {
+    const ls_model *model;
+    char *parameters; /* "name=value name=value", every parameter included */
+    uint32_t lp_count;
+    lp_group *groups;
+    size_t group_count;
+    size_t statistic_count;
+    lp_link *links; /* sorted by sender, then receiver; no pair twice, and no loops */
+    uint32_t link_count;
+    uint32_t *first_link; /* per sender, and one more; NULL if there are no links */
+    double any_lookahead; /* between LPs with no link of their own; infinite if they cannot send */
+    arena memory;
+} network;
+
+/* `assignments` are the user's NAME=VALUE texts. On failure nothing is left to free. */
+status network_build(network *network, const ls_model *model, const char *const *assignments,
+                     size_t assignment_count, failure *failure);
+void network_free(network *network);
+
+const lp_group *network_group(const network *network, ls_lp_id lp);
+
+enum {
+    LONGEST_NAME = 240
+};
+
+typedef struct lp_name {
+    char text[LONGEST_NAME + 16];
+} lp_name;
+
+lp_name network_lp_name(const network *network, ls_lp_id lp);
+
+static inline uint32_t network_find_link(const network *network, ls_lp_id from, ls_lp_id to)
+{
+    if (network->first_link == NULL)
+        return NO_LINK;
+    uint32_t link = network->first_link[from];
+    uint32_t count = network->first_link[from + 1] - link;
+    if (count == 0)
+        return NO_LINK;
+    for (; count > 1; count -= count / 2)
+        link += network->links[link + count / 2].to <= to ? count / 2 : 0;
+    return network->links[link].to == to ? link : NO_LINK;
+}

@@ -1,0 +1,32 @@
+/* What a run found. */
+#pragma once
+
+#include "core/engine/statistic.h"
+#include "core/engine/step.h"
+
+typedef struct outcome {
+    /* These are sums over the LPs or the processes, so the processes' shares add up. */
+    uint64_t events;
+    uint64_t digest;
+    uint64_t peak_rss_bytes;
+
+    /* The longest of any process. */
+    uint64_t wall_ns;
+    uint64_t setup_ns;
+
+    uint64_t steps;
+    stop_reason stop;
+    double time; /* at which the statistics closed */
+
+    /* In LP order; see lp_group.first_statistic. Those of other processes' LPs are zero until the
+     * shares are combined. */
+    statistic *statistics;
+    size_t statistic_count;
+} outcome;
+
+static inline const char *stop_reason_name(stop_reason reason)
+{
+    static const char *const names[] = {"running", "no-events", "end-time", "interrupted",
+                                        "failed"};
+    return names[reason];
+}

@@ -1,0 +1,19 @@
+/* The values of a model's parameters: its defaults, with the user's changes. */
+#pragma once
+
+#include <lockstep/model.h>
+
+#include "core/base/failure.h"
+
+size_t parameter_count(const ls_model *model);
+
+/* The index of the parameter whose name is the first `length` bytes of `name`. */
+status parameter_find(const ls_model *model, const char *name, size_t length, size_t *index,
+                      failure *failure);
+
+/* Fills `values`, which has room for every parameter. The last assignment to a name counts. */
+status parameters_resolve(const ls_model *model, const char *const *assignments,
+                          size_t assignment_count, double *values, failure *failure);
+
+/* "name=value name=value". The caller frees it; NULL if out of memory. */
+char *parameters_describe(const ls_model *model, const double *values);

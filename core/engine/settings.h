@@ -1,0 +1,51 @@
+/* What the user chose for a run, and how it was then laid out on the machine. */
+#pragma once
+
+#include <lockstep/model.h>
+#include <sched.h>
+#include <stdatomic.h>
+
+#include "core/base/choice.h"
+#include "core/base/memory.h"
+
+/* Each choice is a row of its own table. */
+typedef struct settings {
+    const ls_model *model;
+    const char *const *assignments; /* NAME=VALUE */
+    size_t assignment_count;
+    const choice *backend;
+    const choice *protocol;
+    const choice *pool;
+    const choice *mapping;
+    const choice *wait;
+    uint32_t workers;   /* 0: one for each CPU */
+    uint32_t threshold; /* 0: the backend's choice */
+    uint64_t seed;
+    uint64_t grain_ns;
+    uint64_t calibration; /* grain rounds per millisecond; 0: measure it */
+    double end;           /* negative: the model's own */
+    double warmup;
+} settings;
+
+typedef struct layout {
+    uint32_t run_id;
+    uint32_t process; /* this one */
+    uint32_t processes;
+    uint32_t workers; /* the next three count over all processes */
+    uint32_t threads;
+    uint32_t cpus;
+    uint32_t clusters;
+    cpu_set_t cpu_set; /* on this host */
+    char cpu_set_text[256];
+} layout;
+
+static inline bool layout_is_crowded(const layout *layout)
+{
+    return layout->threads > layout->cpus;
+}
+
+/* Lets another thread or a signal handler follow a run and stop it. Starts zeroed. */
+typedef struct monitor {
+    _Alignas(CACHE_LINE) atomic_bool interrupt;
+    _Alignas(CACHE_LINE) _Atomic double gst;
+} monitor;

@@ -1,0 +1,170 @@
+#include "core/engine/simulation.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/base/machine.h"
+#include "core/engine/describe.h"
+#include "core/engine/grain.h"
+
+static bool allocate_parts(simulation *simulation)
+{
+    const layout *layout = &simulation->layout;
+    simulation->clusters = allocate_lines(layout->clusters, sizeof(cluster));
+    simulation->inboxes[0] = allocate_lines(layout->clusters, sizeof(inbox));
+    simulation->inboxes[1] = allocate_lines(layout->clusters, sizeof(inbox));
+    simulation->workers = allocate_lines(simulation->worker_count, sizeof(worker));
+    if (simulation->clusters == NULL || simulation->inboxes[0] == NULL ||
+        simulation->inboxes[1] == NULL || simulation->workers == NULL)
+        return false;
+    for (uint32_t index = 0; index < simulation->worker_count; index++) {
+        if (!worker_init(&simulation->workers[index], simulation, index))
+            return false;
+    }
+    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
+        if (!cluster_init(&simulation->clusters[index], simulation, index))
+            return false;
+    }
+    return true;
+}
+
+static status report_failure(const simulation *simulation, failure *failure)
+{
+    if (simulation->failure.status != STATUS_OK)
+        *failure = simulation->failure;
+    return simulation->failure.status;
+}
+
+status simulation_create(simulation **made, const network *network, const settings *settings,
+                         const layout *layout, monitor *monitor, failure *failure)
+{
+    simulation *simulation = *made = allocate_lines(1, sizeof *simulation);
+    if (simulation == NULL)
+        return out_of_memory(failure);
+    simulation->network = network;
+    simulation->settings = *settings;
+    simulation->layout = *layout;
+    simulation->monitor = monitor;
+    simulation->grain_rounds = grain_rounds(settings->grain_ns, settings->calibration);
+    simulation->local = share_range(layout->clusters, layout->processes, layout->process);
+    simulation->worker_count = layout->threads / layout->processes;
+    simulation->probes = probe_run_make(layout->run_id, layout_is_crowded(layout));
+    simulation->opening = REPORT_EMPTY;
+    pthread_mutex_init(&simulation->failure_lock, NULL);
+    ziggurat_init(&simulation->ziggurat);
+    pool_init(&simulation->pool, (const pool_strategy *)settings->pool, network->lp_count);
+
+    TRY(mapping_create(&simulation->mapping, (const mapper *)settings->mapping, network,
+                       layout->clusters, failure));
+    if (!allocate_parts(simulation))
+        return out_of_memory(failure);
+    simulation->protocol = (const protocol *)settings->protocol;
+    if (!simulation->protocol->open(simulation))
+        return out_of_memory(failure);
+    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
+        report report = cluster_start(&simulation->clusters[index], &simulation->workers[0]);
+        simulation->opening = report_merge(simulation->opening, report);
+    }
+    TRY(report_failure(simulation, failure));
+    describe_run(simulation);
+    return STATUS_OK;
+}
+
+static void discard_mail(simulation *simulation, inbox *inbox)
+{
+    for (const parcel *parcel = inbox_collect(inbox); parcel != NULL; parcel = parcel->next) {
+        for (size_t i = 0; i < parcel->count; i++) {
+            const event *event = &parcel->events[i];
+            pool_release(&simulation->workers[0].pool, event->sender, event->body,
+                         event_body_bytes(event->body));
+        }
+    }
+}
+
+void simulation_discard_mail(simulation *simulation)
+{
+    for (uint32_t index = 0; index < simulation->layout.clusters; index++) {
+        discard_mail(simulation, &simulation->inboxes[0][index]);
+        discard_mail(simulation, &simulation->inboxes[1][index]);
+    }
+}
+
+void simulation_destroy(simulation *simulation)
+{
+    if (simulation == NULL)
+        return;
+    const layout *layout = &simulation->layout;
+    if (simulation->protocol != NULL) {
+        simulation_discard_mail(simulation);
+        simulation->protocol->close(simulation);
+    }
+    for (uint32_t index = 0; simulation->clusters != NULL && index < layout->clusters; index++)
+        cluster_free(&simulation->clusters[index]);
+    for (uint32_t index = 0; simulation->workers != NULL && index < simulation->worker_count;
+         index++)
+        worker_free(&simulation->workers[index]);
+    free(simulation->workers);
+    free(simulation->inboxes[0]);
+    free(simulation->inboxes[1]);
+    free(simulation->clusters);
+    mapping_free(&simulation->mapping);
+    pool_free(&simulation->pool);
+    pthread_mutex_destroy(&simulation->failure_lock);
+    free(simulation);
+}
+
+void simulation_begin(simulation *simulation)
+{
+    probe_run_begin(&simulation->workers[0].probe, simulation->layout.process);
+    simulation->started_ns = clock_wall();
+}
+
+void simulation_end(simulation *simulation)
+{
+    simulation->wall_ns = clock_wall() - simulation->started_ns;
+}
+
+void simulation_fail(simulation *simulation, moment at, const failure *failure)
+{
+    pthread_mutex_lock(&simulation->failure_lock);
+    if (simulation->failure.status == STATUS_OK || moment_before(at, simulation->failed_at)) {
+        simulation->failure = *failure;
+        simulation->failed_at = at;
+    }
+    pthread_mutex_unlock(&simulation->failure_lock);
+}
+
+/* The digest is a sum, so that it does not matter who holds which LP. */
+static void add_lp(outcome *outcome, const lp_record *lp)
+{
+    const lp_group *group = lp->group;
+    outcome->events += lp->events;
+    outcome->digest += scramble(lp->digest + scramble((uint64_t)lp->id + 1));
+    size_t first = group->first_statistic + (size_t)(lp->id - group->first) * group->metric_count;
+    memcpy(&outcome->statistics[first], lp_statistics(lp), group->metric_count * sizeof(statistic));
+}
+
+status simulation_conclude(simulation *simulation, outcome *outcome, failure *failure)
+{
+    const step *last = &simulation->last_step;
+    outcome->wall_ns = simulation->wall_ns;
+    outcome->steps = last->number - 1;
+    outcome->stop = last->stop;
+    outcome->time = fmin(last->gst.time, simulation->settings.end);
+    outcome->statistic_count = simulation->network->statistic_count;
+    outcome->statistics = calloc(outcome->statistic_count + 1, sizeof(statistic));
+    if (outcome->statistics == NULL)
+        return out_of_memory(failure);
+
+    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
+        cluster *cluster = &simulation->clusters[index];
+        cluster->worker = &simulation->workers[0];
+        if (last->stop != STOP_FAILED)
+            cluster_finish(cluster, outcome->time);
+        for (uint32_t lp = 0; lp < cluster->lp_count; lp++)
+            add_lp(outcome, &cluster->lps[lp]);
+        describe_load(cluster);
+    }
+    outcome->peak_rss_bytes = machine_peak_rss();
+    return report_failure(simulation, failure);
+}

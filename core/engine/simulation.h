@@ -1,0 +1,77 @@
+/* One run, as far as this process holds it. This is what backends build on. */
+#pragma once
+
+#include <pthread.h>
+
+#include "core/base/share.h"
+#include "core/engine/cluster.h"
+#include "core/engine/outcome.h"
+#include "core/engine/protocol.h"
+#include "core/engine/settings.h"
+
+/* Above `pool`, everything is constant while the backend runs. */
+typedef struct simulation {
+    const network *network;
+    mapping mapping;
+    settings settings;
+    const protocol *protocol;
+    void *protocol_state;
+    uint64_t grain_rounds;
+    monitor *monitor;
+    range local;       /* the clusters of this process */
+    cluster *clusters; /* indexed by cluster; only the local ones are in use */
+    inbox *inboxes[2]; /* by the parity of the step that posts, then by cluster */
+    worker *workers;
+    uint32_t worker_count;
+    probe_run probes;
+    uint64_t started_ns;
+    layout layout;
+    ziggurat ziggurat;
+    report opening; /* of the local clusters, after step 0 */
+
+    pool pool;
+    pthread_mutex_t failure_lock; /* guards the next two; no other is taken under it */
+    failure failure;
+    moment failed_at;
+
+    step last_step; /* the one that said stop; set by the backend */
+    uint64_t wall_ns;
+} simulation;
+
+/* Sets the local LPs up and initialises them. `settings` has no defaults left. `*made` must be
+ * destroyed even after a failure. */
+status simulation_create(simulation **made, const network *network, const settings *settings,
+                         const layout *layout, monitor *monitor, failure *failure);
+void simulation_destroy(simulation *simulation);
+
+/* The backend calls these two around its steps; wall time runs between them. */
+void simulation_begin(simulation *simulation);
+void simulation_end(simulation *simulation);
+
+/* The step after number `done`, given the reduced reports of all clusters. */
+static inline step simulation_next_step(const simulation *simulation, uint64_t done, report report)
+{
+    step next = {done + 1, report.earliest, report.stop};
+    if (next.gst.time > simulation->settings.end && next.stop != STOP_FAILED)
+        next.stop = isinf(next.gst.time) ? STOP_NO_EVENTS : STOP_END_TIME;
+    return next;
+}
+
+/* Runs `step` for each of the clusters in turn. */
+static inline report simulation_step(worker *worker, range clusters, const step *step)
+{
+    report report = REPORT_EMPTY;
+    for (uint32_t index = clusters.first; index < clusters.end; index++)
+        report =
+            report_merge(report, cluster_step(&worker->simulation->clusters[index], worker, step));
+    return report;
+}
+
+/* Frees the events that were still in the mail when the run stopped. */
+void simulation_discard_mail(simulation *simulation);
+
+/* Of several failures in one step, the earliest in simulation time is kept. */
+void simulation_fail(simulation *simulation, moment at, const failure *failure);
+
+/* Finishes the local LPs, and fills in their share of the outcome. */
+status simulation_conclude(simulation *simulation, outcome *outcome, failure *failure);

@@ -1,0 +1,31 @@
+/* What goes down to the clusters at the start of a lock-step, and what comes back. */
+#pragma once
+
+#include "core/engine/event.h"
+
+typedef enum stop_reason {
+    STOP_NOT_YET,
+    STOP_NO_EVENTS,
+    STOP_END_TIME,
+    STOP_INTERRUPTED,
+    STOP_FAILED /* of two reasons, the later one here wins */
+} stop_reason;
+
+typedef struct step {
+    uint64_t number; /* from 1; the LPs are initialised in step 0 */
+    moment gst;
+    stop_reason stop; /* if set, this step is not run */
+} step;
+
+typedef struct report {
+    moment earliest; /* of the unprocessed events, mail included */
+    stop_reason stop;
+} report;
+
+#define REPORT_EMPTY ((struct report){MOMENT_NEVER, STOP_NOT_YET})
+
+/* The reduction. Any order gives the same result. */
+static inline report report_merge(report a, report b)
+{
+    return (report){moment_min(a.earliest, b.earliest), a.stop > b.stop ? a.stop : b.stop};
+}

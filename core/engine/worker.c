@@ -1,0 +1,70 @@
+#include "core/engine/worker.h"
+
+#include <stdlib.h>
+
+#include "core/engine/simulation.h"
+
+bool worker_init(worker *worker, simulation *simulation, uint32_t index)
+{
+    const layout *layout = &simulation->layout;
+    uint32_t thread = layout->process * simulation->worker_count + index;
+    worker->simulation = simulation;
+    worker->index = index;
+    pool_client_init(&worker->pool, &simulation->pool);
+    worker->open_parcels = allocate_lines(layout->clusters, sizeof(parcel *));
+    return probe_init(&worker->probe, &simulation->probes, thread) && worker->open_parcels != NULL;
+}
+
+void worker_free(worker *worker)
+{
+    free(worker->open_parcels);
+    probe_free(&worker->probe);
+}
+
+/* A thread is a worker unless there are more threads. Then it stands for the CPU that it is on. */
+static uint32_t traced_worker(const layout *layout, uint32_t thread)
+{
+    if (layout->threads == layout->workers)
+        return thread;
+    int cpu = sched_getcpu();
+    if (layout->workers != layout->cpus || cpu < 0)
+        return thread % layout->workers;
+    uint32_t below = 0;
+    for (size_t other = 0; other < (size_t)cpu; other++)
+        below += CPU_ISSET(other, &layout->cpu_set) ? 1 : 0;
+    return below % layout->workers;
+}
+
+static void complete_span(worker *worker)
+{
+    step_record *span = &worker->probe.span;
+    pool_client *pool = &worker->pool;
+    span->worker = traced_worker(&worker->simulation->layout, span->thread);
+    span->pool_allocations = pool->allocations;
+    span->pool_misses = pool->misses;
+    span->pool_bytes = pool->bytes;
+    pool->allocations = pool->misses = 0;
+    pool->bytes = 0;
+}
+
+void worker_begin(worker *worker)
+{
+    probe_thread_begin(&worker->probe, worker->simulation->started_ns);
+}
+
+void worker_end(worker *worker)
+{
+    complete_span(worker);
+    probe_thread_end(&worker->probe);
+}
+
+void worker_end_step(worker *worker, const step *step)
+{
+    if (worker->index == 0)
+        atomic_store_explicit(&worker->simulation->monitor->gst, step->gst.time,
+                              memory_order_relaxed);
+    if (probe_on(&worker->probe)) {
+        complete_span(worker);
+        probe_step(&worker->probe, step->number, step->gst.time);
+    }
+}

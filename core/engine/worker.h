@@ -1,0 +1,27 @@
+/* What one kernel thread brings to the clusters that it runs. */
+#pragma once
+
+#include "core/engine/mail.h"
+#include "core/engine/step.h"
+#include "core/pools/pool.h"
+#include "probes/probe.h"
+
+typedef struct worker {
+    _Alignas(CACHE_LINE) pool_client pool;
+    parcel **open_parcels; /* one for each cluster; see outbox_add */
+    struct simulation *simulation;
+    uint32_t index; /* among the threads of this process */
+    probe probe;
+} worker;
+
+/* False if out of memory; the worker must be freed all the same. */
+bool worker_init(worker *worker, struct simulation *simulation, uint32_t index);
+void worker_free(worker *worker);
+
+/* The thread calls these around all its steps. */
+void worker_begin(worker *worker);
+void worker_end(worker *worker);
+
+/* Call after doing any part of `step`, and before letting others know that it is done: readers of
+ * the trace rely on the records of one step coming before those of the next. */
+void worker_end_step(worker *worker, const step *step);

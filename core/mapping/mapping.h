@@ -1,0 +1,54 @@
+/* Which cluster holds each LP. Within a cluster, LPs are in the order of their ids. */
+#pragma once
+
+#include "core/base/choice.h"
+#include "core/base/share.h"
+#include "core/engine/network.h"
+
+typedef struct mapper {
+    choice choice;
+    /* Sets every LP's cluster to a number below `clusters`. A cluster may stay empty. */
+    status (*assign)(const network *network, uint32_t clusters, uint32_t *cluster_of,
+                     failure *failure);
+} mapper;
+
+/* Rows are mapper; the first is the default. */
+extern const choice *const mappers[];
+
+typedef struct place {
+    uint32_t cluster;
+    uint32_t index;
+} place;
+
+typedef struct mapping {
+    uint32_t lp_count;
+    uint32_t cluster_count;
+    uint32_t *first; /* per cluster, and one more: the LPs in the clusters before it */
+    /* Both are NULL for equal blocks, where arithmetic beats a cache miss. */
+    place *places;     /* per LP */
+    ls_lp_id *members; /* cluster after cluster */
+} mapping;
+
+/* `mapping` starts zeroed, and must be freed even after a failure. */
+status mapping_create(mapping *mapping, const mapper *mapper, const network *network,
+                      uint32_t clusters, failure *failure);
+void mapping_free(mapping *mapping);
+
+static inline place mapping_place(const mapping *mapping, ls_lp_id lp)
+{
+    if (mapping->places != NULL)
+        return mapping->places[lp];
+    uint32_t cluster = share_holding(mapping->lp_count, mapping->cluster_count, lp);
+    return (place){cluster, lp - mapping->first[cluster]};
+}
+
+static inline ls_lp_id mapping_member(const mapping *mapping, uint32_t cluster, uint32_t index)
+{
+    uint32_t position = mapping->first[cluster] + index;
+    return mapping->members != NULL ? mapping->members[position] : position;
+}
+
+static inline uint32_t mapping_cluster_size(const mapping *mapping, uint32_t cluster)
+{
+    return mapping->first[cluster + 1] - mapping->first[cluster];
+}

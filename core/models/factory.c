@@ -1,0 +1,166 @@
+/* The manufacturing benchmark of Lim et al., section 2.2:
+ *
+ *   each line:  processing -> control -> processing -> ... -> control -> fork -> any join
+ *                   ^------------'  (rework)
+ *   each join:  join -> assembling -> collect -> fork -> any testing station -> sink
+ *
+ * The paper gives no values, so the defaults are ours. */
+#include "stations.h"
+
+static const ls_parameter parameters[] = {
+    {"lines", "production lines", "", 30, 1, 100000, true},
+    {"stations", "pairs of a processing and a control station in a line", "", 50, 1, 100000, true},
+    {"assemblers", "assembling stations, each behind a join", "", 4, 1, 1000, true},
+    {"testers", "testing stations", "", 4, 1, 1000, true},
+    {"arrival", "mean time between new parts in a line", "time", 10, 1e-9, 1e12, false},
+    {"process", "mean processing time", "time", 6, 1e-9, 1e12, false},
+    {"control", "mean control time", "time", 3, 1e-9, 1e12, false},
+    {"rework", "chance that control sends a part back", "probability", 0.1, 0, 1, false},
+    {"assemble", "mean assembling time", "time", 20, 1e-9, 1e12, false},
+    {"test", "mean testing time", "time", 20, 1e-9, 1e12, false},
+    {"preload", "parts waiting at each processing station at time 0", "", 1, 0, 1e6, true},
+    {"tick", "times are whole ticks, at least one; 0 is continuous", "time", 1, 0, 1e12, false},
+    {0},
+};
+
+enum {
+    MOST_LPS = 10000000
+};
+
+/* LPs are numbered line by line; the shared ones follow. */
+typedef struct plan {
+    ls_builder *builder;
+    uint32_t lines, stations, assemblers, testers;
+    ls_lp_id next;
+    ls_lp_id first_join, collect, first_tester, sink;
+    ls_lp_type processing, control, assembling, testing;
+} plan;
+
+static double value(const plan *plan, const char *name)
+{
+    return ls_parameter_value(plan->builder, name);
+}
+
+static station server_with(const plan *plan, const char *service)
+{
+    return (station){.service = value(plan, service), .tick = value(plan, "tick")};
+}
+
+/* Makes the config of the next LP, with its routes and their links. NULL after an error. */
+static const station *configure(plan *plan, station wanted, const route *routes, uint32_t count)
+{
+    ls_lp_id from = plan->next++;
+    station *made = ls_allocate_config(plan->builder, sizeof *made + count * sizeof *routes);
+    if (made == NULL)
+        return NULL;
+    route *copies = (route *)(made + 1);
+    for (uint32_t i = 0; i < count; i++) {
+        copies[i] = routes[i];
+        ls_link(plan->builder, from, routes[i].to, 0);
+    }
+    *made = wanted;
+    made->routes = copies;
+    made->route_count = count;
+    return made;
+}
+
+static const station *leading_to(plan *plan, station wanted, ls_lp_id to)
+{
+    return configure(plan, wanted, &(route){to, 1}, 1);
+}
+
+static const station *forking_to(plan *plan, ls_lp_id first, uint32_t count, uint32_t stride)
+{
+    route routes[1000]; /* the most assemblers or testers */
+    for (uint32_t i = 0; i < count; i++)
+        routes[i] = (route){first + i * stride, (i + 1.0) / count};
+    return configure(plan, (station){0}, routes, count);
+}
+
+static void add_line(plan *plan, uint32_t line)
+{
+    ls_builder *builder = plan->builder;
+    station control = server_with(plan, "control");
+    station processing = server_with(plan, "process");
+    processing.preload = (uint32_t)value(plan, "preload");
+    processing.arrival = value(plan, "arrival");
+    double rework = value(plan, "rework");
+    for (uint32_t pair = 0; pair < plan->stations; pair++) {
+        ls_lp_id first = plan->next;
+        route onward_or_back[] = {{first + 2, 1 - rework}, {first, 1}};
+        ls_add_lp(builder, &plan->processing, leading_to(plan, processing, first + 1),
+                  "line%u/process%u", line, pair);
+        ls_add_lp(builder, &plan->control,
+                  configure(plan, control, onward_or_back, rework > 0 ? 2 : 1), "line%u/control%u",
+                  line, pair);
+        processing.arrival = 0; /* only the first station is a source */
+    }
+    ls_add_lp(builder, &fork_type, forking_to(plan, plan->first_join, plan->assemblers, 2),
+              "line%u/fork", line);
+}
+
+static void add_assembly(plan *plan)
+{
+    ls_builder *builder = plan->builder;
+    ls_lp_id *forks = ls_allocate_config(builder, plan->lines * sizeof *forks);
+    for (uint32_t line = 0; forks != NULL && line < plan->lines; line++)
+        forks[line] = line * (2 * plan->stations + 1) + 2 * plan->stations;
+    station join = {.input_count = plan->lines, .inputs = forks};
+    for (uint32_t i = 0; i < plan->assemblers; i++) {
+        ls_add_lp(builder, &join_type, leading_to(plan, join, plan->next + 1), "join%u", i);
+        ls_add_lp(builder, &plan->assembling,
+                  leading_to(plan, server_with(plan, "assemble"), plan->collect), "assemble%u", i);
+    }
+}
+
+static void add_testing(plan *plan)
+{
+    ls_builder *builder = plan->builder;
+    ls_add_lp(builder, &collect_type, leading_to(plan, (station){0}, plan->collect + 1), "collect");
+    ls_add_lp(builder, &fork_type, forking_to(plan, plan->first_tester, plan->testers, 1), "fork");
+    for (uint32_t i = 0; i < plan->testers; i++)
+        ls_add_lp(builder, &plan->testing, leading_to(plan, server_with(plan, "test"), plan->sink),
+                  "test%u", i);
+    ls_add_lp(builder, &sink_type, NULL, "sink");
+}
+
+static void build(ls_builder *builder)
+{
+    plan *plan = ls_allocate_config(builder, sizeof *plan); /* it holds the types */
+    if (plan == NULL)
+        return;
+    plan->builder = builder;
+    plan->lines = (uint32_t)value(plan, "lines");
+    plan->stations = (uint32_t)value(plan, "stations");
+    plan->assemblers = (uint32_t)value(plan, "assemblers");
+    plan->testers = (uint32_t)value(plan, "testers");
+    if ((uint64_t)plan->lines * (2 * plan->stations + 1) > MOST_LPS) {
+        ls_reject(builder, "'lines' times 'stations' must be under %d", MOST_LPS / 2);
+        return;
+    }
+    if (value(plan, "tick") > 0 && value(plan, "tick") < 1e-9) {
+        ls_reject(builder, "parameter 'tick' must be 0, or at least 1e-09");
+        return;
+    }
+    plan->first_join = plan->lines * (2 * plan->stations + 1);
+    plan->collect = plan->first_join + 2 * plan->assemblers;
+    plan->first_tester = plan->collect + 2;
+    plan->sink = plan->first_tester + plan->testers;
+    plan->processing = server_type("processing");
+    plan->control = server_type("control");
+    plan->assembling = server_type("assembling");
+    plan->testing = server_type("testing");
+
+    for (uint32_t line = 0; line < plan->lines; line++)
+        add_line(plan, line);
+    add_assembly(plan);
+    add_testing(plan);
+}
+
+const ls_model factory_model = {
+    .name = "factory",
+    .summary = "production lines, assembling and testing, after Lim et al.",
+    .parameters = parameters,
+    .end = 1000,
+    .build = build,
+};

@@ -1,0 +1,5 @@
+#include "models.h"
+
+extern const ls_model factory_model;
+
+const ls_model *const built_in_models[] = {&factory_model, NULL};

@@ -1,0 +1,56 @@
+#include "core/pools/pool.h"
+
+#include <stdlib.h>
+
+extern const pool_strategy per_worker_pool, per_lp_pool, global_pool, malloc_pool;
+
+const choice *const pool_strategies[] = {
+    &per_worker_pool.choice, &per_lp_pool.choice, &global_pool.choice, &malloc_pool.choice, NULL,
+};
+
+void pool_init(pool *pool, const pool_strategy *strategy, uint32_t lp_count)
+{
+    *pool = (struct pool){.strategy = strategy, .lp_count = lp_count};
+    depot_init(&pool->depot);
+}
+
+void pool_free(pool *pool)
+{
+    for (unsigned size_class = 0; size_class < SIZE_CLASS_COUNT; size_class++)
+        free(pool->lp_shelves[size_class]);
+    depot_free(&pool->depot);
+}
+
+void pool_client_init(pool_client *client, pool *pool)
+{
+    *client = (pool_client){.pool = pool};
+    for (unsigned size_class = 0; size_class < SIZE_CLASS_COUNT; size_class++)
+        client->batch[size_class] = size_class_batch(size_class, pool->strategy->worker_batch);
+}
+
+void *pool_take_from(pool_client *client, shelf *shelf, unsigned size_class, uint32_t batch)
+{
+    if (shelf->count == 0) {
+        shelf->top = shelf->spare;
+        shelf->spare = NULL;
+        if (shelf->top == NULL) {
+            client->misses++;
+            shelf->top = depot_take(&client->pool->depot, size_class, batch, &client->bytes);
+        }
+        if (shelf->top == NULL)
+            return NULL;
+        shelf->count = batch;
+    }
+    return shelf_pop(shelf);
+}
+
+void pool_give_to(pool_client *client, shelf *shelf, void *block, unsigned size_class,
+                  uint32_t batch)
+{
+    if (shelf->count == batch) {
+        if (shelf->spare != NULL)
+            depot_give(&client->pool->depot, size_class, shelf->spare);
+        *shelf = (struct shelf){.spare = shelf->top};
+    }
+    shelf_push(shelf, block);
+}

@@ -1,0 +1,75 @@
+/* Where event bodies come from.
+ *
+ * A body is allocated by its sender and freed by its receiver, so private free lists drift: a
+ * source always misses and a sink hoards. Every strategy must bound that. */
+#pragma once
+
+#include <stdint.h>
+
+#include "core/base/choice.h"
+#include "core/pools/depot.h"
+
+typedef struct pool pool;
+typedef struct pool_client pool_client;
+
+/* `lp` is the LP that allocates or frees. Only one thread at a time acts for a given LP. */
+typedef struct pool_strategy {
+    choice choice;
+    bool opaque;           /* an outside allocator, whose hits and misses cannot be seen */
+    uint32_t worker_batch; /* if not 0, each client has free lists, traded in such batches */
+    /* NULL if out of memory. */
+    void *(*allocate)(pool_client *client, uint32_t lp, unsigned size_class);
+    void (*release)(pool_client *client, uint32_t lp, void *block, unsigned size_class);
+} pool_strategy;
+
+struct pool {
+    const pool_strategy *strategy;
+    uint32_t lp_count;
+    /* Each LP's free lists, for strategies that keep them. A class's array is made on first use. */
+    _Atomic(shelf *) lp_shelves[SIZE_CLASS_COUNT];
+    depot depot;
+};
+
+/* One thread's access to the pool. The counts run since they were last cleared. */
+struct pool_client {
+    pool *pool;
+    uint64_t allocations;
+    uint64_t misses;
+    int64_t bytes; /* taken from the system, less those given back */
+    uint32_t batch[SIZE_CLASS_COUNT];
+    shelf shelves[SIZE_CLASS_COUNT];
+};
+
+/* Rows are pool_strategy; the first is the default. */
+extern const choice *const pool_strategies[];
+
+void pool_init(pool *pool, const pool_strategy *strategy, uint32_t lp_count);
+/* Every block must have been released. */
+void pool_free(pool *pool);
+void pool_client_init(pool_client *client, pool *pool);
+
+/* For strategies: takes from a private shelf, or gives to it, trading batches with the depot. */
+void *pool_take_from(pool_client *client, shelf *shelf, unsigned size_class, uint32_t batch);
+void pool_give_to(pool_client *client, shelf *shelf, void *block, unsigned size_class,
+                  uint32_t batch);
+
+/* The client's own shelves are tried inline. They stay empty under a strategy that has none. */
+static inline void *pool_allocate(pool_client *client, uint32_t lp, size_t size)
+{
+    unsigned size_class = size_class_of(size);
+    shelf *shelf = &client->shelves[size_class];
+    client->allocations++;
+    if (LIKELY(shelf->count > 0))
+        return shelf_pop(shelf);
+    return client->pool->strategy->allocate(client, lp, size_class);
+}
+
+static inline void pool_release(pool_client *client, uint32_t lp, void *block, size_t size)
+{
+    unsigned size_class = size_class_of(size);
+    shelf *shelf = &client->shelves[size_class];
+    if (LIKELY(shelf->count < client->batch[size_class]))
+        shelf_push(shelf, block);
+    else
+        client->pool->strategy->release(client, lp, block, size_class);
+}

@@ -1,0 +1,201 @@
+/* The lock-step protocol of Lim et al. The numbers in brackets are those of their Figure 1.
+ *
+ * The rest of the figure is elsewhere: (1) in simulation_create, (2) in cluster_start, (4) in the
+ * parity of the mail, and (3) and (9) in each backend. */
+#include <stdlib.h>
+
+#include "core/engine/event_heap.h"
+#include "core/engine/simulation.h"
+#include "core/protocols/safe_time/agenda.h"
+#include "core/protocols/safe_time/link_clocks.h"
+
+enum {
+    /* The events that an LP may simulate beyond GST before it waits for GST to catch up. Without a
+     * bound, an LP with no inputs would run to the end in one step and flood memory. */
+    RUN_AHEAD = 64
+};
+
+typedef struct lp_state {
+    event_heap queue;
+    in_clock in_clock;
+    moment clock;   /* of the last event simulated */
+    uint32_t ahead; /* events simulated beyond GST */
+    bool woken;
+} lp_state;
+
+typedef struct cluster_state {
+    lp_state *lps;
+    agenda agenda;
+    uint32_t *woken; /* the LPs whose InClock may have moved */
+    uint32_t woken_count;
+} cluster_state;
+
+static moment first_moment(const lp_state *lp)
+{
+    const event *first = event_heap_first(&lp->queue);
+    return first != NULL ? event_moment(first) : MOMENT_NEVER;
+}
+
+static void enqueue(cluster *cluster, const event *event)
+{
+    cluster_state *state = cluster->protocol_state;
+    if (!event_heap_push(&state->lps[event->target].queue, event))
+        cluster_drop(cluster, event);
+}
+
+static void wake(cluster_state *state, uint32_t index)
+{
+    if (!state->lps[index].woken)
+        state->woken[state->woken_count++] = index;
+    state->lps[index].woken = true;
+}
+
+/* (5), first half: merge the old buffers into the event queues, and advance the link clocks. */
+static void receive_mail(cluster *cluster)
+{
+    cluster_state *state = cluster->protocol_state;
+    link_clocks *links = cluster->simulation->protocol_state;
+    for (const parcel *mail = cluster_collect_mail(cluster); mail != NULL; mail = mail->next) {
+        for (const event *event = mail->events; event < mail->events + mail->count; event++) {
+            link_clocks_advance(links, event, &state->lps[event->target].in_clock);
+            wake(state, event->target);
+            enqueue(cluster, event);
+        }
+    }
+}
+
+/* (7), inner loops: internal events go to the LP's queue, external ones to the new buffers. They do
+ * so even within a cluster, which makes the steps the same under every mapping. */
+static void route(cluster *cluster)
+{
+    uint32_t sender = cluster->running.record->index;
+    for (const sent_event *sent = cluster->sent; cluster->sent_count > 0; sent++) {
+        cluster->sent_count--;
+        if (sent->cluster == cluster->index && sent->event.target == sender)
+            enqueue(cluster, &sent->event);
+        else
+            cluster_mail(cluster, sent);
+    }
+}
+
+/* (6): SafeTime = max(InClock, GST). */
+static bool is_safe(lp_state *lp, const event *event, link_clock in_clock, moment gst)
+{
+    if (!moment_before(gst, event_moment(event)))
+        return true;
+    if (lp->ahead == RUN_AHEAD || !link_clock_before(link_clock_at(event), in_clock))
+        return false;
+    lp->ahead++;
+    return true;
+}
+
+static void run_lp(cluster *cluster, uint32_t index, moment gst)
+{
+    cluster_state *state = cluster->protocol_state;
+    lp_state *lp = &state->lps[index];
+    double end = cluster->simulation->settings.end;
+    lp->woken = false;
+    if (!moment_before(gst, lp->clock))
+        lp->ahead = 0;
+
+    /* (5), second half: calculate InClock. */
+    link_clock in_clock = link_clocks_least(cluster->simulation->protocol_state,
+                                            cluster->lps[index].id, &lp->in_clock);
+
+    /* (7): simulate all safe events. */
+    const event *first = NULL;
+    while ((first = event_heap_first(&lp->queue)) != NULL && first->time <= end &&
+           is_safe(lp, first, in_clock, gst)) {
+        event event = event_heap_pop(&lp->queue);
+        lp->clock = event_moment(&event);
+        cluster_simulate(cluster, &event);
+        cluster_count_events(cluster, 1);
+        route(cluster);
+    }
+
+    /* (8): the smallest timestamp in this LP. The mail keeps track of its own. */
+    agenda_set(&state->agenda, index, first_moment(lp));
+}
+
+/* The figure visits every LP. Only those with mail or with an event at GST can do anything. */
+static void run_step(cluster *cluster, moment gst)
+{
+    cluster_state *state = cluster->protocol_state;
+    receive_mail(cluster);
+    if (state->woken_count == 0 && moment_before(gst, agenda_earliest(&state->agenda)))
+        return;
+    probe_phase(&cluster->worker->probe, PHASE_WORK);
+    for (uint32_t i = 0; i < state->woken_count; i++)
+        run_lp(cluster, state->woken[i], gst);
+    state->woken_count = 0;
+    while (!moment_before(gst, agenda_earliest(&state->agenda)))
+        run_lp(cluster, agenda_first_lp(&state->agenda), gst);
+}
+
+static moment earliest(cluster *cluster)
+{
+    cluster_state *state = cluster->protocol_state;
+    moment earliest = agenda_earliest(&state->agenda);
+    for (uint32_t i = 0; i < state->woken_count; i++) /* before the first step only */
+        earliest = moment_min(earliest, first_moment(&state->lps[state->woken[i]]));
+    return earliest;
+}
+
+static bool open_cluster(cluster *cluster)
+{
+    cluster_state *state = cluster->protocol_state = allocate_lines(1, sizeof *state);
+    if (state == NULL)
+        return false;
+    state->lps = allocate_lines(cluster->lp_count, sizeof *state->lps);
+    state->woken = allocate_lines(cluster->lp_count, sizeof *state->woken);
+    if (!agenda_init(&state->agenda, cluster->lp_count) || state->lps == NULL ||
+        state->woken == NULL)
+        return false;
+    for (uint32_t index = 0; index < cluster->lp_count; index++)
+        wake(state, index);
+    return true;
+}
+
+static void close_cluster(cluster *cluster)
+{
+    cluster_state *state = cluster->protocol_state;
+    if (state == NULL)
+        return;
+    for (uint32_t index = 0; state->lps != NULL && index < cluster->lp_count; index++) {
+        event_heap *queue = &state->lps[index].queue;
+        for (size_t i = 0; i < queue->count; i++)
+            cluster_discard(cluster, &queue->events[i]);
+        free(queue->events);
+    }
+    agenda_free(&state->agenda);
+    free(state->woken);
+    free(state->lps);
+    free(state);
+}
+
+static bool open_simulation(simulation *simulation)
+{
+    link_clocks *links = simulation->protocol_state = allocate_lines(1, sizeof *links);
+    bool ready = links != NULL && link_clocks_init(links, simulation->network);
+    for (uint32_t index = simulation->local.first; ready && index < simulation->local.end; index++)
+        ready = open_cluster(&simulation->clusters[index]);
+    return ready;
+}
+
+static void close_simulation(simulation *simulation)
+{
+    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++)
+        close_cluster(&simulation->clusters[index]);
+    if (simulation->protocol_state != NULL)
+        link_clocks_free(simulation->protocol_state);
+    free(simulation->protocol_state);
+}
+
+const protocol safe_time_protocol = {
+    .choice = {"safe-time", "the lock-step protocol of Lim et al.: link clocks and GST"},
+    .open = open_simulation,
+    .route = route,
+    .step = run_step,
+    .earliest = earliest,
+    .close = close_simulation,
+};
