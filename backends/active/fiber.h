@@ -1,0 +1,39 @@
+/* A stack, and the registers of the code that is suspended on it. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#if !defined(__x86_64__) || defined(LOCKSTEP_PORTABLE_FIBERS)
+#define FIBER_UCONTEXT 1
+#include <ucontext.h>
+#else
+#define FIBER_UCONTEXT 0
+#endif
+
+typedef struct fiber {
+#if FIBER_UCONTEXT
+    ucontext_t registers;
+#else
+    void *stack_pointer;
+#endif
+    void (*entry)(void *argument);
+    void *argument;
+    char *stack; /* its lowest address */
+    size_t stack_bytes;
+    struct fiber *resumer; /* the next two are for the sanitizers */
+    void *race_state;
+} fiber;
+
+/* `entry` starts at the first switch to the fiber, and must never return. A stack overflow hits a
+ * guard page. False if out of memory, and then there is nothing to free. */
+bool fiber_create(fiber *fiber, void (*entry)(void *argument), void *argument);
+
+/* The fiber must not be running. Whatever is suspended on its stack is dropped. */
+void fiber_destroy(fiber *fiber);
+
+/* Makes `fiber` stand for the calling kernel thread's own stack. It needs no freeing. */
+void fiber_adopt(fiber *fiber);
+
+/* Suspends the running fiber `from`. It may be resumed by another kernel thread. */
+void fiber_switch(fiber *from, fiber *to);

@@ -1,0 +1,152 @@
+#include "backends/active/scheduler.h"
+
+#include <stdlib.h>
+
+#include "backends/active/fiber.h"
+#include "backends/barrier.h"
+#include "backends/team.h"
+
+/* A kernel thread's side of a step. */
+typedef struct carrier {
+    fiber fiber;
+    worker *worker;
+    step step;
+    report report; /* of the threads that it has run */
+} carrier;
+
+struct active_thread {
+    _Alignas(CACHE_LINE) fiber fiber;
+    active_body *body;
+    carrier *carrier;
+    uint32_t index;
+};
+
+/* The barrier makes all threads runnable at once, so a run queue is just a count of the threads
+ * taken. It runs on over the steps, and so a carrier that is a step behind can take nothing. */
+typedef struct bundle {
+    _Alignas(CACHE_LINE) _Atomic uint64_t taken;
+} bundle;
+
+typedef struct scheduler {
+    barrier barrier;
+    active_thread *threads;
+    bundle *bundles;
+    active_body *body;
+    uint32_t created;
+    uint32_t thread_count;
+    uint32_t bundle_count;
+} scheduler;
+
+worker *active_worker(const active_thread *self)
+{
+    return self->carrier->worker;
+}
+
+const step *active_step(const active_thread *self)
+{
+    return &self->carrier->step;
+}
+
+void active_barrier(active_thread *self, report report)
+{
+    carrier *carrier = self->carrier;
+    carrier->report = report_merge(carrier->report, report);
+    probe_spawn_begin(&carrier->worker->probe);
+    fiber_switch(&self->fiber, &carrier->fiber);
+    probe_spawn_end(&self->carrier->worker->probe, SPAWN_SWITCH);
+}
+
+static void begin_thread(void *argument)
+{
+    active_thread *self = argument;
+    probe_spawn_end(&self->carrier->worker->probe, SPAWN_SWITCH);
+    self->body(self, self->index);
+}
+
+/* A thread of the bundle that has yet to run step `number`, or NULL. Relaxed, because the barrier
+ * has already ordered that thread's previous step before this one. */
+static active_thread *take(scheduler *scheduler, uint32_t from, uint64_t number)
+{
+    range members = share_range(scheduler->thread_count, scheduler->bundle_count, from);
+    uint64_t size = members.end - members.first;
+    _Atomic uint64_t *counter = &scheduler->bundles[from].taken;
+    uint64_t taken = atomic_load_explicit(counter, memory_order_relaxed);
+    while (taken < number * size) {
+        if (atomic_compare_exchange_weak_explicit(counter, &taken, taken + 1, memory_order_relaxed,
+                                                  memory_order_relaxed))
+            return &scheduler->threads[members.first + taken - (number - 1) * size];
+    }
+    return NULL;
+}
+
+/* Runs threads until none is left to take, and returns how many. */
+static uint32_t run_threads(scheduler *scheduler, carrier *carrier, uint64_t number)
+{
+    probe *probe = &carrier->worker->probe;
+    uint32_t count = 0;
+    for (uint32_t away = 0; away < scheduler->bundle_count; away++) {
+        uint32_t from = (carrier->worker->index + away) % scheduler->bundle_count;
+        for (active_thread *thread; (thread = take(scheduler, from, number)) != NULL; count++) {
+            if (away > 0)
+                probe_spawn_end(probe, SPAWN_STEAL);
+            if (count == 0) /* the step cannot end while this carrier holds a thread */
+                carrier->step = barrier_step(&scheduler->barrier);
+            thread->carrier = carrier;
+            fiber_switch(&carrier->fiber, &thread->fiber);
+        }
+    }
+    return count;
+}
+
+static void schedule(worker *worker, void *shared)
+{
+    scheduler *scheduler = shared;
+    carrier carrier = {.worker = worker};
+    fiber_adopt(&carrier.fiber);
+    uint64_t number = 0;
+    while ((number = barrier_wait(&scheduler->barrier, number)) != BARRIER_STOPPED) {
+        probe_spawn_begin(&worker->probe);
+        carrier.report = REPORT_EMPTY;
+        uint32_t count = run_threads(scheduler, &carrier, number);
+        if (count > 0)
+            worker_end_step(worker, &carrier.step);
+        probe_barrier_wait(&worker->probe);
+        if (count > 0)
+            barrier_arrive(&scheduler->barrier, worker, number, count, carrier.report);
+    }
+}
+
+static bool create_threads(worker *worker, void *shared)
+{
+    scheduler *scheduler = shared;
+    for (; scheduler->created < scheduler->thread_count; scheduler->created++) {
+        active_thread *thread = &scheduler->threads[scheduler->created];
+        *thread = (active_thread){.body = scheduler->body, .index = scheduler->created};
+        probe_spawn_begin(&worker->probe);
+        if (!fiber_create(&thread->fiber, begin_thread, thread))
+            return false;
+        probe_spawn_end(&worker->probe, SPAWN_THREAD);
+    }
+    return true;
+}
+
+status active_run(simulation *simulation, uint32_t count, active_body *body, failure *failure)
+{
+    scheduler scheduler = {
+        .threads = allocate_lines(count, sizeof(active_thread)),
+        .bundles = allocate_lines(simulation->worker_count, sizeof(bundle)),
+        .body = body,
+        .thread_count = count,
+        .bundle_count = simulation->worker_count,
+    };
+    bool ready = barrier_init(&scheduler.barrier, simulation, count) && scheduler.threads != NULL &&
+                 scheduler.bundles != NULL;
+    team_job job = {create_threads, schedule, &scheduler};
+    status status = ready ? team_run(simulation, job, failure) : out_of_memory(failure);
+    for (uint32_t index = 0; index < scheduler.created; index++)
+        fiber_destroy(&scheduler.threads[index].fiber);
+    barrier_free(&scheduler.barrier);
+    free(scheduler.bundles);
+    free(scheduler.threads);
+    return status;
+}

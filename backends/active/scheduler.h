@@ -1,0 +1,23 @@
+/* User-level threads in the manner of Weissman's Active Threads.
+ *
+ * The threads are long-lived and have their own stacks. Each kernel thread schedules one bundle of
+ * them, which keeps their data in its cache, and takes threads from other bundles once its own are
+ * all blocked. The only way to block is the barrier. */
+#pragma once
+
+#include "core/engine/simulation.h"
+
+typedef struct active_thread active_thread;
+
+/* Never returns: the threads are dropped when a step says stop. */
+typedef void active_body(active_thread *self, uint32_t index);
+
+/* Runs `count` threads, from the simulation's first step to its last. */
+status active_run(simulation *simulation, uint32_t count, active_body *body, failure *failure);
+
+/* Both may change at every barrier. */
+worker *active_worker(const active_thread *self);
+const step *active_step(const active_thread *self);
+
+/* Blocks until every thread has reported, and the next step has begun. No system call is made. */
+void active_barrier(active_thread *self, report report);

@@ -1,0 +1,46 @@
+/* A backend gets each cluster's step run, moves the mail and reduces the reports. It knows nothing
+ * of what a step does. */
+#pragma once
+
+#include <signal.h>
+
+#include "core/engine/simulation.h"
+
+/* Launchers pass this signal on, whereas SIGINT and SIGTERM make them kill their processes. */
+#define LAUNCHER_INTERRUPT SIGUSR1
+
+/* For a backend whose workers are processes. Every process makes the same calls in the same order.
+ */
+typedef struct process_group {
+    /* Whether a launcher started this process as one of a group. */
+    bool (*is_member)(void);
+    /* Runs `count` copies of the command as a group, and waits. An interrupt reaches them as
+     * LAUNCHER_INTERRUPT. The exit status is as a shell gives it. */
+    status (*launch)(char *const *command, uint32_t count, const monitor *monitor, int *exit_status,
+                     failure *failure);
+    /* Sets the layout's process, processes and CPUs. May be called again for a further run. */
+    status (*join)(layout *layout, failure *failure);
+    /* Gives every process the first one's bytes. */
+    void (*share)(void *data, size_t size);
+    /* If any process failed, gives all of them the first such failure. */
+    status (*agree)(status mine, failure *failure);
+    /* Turns every process's share of the outcome into the whole. */
+    void (*combine)(outcome *outcome);
+    /* Call once, before the process ends. */
+    void (*leave)(void);
+} process_group;
+
+typedef struct backend {
+    choice choice;
+    /* If set, the backend has one worker and one cluster, and uses this instead of a protocol. */
+    const protocol *own_protocol;
+    uint32_t clusters_per_worker; /* unless --threshold says otherwise */
+    uint32_t most_clusters;
+    bool thread_per_cluster; /* with --threshold, each cluster gets a kernel thread */
+    const process_group *processes;
+    /* Runs steps from `simulation->opening` until one says stop. */
+    status (*run)(simulation *simulation, failure *failure);
+} backend;
+
+/* Rows are backend; the first is the default. */
+extern const choice *const backends[];

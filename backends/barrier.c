@@ -1,0 +1,48 @@
+#include "backends/barrier.h"
+
+#include <stdlib.h>
+
+static void announce(barrier *barrier, step step)
+{
+    barrier->step = step;
+    if (step.stop != STOP_NOT_YET)
+        barrier->simulation->last_step = step;
+    /* Publishes the step, and with it everything that the parties did before they arrived. */
+    atomic_store(&barrier->announced, step.stop == STOP_NOT_YET ? step.number : BARRIER_STOPPED);
+    doorbell_ring(&barrier->bell);
+}
+
+bool barrier_init(barrier *barrier, simulation *simulation, uint32_t parties)
+{
+    *barrier = (struct barrier){
+        .simulation = simulation,
+        .slots = allocate_lines(simulation->worker_count, sizeof(barrier_slot)),
+        .parties = parties,
+    };
+    doorbell_init(&barrier->bell, patience_for(&simulation->settings, &simulation->layout));
+    announce(barrier, simulation_next_step(simulation, 0, simulation->opening));
+    return barrier->slots != NULL;
+}
+
+void barrier_free(barrier *barrier)
+{
+    doorbell_free(&barrier->bell);
+    free(barrier->slots);
+}
+
+void barrier_arrive(barrier *barrier, const worker *worker, uint64_t number, uint32_t count,
+                    report report)
+{
+    barrier_slot *own = &barrier->slots[worker->index];
+    *own = (barrier_slot){report, number};
+    /* Release and acquire: the last to arrive sees what all the others did. */
+    uint64_t arrivals =
+        count + atomic_fetch_add_explicit(&barrier->arrivals, count, memory_order_acq_rel);
+    if (arrivals < number * barrier->parties)
+        return;
+    for (uint32_t index = 0; index < barrier->simulation->worker_count; index++) {
+        if (barrier->slots[index].step == number)
+            report = report_merge(report, barrier->slots[index].report);
+    }
+    announce(barrier, simulation_next_step(barrier->simulation, number, report));
+}

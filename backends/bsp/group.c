@@ -1,0 +1,99 @@
+#include "backends/bsp/group.h"
+
+#include <limits.h>
+#include <mpi.h>
+#include <stdlib.h>
+
+/* Asks the environment, because starting MPI to find out takes a third of a second. */
+static bool is_member(void)
+{
+    return getenv("OMPI_COMM_WORLD_SIZE") != NULL || getenv("PMIX_RANK") != NULL ||
+           getenv("PMI_RANK") != NULL;
+}
+
+/* A launcher may have bound each rank to its own core, so a host's CPUs are its ranks' union. */
+static void count_cpus(layout *layout)
+{
+    MPI_Comm host = MPI_COMM_NULL;
+    int rank_on_host = 0;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
+    MPI_Comm_rank(host, &rank_on_host);
+    MPI_Allreduce(MPI_IN_PLACE, &layout->cpu_set, sizeof(cpu_set_t), MPI_BYTE, MPI_BOR, host);
+    MPI_Comm_free(&host);
+    layout->cpus = rank_on_host == 0 ? (uint32_t)CPU_COUNT(&layout->cpu_set) : 0;
+    MPI_Allreduce(MPI_IN_PLACE, &layout->cpus, 1, MPI_UINT32_T, MPI_SUM, MPI_COMM_WORLD);
+}
+
+static status join(layout *layout, failure *failure)
+{
+    int started = 0;
+    MPI_Initialized(&started);
+    if (!started && MPI_Init(NULL, NULL) != MPI_SUCCESS)
+        return give_up(failure, "MPI did not start");
+    int rank = 0;
+    int size = 0;
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &size);
+    layout->process = (uint32_t)rank;
+    layout->processes = (uint32_t)size;
+    count_cpus(layout);
+    return STATUS_OK;
+}
+
+static void share(void *data, size_t size)
+{
+    MPI_Bcast(data, (int)size, MPI_BYTE, 0, MPI_COMM_WORLD);
+}
+
+static status agree(status mine, failure *failure)
+{
+    int first_failed = INT_MAX;
+    if (mine != STATUS_OK)
+        MPI_Comm_rank(MPI_COMM_WORLD, &first_failed);
+    MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
+    if (first_failed == INT_MAX)
+        return STATUS_OK;
+    MPI_Bcast(failure, sizeof *failure, MPI_BYTE, first_failed, MPI_COMM_WORLD);
+    return failure->status;
+}
+
+static void reduce(uint64_t *value, MPI_Op operation)
+{
+    MPI_Allreduce(MPI_IN_PLACE, value, 1, MPI_UINT64_T, operation, MPI_COMM_WORLD);
+}
+
+static void combine(outcome *outcome)
+{
+    reduce(&outcome->events, MPI_SUM);
+    reduce(&outcome->digest, MPI_SUM);
+    reduce(&outcome->peak_rss_bytes, MPI_SUM);
+    reduce(&outcome->wall_ns, MPI_MAX);
+    reduce(&outcome->setup_ns, MPI_MAX);
+
+    /* Each statistic is zero in all processes but one, so OR moves it unchanged. */
+    const size_t piece = (size_t)1 << 20;
+    char *bytes = (char *)outcome->statistics;
+    size_t total = outcome->statistic_count * sizeof *outcome->statistics;
+    for (size_t done = 0; done < total; done += piece)
+        MPI_Allreduce(MPI_IN_PLACE, bytes + done,
+                      (int)(total - done < piece ? total - done : piece), MPI_BYTE, MPI_BOR,
+                      MPI_COMM_WORLD);
+}
+
+static void leave(void)
+{
+    int started = 0;
+    MPI_Initialized(&started);
+    if (started)
+        MPI_Finalize();
+}
+
+const process_group mpi_group = {
+    .is_member = is_member,
+    .launch = launch_ranks,
+    .join = join,
+    .share = share,
+    .agree = agree,
+    .combine = combine,
+    .leave = leave,
+};

@@ -1,0 +1,10 @@
+/* The MPI processes of a run. An MPI error ends them all, by MPI's default handler. */
+#pragma once
+
+#include "backends/backend.h"
+
+extern const process_group mpi_group;
+
+/* Starts the ranks on this host with mpirun. See process_group.launch. */
+status launch_ranks(char *const *command, uint32_t count, const monitor *monitor, int *exit_status,
+                    failure *failure);

@@ -1,0 +1,77 @@
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "backends/bsp/group.h"
+#include "core/base/files.h"
+#include "core/base/process.h"
+
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma) */
+static const char *const open_mpi_options[] = {
+    "--quiet",             /* a failed rank has said why; no banner on top of that */
+    "--allow-run-as-root", /* harmless for other users */
+    "--oversubscribe",     /* more workers than cores is allowed */
+    "--bind-to",
+    "none", /* or one or two ranks would be bound, whatever the inherited mask */
+    "--stdin",
+    "none",
+    "--mca",
+    "plm",
+    "isolated", /* this host only, even inside a Slurm job */
+    "--mca",
+    "ras",
+    "^slurm",
+    "--mca",
+    "pml",
+    "ob1",
+    "--mca",
+    "btl",
+    "self,vader",
+    "--mca",
+    "btl_vader_single_copy_mechanism",
+    "none", /* containers often forbid it */
+    "--mca",
+    "mpi_yield_when_idle",
+    "0", /* --wait decides that */
+};
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
+
+static status run_mpirun(char *const *command, uint32_t count, const char *scratch,
+                         const monitor *monitor, int *exit_status, failure *failure)
+{
+    char ranks[16];
+    snprintf(ranks, sizeof ranks, "%u", count);
+    const char *own_options[] = {"--mca", "orte_tmpdir_base", scratch, "-n", ranks};
+    size_t length = 0;
+    while (command[length] != NULL)
+        length++;
+    const char **words =
+        calloc(2 + COUNT_OF(open_mpi_options) + COUNT_OF(own_options) + length, sizeof *words);
+    if (words == NULL)
+        return out_of_memory(failure);
+    words[0] = "mpirun";
+    void *end = mempcpy(words + 1, open_mpi_options, sizeof open_mpi_options);
+    end = mempcpy(end, own_options, sizeof own_options);
+    memcpy(end, command, length * sizeof *command);
+
+    pid_t launcher = 0;
+    status status = process_start((char *const *)words, PROCESS_OWN_GROUP, &launcher, failure);
+    free(words);
+    if (status == STATUS_OK)
+        *exit_status = process_wait_relaying(launcher, &monitor->interrupt, LAUNCHER_INTERRUPT);
+    else
+        failure_prefix(failure, "the bsp backend needs Open MPI (Debian: openmpi-bin)");
+    return status;
+}
+
+status launch_ranks(char *const *command, uint32_t count, const monitor *monitor, int *exit_status,
+                    failure *failure)
+{
+    /* A killed mpirun leaves files behind, so they go where they can be removed. */
+    scratch_folder scratch;
+    TRY(scratch_create(&scratch, failure));
+    status status = run_mpirun(command, count, scratch.path, monitor, exit_status, failure);
+    scratch_remove(&scratch);
+    return status;
+}

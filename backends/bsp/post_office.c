@@ -1,0 +1,105 @@
+#include "backends/bsp/post_office.h"
+
+#include <string.h>
+
+typedef struct wire_event {
+    double time;
+    uint32_t depth;
+    uint32_t sender;
+    uint32_t target;
+    uint32_t link;
+    uint64_t cluster;
+    event_body body;
+} wire_event;
+
+static size_t wire_bytes(const event_body *body)
+{
+    return sizeof(wire_event) + round_up(body->size, sizeof(uint64_t));
+}
+
+static void fail_for_memory(simulation *simulation)
+{
+    failure failure;
+    (void)out_of_memory(&failure);
+    simulation_fail(simulation, MOMENT_NEVER, &failure);
+}
+
+static void pack_event(worker *worker, buffer *buffer, const event *event, uint32_t cluster)
+{
+    size_t bytes = wire_bytes(event->body);
+    if (ARRAY_RESERVE(buffer->bytes, buffer->capacity, buffer->size + bytes)) {
+        wire_event *wire = (wire_event *)(buffer->bytes + buffer->size);
+        *wire = (wire_event){event->time, event->depth, event->sender, event->target,
+                             event->link, cluster,      *event->body};
+        memcpy(wire + 1, event->body + 1, event->body->size);
+        buffer->size += bytes;
+    } else {
+        fail_for_memory(worker->simulation);
+    }
+    pool_release(&worker->pool, event->sender, event->body, event_body_bytes(event->body));
+}
+
+static void pack_buffer(post_office *office, uint32_t process, inbox *inboxes)
+{
+    const layout *layout = &office->worker->simulation->layout;
+    buffer *buffer = exchange_outgoing(office->exchange, process);
+    buffer->size = sizeof(report);
+    range theirs = share_range(layout->clusters, layout->processes, process);
+    for (uint32_t cluster = theirs.first; cluster < theirs.end; cluster++) {
+        for (const parcel *mail = inbox_collect(&inboxes[cluster]); mail != NULL;
+             mail = mail->next) {
+            for (size_t i = 0; i < mail->count; i++)
+                pack_event(office->worker, buffer, &mail->events[i], cluster);
+        }
+    }
+}
+
+report post_office_pack(post_office *office, uint64_t number, report own)
+{
+    simulation *simulation = office->worker->simulation;
+    const layout *layout = &simulation->layout;
+    for (uint32_t process = 0; process < layout->processes; process++) {
+        if (process != layout->process)
+            pack_buffer(office, process, simulation->inboxes[number % 2]);
+    }
+    if (simulation->failure.status != STATUS_OK) /* this includes the previous unpacking */
+        own.stop = STOP_FAILED;
+    for (uint32_t process = 0; process < layout->processes; process++)
+        memcpy(exchange_outgoing(office->exchange, process)->bytes, &own, sizeof own);
+    return own;
+}
+
+static void unpack_event(post_office *office, const wire_event *wire)
+{
+    worker *worker = office->worker;
+    size_t bytes = event_body_bytes(&wire->body);
+    event event = {wire->time,   wire->depth, wire->sender,
+                   wire->target, wire->link,  pool_allocate(&worker->pool, wire->sender, bytes)};
+    if (event.body != NULL) {
+        memcpy(event.body, (const char *)wire + offsetof(wire_event, body), bytes);
+        if (outbox_add(&office->arrivals, worker->open_parcels, (uint32_t)wire->cluster, &event))
+            return;
+        pool_release(&worker->pool, wire->sender, event.body, bytes);
+    }
+    fail_for_memory(worker->simulation);
+}
+
+report post_office_unpack(post_office *office, uint64_t number)
+{
+    simulation *simulation = office->worker->simulation;
+    report others = REPORT_EMPTY;
+    outbox_reuse(&office->arrivals);
+    for (uint32_t process = 0; process < simulation->layout.processes; process++) {
+        if (process == simulation->layout.process)
+            continue;
+        const buffer *buffer = exchange_incoming(office->exchange, process);
+        others = report_merge(others, *(const report *)buffer->bytes);
+        for (size_t at = sizeof(report); at < buffer->size;) {
+            const wire_event *wire = (const wire_event *)(buffer->bytes + at);
+            unpack_event(office, wire);
+            at += wire_bytes(&wire->body);
+        }
+    }
+    outbox_post(&office->arrivals, office->worker->open_parcels, simulation->inboxes[number % 2]);
+    return others;
+}

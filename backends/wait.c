@@ -1,0 +1,112 @@
+#include "backends/wait.h"
+
+#include "probes/clock.h"
+
+#define FOREVER UINT64_MAX
+
+enum {
+    /* Long beside the 50 µs that a wake-up takes, so that sleeping never costs much of a wait. */
+    HYBRID_SPIN_NS = 1000000,
+    /* After this the other thread is not just late. It may be queued for this very CPU. */
+    YIELD_AFTER_NS = 20000,
+    CHECKS_PER_CLOCK_READING = 32
+};
+
+static const wait_policy hybrid_wait = {{"hybrid", "spin briefly, then sleep"}, HYBRID_SPIN_NS};
+static const wait_policy spin_wait = {{"spin", "never sleep"}, FOREVER};
+static const wait_policy sleep_wait = {{"sleep", "sleep at once"}, 0};
+
+const choice *const wait_policies[] = {&hybrid_wait.choice, &spin_wait.choice, &sleep_wait.choice,
+                                       NULL};
+
+patience patience_for(const settings *settings, const layout *layout)
+{
+    return (patience){((const wait_policy *)settings->wait)->spin_ns, layout_is_crowded(layout)};
+}
+
+static void relax(void)
+{
+#if defined(__x86_64__)
+    __builtin_ia32_pause();
+#elif defined(__aarch64__)
+    __asm__ volatile("yield");
+#endif
+}
+
+static bool check_briefly(condition *ready, void *subject)
+{
+    for (int check = 0; check < CHECKS_PER_CLOCK_READING; check++) {
+        relax();
+        if (ready(subject))
+            return true;
+    }
+    return false;
+}
+
+bool spin_until(patience patience, condition *ready, void *subject)
+{
+    if (ready(subject))
+        return true;
+    if (patience.spin_ns == 0)
+        return false;
+    uint64_t began = clock_wall();
+    for (uint64_t waited = 0; waited < patience.spin_ns; waited = clock_wall() - began) {
+        if (patience.crowded || waited > YIELD_AFTER_NS)
+            sched_yield();
+        if (patience.crowded ? ready(subject) : check_briefly(ready, subject))
+            return true;
+    }
+    return false;
+}
+
+void doorbell_init(doorbell *bell, patience patience)
+{
+    *bell = (doorbell){
+        .patience = patience, .lock = PTHREAD_MUTEX_INITIALIZER, .rung = PTHREAD_COND_INITIALIZER};
+}
+
+void doorbell_free(doorbell *bell)
+{
+    pthread_cond_destroy(&bell->rung);
+    pthread_mutex_destroy(&bell->lock);
+}
+
+void doorbell_wait(doorbell *bell, condition *ready, void *subject)
+{
+    if (spin_until(bell->patience, ready, subject))
+        return;
+    pthread_mutex_lock(&bell->lock);
+    atomic_fetch_add(&bell->sleepers, 1);
+    while (!ready(subject))
+        pthread_cond_wait(&bell->rung, &bell->lock);
+    atomic_fetch_sub(&bell->sleepers, 1);
+    pthread_mutex_unlock(&bell->lock);
+}
+
+void doorbell_wake(doorbell *bell)
+{
+    /* Once the lock is free, a thread that was about to sleep does, and hears the broadcast. */
+    pthread_mutex_lock(&bell->lock);
+    pthread_mutex_unlock(&bell->lock);
+    pthread_cond_broadcast(&bell->rung);
+}
+
+typedef struct watch {
+    const _Atomic uint64_t *counter;
+    uint64_t seen;
+    uint64_t now;
+} watch;
+
+static bool has_risen(void *subject)
+{
+    watch *watch = subject;
+    watch->now = atomic_load(watch->counter);
+    return watch->now > watch->seen;
+}
+
+uint64_t doorbell_wait_above(doorbell *bell, const _Atomic uint64_t *counter, uint64_t seen)
+{
+    watch watch = {counter, seen, seen};
+    doorbell_wait(bell, has_risen, &watch);
+    return watch.now;
+}
