@@ -1,0 +1,57 @@
+cmake_minimum_required(VERSION 3.18)
+project(Lockstep VERSION 0.1.0 LANGUAGES C ASM
+        DESCRIPTION "A parallel discrete-event simulation testbed that explains its own performance")
+
+option(LOCKSTEP_PROBES "Compile the LTTng-UST tracepoints in" ON)
+option(LOCKSTEP_TESTS "Build the tests" ON)
+option(LOCKSTEP_STRICT "Treat warnings in the source as errors" OFF)
+option(LOCKSTEP_PORTABLE_FIBERS "Switch user-level threads with ucontext, even on x86-64" OFF)
+set(LOCKSTEP_SANITIZE "" CACHE STRING "Sanitizers to build with: address,undefined or thread")
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# A fused multiply-add rounds differently, and would make the digest depend on the compiler.
+add_compile_options(-ffp-contract=off -fno-math-errno -g)
+add_link_options(LINKER:--as-needed)
+if(LOCKSTEP_SANITIZE)
+    add_compile_options(-fsanitize=${LOCKSTEP_SANITIZE} -fno-sanitize-recover=all
+                        -fno-omit-frame-pointer -O1)
+    add_link_options(-fsanitize=${LOCKSTEP_SANITIZE})
+elseif(CMAKE_BUILD_TYPE STREQUAL Release)
+    include(CheckIPOSupported)
+    check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION LANGUAGES C)
+endif()
+
+set(THREADS_PREFER_PTHREAD_FLAG ON)
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+
+# One library for each floor. A floor links only to those below it.
+function(lockstep_floor name)
+    add_library(${name} STATIC ${ARGN})
+    target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR})
+    target_compile_definitions(${name} PUBLIC _GNU_SOURCE LOCKSTEP_VERSION="${PROJECT_VERSION}"
+                                              LOCKSTEP_PROBES=$<BOOL:${LOCKSTEP_PROBES}>)
+    lockstep_warnings(${name})
+endfunction()
+
+function(lockstep_warnings name)
+    target_compile_options(${name} PRIVATE -Wall -Wextra -Wconversion
+                                           $<$<BOOL:${LOCKSTEP_STRICT}>:-Werror>)
+endfunction()
+
+add_subdirectory(probes)
+add_subdirectory(core)
+add_subdirectory(backends)
+add_subdirectory(analysis)
+if(LOCKSTEP_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

@@ -1,0 +1,66 @@
+#include "analysis/cli/calibration.h"
+
+#include <inttypes.h>
+#include <limits.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "core/base/files.h"
+#include "core/engine/grain.h"
+
+/* Wide enough for a processor's changes of frequency, but not for another processor. */
+#define TOLERANCE 0.15
+
+static bool find_file(char *path, size_t size)
+{
+    const char *cache = getenv("XDG_CACHE_HOME");
+    const char *home = getenv("HOME");
+    char host[HOST_NAME_MAX + 1] = "";
+    gethostname(host, sizeof host - 1);
+    if (cache != NULL && cache[0] == '/')
+        snprintf(path, size, "%s/lockstep", cache);
+    else if (home != NULL && home[0] == '/')
+        snprintf(path, size, "%s/.cache/lockstep", home);
+    else
+        return false;
+    size_t length = strlen(path);
+    return make_folders(path) &&
+           (size_t)snprintf(path + length, size - length, "/calibration-%s", host) < size - length;
+}
+
+static uint64_t load(const char *path)
+{
+    char line[32] = "";
+    FILE *file = fopen(path, "re");
+    if (file == NULL)
+        return 0;
+    bool read = fgets(line, sizeof line, file) != NULL;
+    fclose(file);
+    return read ? strtoull(line, NULL, 10) : 0;
+}
+
+/* A cache that cannot be written costs nothing but the sharing, which `compare` checks. */
+static void store(const char *path, uint64_t calibration)
+{
+    FILE *file = fopen(path, "we");
+    if (file == NULL)
+        return;
+    fprintf(file, "%" PRIu64 "\n", calibration);
+    fclose(file);
+}
+
+uint64_t shared_calibration(void)
+{
+    char path[PATH_MAX];
+    uint64_t measured = grain_calibrate();
+    if (!find_file(path, sizeof path))
+        return measured;
+    uint64_t stored = load(path);
+    if (fabs((double)stored - (double)measured) <= TOLERANCE * (double)measured)
+        return stored;
+    store(path, measured);
+    return measured;
+}

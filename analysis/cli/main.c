@@ -1,0 +1,81 @@
+#include <errno.h>
+#include <string.h>
+
+#include "analysis/cli/commands.h"
+#include "analysis/report/table.h"
+
+static const choice *const commands[] = {
+    &run_command.choice,     &record_command.choice, &analyze_command.choice,
+    &compare_command.choice, &models_command.choice, NULL,
+};
+
+static void complain(const char *severity, const char *message)
+{
+    fprintf(stderr, "lockstep: %s", severity);
+    print_plain(message, stderr);
+    fputc('\n', stderr);
+}
+
+void warn(const char *format, ...)
+{
+    failure warning;
+    va_list arguments;
+    va_start(arguments, format);
+    failure_set_list(&warning, STATUS_OK, format, arguments);
+    va_end(arguments);
+    complain("warning: ", warning.message);
+}
+
+static int run_command_line(const command *command, char **words, failure *failure)
+{
+    arguments arguments;
+    int exit_status = (int)arguments_parse(&arguments, command, words, failure);
+    if (exit_status == 0 && arguments.help)
+        print_help(command, stdout);
+    else if (exit_status == 0)
+        exit_status = command->run(&arguments, failure);
+    arguments_free(&arguments);
+    return exit_status;
+}
+
+static int dispatch(char **words, failure *failure)
+{
+    if (words[0] == NULL) {
+        print_overview(commands, stderr);
+        return STATUS_BAD_INPUT;
+    }
+    if (strcmp(words[0], "--version") == 0) {
+        puts("lockstep " LOCKSTEP_VERSION);
+        return STATUS_OK;
+    }
+    bool help = strcmp(words[0], "--help") == 0 || strcmp(words[0], "-h") == 0 ||
+                strcmp(words[0], "help") == 0;
+    if (help && words[1] == NULL) {
+        print_overview(commands, stdout);
+        return STATUS_OK;
+    }
+    if (!help && words[0][0] == '-') {
+        suggestion suggestion = suggestion_start(words[0]);
+        suggestion_add(&suggestion, "--help");
+        suggestion_add(&suggestion, "--version");
+        suggestion_reject(&suggestion, "option before the command", failure);
+        return STATUS_BAD_INPUT;
+    }
+    const choice *found = choice_find(commands, "command", words[help ? 1 : 0], failure);
+    if (found == NULL)
+        return STATUS_BAD_INPUT;
+    return run_command_line((const command *)found, help ? (char *[]){"--help", NULL} : words + 1,
+                            failure);
+}
+
+int main(int count, char **words)
+{
+    failure failure = {STATUS_OK, ""};
+    setvbuf(stderr, NULL, _IOLBF, 0);
+    int exit_status = dispatch(count > 0 ? words + 1 : words, &failure);
+    if ((fflush(stdout) != 0 || ferror(stdout)) && failure.status == STATUS_OK)
+        exit_status = give_up(&failure, "cannot write the output: %s", strerror(errno));
+    if (failure.status != STATUS_OK)
+        complain("", failure.message);
+    return exit_status;
+}

@@ -1,0 +1,22 @@
+/* One line on the terminal that follows a long run. */
+#pragma once
+
+#include <pthread.h>
+#include <semaphore.h>
+
+#include "core/engine/settings.h"
+
+typedef struct progress {
+    const monitor *monitor;
+    double end;
+    bool running;
+    sem_t finished;
+    pthread_t thread;
+} progress;
+
+/* Does nothing unless standard error is a terminal, and shows nothing for the first second. */
+void progress_start(progress *progress, const monitor *monitor, double end);
+void progress_stop(progress *progress);
+
+/* A launcher gives its processes pipes. This tells them that there is a terminal behind those. */
+void progress_pass_on(void);

@@ -1,0 +1,36 @@
+#include "analysis/cli/arguments.h"
+#include "backends/wait.h"
+#include "core/protocols/protocols.h"
+
+const option run_options[] = {
+    {"--parameter", "-p", "NAME=VALUE", "a model parameter; repeatable (see lockstep models)",
+     OPTION_LIST, AT(assignments)},
+    {"--end", NULL, "T", "run the events up to this time (default: the model's own)", OPTION_TIME,
+     AT(settings.end)},
+    {"--warmup", NULL, "T", "start the statistics after this time (default: 0)", OPTION_TIME,
+     AT(settings.warmup)},
+    {"--seed", NULL, "N", "the random seed (default: 1)", OPTION_WHOLE, AT(settings.seed),
+     .most = INT64_MAX},
+    {"--backend", NULL, "NAME", "who runs the steps", OPTION_CHOICE, AT(settings.backend),
+     backends},
+    {"--protocol", NULL, "NAME", "what a step may do", OPTION_CHOICE, AT(settings.protocol),
+     protocols},
+    {"--workers", NULL, "N", "processors to use (default: all in the affinity mask)", OPTION_COUNT,
+     AT(settings.workers), .least = 1, .most = MOST_WORKERS},
+    {"--threshold", NULL, "N", "most LPs per thread or leaf task (default: the backend's choice)",
+     OPTION_COUNT, AT(settings.threshold), .least = 1, .most = LS_MAX_LPS},
+    {"--mapping", NULL, "NAME", "which LPs are scheduled together", OPTION_CHOICE,
+     AT(settings.mapping), mappers},
+    {"--wait", NULL, "NAME", "how a worker waits for the others", OPTION_CHOICE, AT(settings.wait),
+     wait_policies},
+    {"--pool", NULL, "NAME", "where event bodies come from", OPTION_CHOICE, AT(settings.pool),
+     pool_strategies},
+    {"--grain", NULL, "TIME", "computation added to every event, such as 25us (default: 0)",
+     OPTION_DURATION, AT(settings.grain_ns)},
+    {"--calibration", NULL, "N", "rounds of grain in a millisecond (default: measured)",
+     OPTION_WHOLE, AT(settings.calibration), .least = 1, .most = 1000000000},
+    {"--all-statistics", NULL, NULL, "list every LP's statistics, not a summary by type",
+     OPTION_FLAG, AT(all_statistics)},
+    {"--json", NULL, NULL, "print one JSON object", OPTION_FLAG, AT(json)},
+    {0},
+};

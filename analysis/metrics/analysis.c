@@ -1,0 +1,107 @@
+/* Sorts a trace's events into its runs. */
+#include "analysis/metrics/analysis.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "analysis/metrics/ledger.h"
+
+const char *const cost_names[COST_COUNT] = {
+    "events", "engine", "mail", "barrier", "spawn", "tracing", "other", "descheduled", "missing",
+};
+
+const char *const spawn_kind_names[SPAWN_KIND_COUNT] = {"thread", "task", "steal", "switch"};
+
+typedef struct ledgers {
+    ledger *runs;
+    size_t count;
+    size_t capacity;
+    uint64_t orphans;
+} ledgers;
+
+static status take_event(void *subject, const trace_event *event, failure *failure)
+{
+    ledgers *ledgers = subject;
+    for (size_t i = ledgers->count; i-- > 0;) {
+        if (ledgers->runs[i].run == event->run)
+            return ledger_add(&ledgers->runs[i], event, failure);
+    }
+    if (event->kind != TRACE_RUN_CONFIG) {
+        ledgers->orphans++;
+        return STATUS_OK;
+    }
+    if (!ARRAY_RESERVE(ledgers->runs, ledgers->capacity, ledgers->count + 1))
+        return out_of_memory(failure);
+    return ledger_open(&ledgers->runs[ledgers->count++], event, failure);
+}
+
+static status close_ledgers(ledgers *ledgers, const trace_losses *losses, trace_analysis *trace,
+                            failure *failure)
+{
+    if (ledgers->count == 0 && ledgers->orphans > 0)
+        return reject(failure, "no run's configuration is in it; enable 'lockstep:*', and start "
+                               "recording before the run");
+    if (ledgers->count == 0)
+        return reject(failure, "it holds no Lockstep events");
+    trace->runs = calloc(ledgers->count, sizeof *trace->runs);
+    if (trace->runs == NULL)
+        return out_of_memory(failure);
+    trace->orphans = ledgers->orphans;
+    for (; trace->run_count < ledgers->count; trace->run_count++)
+        ledger_close(&ledgers->runs[trace->run_count], losses, &trace->runs[trace->run_count]);
+    return STATUS_OK;
+}
+
+status analyse_trace(const char *path, trace_analysis *trace, failure *failure)
+{
+    *trace = (trace_analysis){0};
+    ledgers ledgers = {0};
+    trace_losses losses;
+    status status = trace_read(path, take_event, &ledgers, &losses, failure);
+    if (status == STATUS_OK)
+        status = close_ledgers(&ledgers, &losses, trace, failure);
+    for (size_t i = 0; i < ledgers.count; i++)
+        ledger_free(&ledgers.runs[i]);
+    free(ledgers.runs);
+    if (status != STATUS_OK)
+        failure_prefix(failure, "trace '%s'", path);
+    return status;
+}
+
+void trace_analysis_free(trace_analysis *trace)
+{
+    for (size_t i = 0; i < trace->run_count; i++)
+        arena_free(&trace->runs[i].memory);
+    free(trace->runs);
+}
+
+lp_label analysis_lp_name(const analysis *analysis, uint32_t lp)
+{
+    const lp_load *load = &analysis->lps[lp];
+    lp_label label;
+    if (load->name == NULL)
+        snprintf(label.text, sizeof label.text, "(LP %u)", lp);
+    else if (load->number != UINT32_MAX)
+        snprintf(label.text, sizeof label.text, "%s%u", load->name, load->number);
+    else
+        snprintf(label.text, sizeof label.text, "%s", load->name);
+    return label;
+}
+
+size_t analysis_busiest_lps(const analysis *analysis, uint32_t *ids, size_t most)
+{
+    size_t count = 0;
+    for (uint32_t lp = 0; lp < analysis->config.lps; lp++) {
+        if (analysis->lps[lp].events == 0)
+            continue;
+        size_t at = count;
+        for (; at > 0 && analysis->lps[lp].busy > analysis->lps[ids[at - 1]].busy; at--) {
+            if (at < most)
+                ids[at] = ids[at - 1];
+        }
+        if (at < most)
+            ids[at] = lp;
+        count += count < most ? 1 : 0;
+    }
+    return count;
+}

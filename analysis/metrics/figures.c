@@ -1,0 +1,143 @@
+/* From a run's sums to its figures. docs/analysis.md gives the definitions. */
+#include <math.h>
+
+#include "analysis/metrics/ledger.h"
+
+#define NANOSECOND 1e-9
+
+static double seconds(uint64_t nanoseconds)
+{
+    return (double)nanoseconds * NANOSECOND;
+}
+
+/* Without closing totals, the run is taken to end with the last thing seen. */
+static void stand_in_for_totals(const ledger *ledger, analysis *result)
+{
+    result->end = (run_end_record){.stop_reason = "unknown", .steps = ledger->step.number};
+    for (uint32_t process = 0; process < result->config.processes; process++) {
+        int64_t began = ledger->began_ns[process];
+        if (began != 0 && ledger->latest_ns - began > (int64_t)result->end.wall_ns)
+            result->end.wall_ns = (uint64_t)(ledger->latest_ns - began);
+    }
+    for (uint32_t worker = 0; worker < result->config.workers; worker++)
+        result->end.events += ledger->workers[worker].events;
+}
+
+/* The run's own totals are exact. The tracer's count covers the whole trace and misses a lost file,
+ * so it serves only when they are missing. */
+static void check_totals(const ledger *ledger, const trace_losses *losses, analysis *result)
+{
+    bool all_closed = ledger->closed_processes == result->config.processes;
+    result->complete = all_closed && ledger->seen == ledger->promised;
+    result->lost_events = ledger->promised > ledger->seen ? ledger->promised - ledger->seen : 0;
+    if (!all_closed && losses->events + losses->packets > result->lost_events)
+        result->lost_events = losses->events + losses->packets;
+}
+
+static void book_worker(const worker_sums *sums, const analysis *result, worker_load *worker)
+{
+    double *costs = worker->costs;
+    worker->events = sums->events;
+    /* Handler time is estimated from samples, and so can overshoot the work that it is part of. */
+    costs[COST_EVENTS] = fmin(seconds(sums->handler_ns), seconds(sums->phase_ns[PHASE_WORK]));
+    costs[COST_ENGINE] = seconds(sums->phase_ns[PHASE_WORK]) - costs[COST_EVENTS];
+    costs[COST_MAIL] = seconds(sums->phase_ns[PHASE_MAIL]);
+    costs[COST_BARRIER] = seconds(sums->phase_ns[PHASE_BARRIER]);
+    costs[COST_SPAWN] = seconds(sums->phase_ns[PHASE_SPAWN]);
+    costs[COST_TRACING] = seconds(sums->phase_ns[PHASE_TRACING]);
+    costs[COST_OTHER] = seconds(sums->phase_ns[PHASE_OTHER]);
+    if (!result->config.processor_time && sums->ended_ns > 0)
+        costs[COST_OTHER] += fmax(0, result->wall - seconds(sums->ended_ns));
+}
+
+static void book_costs(const ledger *ledger, analysis *result)
+{
+    const run_config_record *config = &result->config;
+    double *costs = result->costs;
+    double unbooked = config->workers * result->wall;
+    for (uint32_t worker = 0; worker < config->workers; worker++) {
+        book_worker(&ledger->workers[worker], result, &result->workers[worker]);
+        for (cost cost = 0; cost < COST_COUNT; cost++) {
+            costs[cost] += result->workers[worker].costs[cost];
+            unbooked -= result->workers[worker].costs[cost];
+        }
+    }
+    if (config->processor_time && config->workers > config->cpus) {
+        costs[COST_DESCHEDULED] = (config->workers - config->cpus) * result->wall;
+        unbooked -= costs[COST_DESCHEDULED];
+    }
+    /* In processor time a sleeping thread books nothing: the CPUs' idle time is the waiting. In
+     * wall time a complete trace has nothing left over, and nothing is added to make it look so. */
+    if (!result->complete)
+        costs[COST_MISSING] = fmax(0, unbooked);
+    else if (config->processor_time)
+        costs[COST_BARRIER] += fmax(0, unbooked);
+}
+
+/* The longest sample counts once and is not extrapolated, since it may hold an interrupt. An LP
+ * with too few samples for that is given the mean of all. */
+static void estimate_busy_time(const ledger *ledger, analysis *result)
+{
+    double events = 0;
+    for (uint32_t worker = 0; worker < result->config.workers; worker++)
+        events += (double)result->workers[worker].events;
+    double overall_mean = events > 0 ? result->costs[COST_EVENTS] / events : 0;
+    for (uint32_t id = 0; id < result->config.lps; id++) {
+        const lp_sums *sums = &ledger->lps[id];
+        lp_load *lp = &result->lps[id];
+        double mean = overall_mean;
+        if (sums->samples > 1)
+            mean = seconds(sums->sampled_ns - sums->longest_ns) / (double)(sums->samples - 1);
+        lp->busy =
+            seconds(sums->sampled_ns) + mean * fmax(0, (double)lp->events - (double)sums->samples);
+    }
+}
+
+static efficiency rate_efficiency(const ledger *ledger, const analysis *result)
+{
+    double total = 0;
+    double most = 0;
+    for (uint32_t worker = 0; worker < result->config.workers; worker++) {
+        total += seconds(ledger->workers[worker].phase_ns[PHASE_WORK]);
+        most = fmax(most, seconds(ledger->workers[worker].phase_ns[PHASE_WORK]));
+    }
+    if (most == 0 || result->wall == 0 || !result->complete)
+        return (efficiency){NAN, NAN, NAN, NAN};
+    double ideal = seconds(ledger->ideal_ns);
+    efficiency factors = {.load_balance = total / result->config.workers / most,
+                          .serialization = fmin(1, most / ideal),
+                          .transfer = fmin(1, ideal / result->wall)};
+    factors.parallel = factors.load_balance * factors.serialization * factors.transfer;
+    return factors;
+}
+
+static void summarise(const histograms *histograms, analysis *result)
+{
+    /* A run with no protocol is traced in slices, which are not steps. */
+    bool has_steps = result->end.steps > 0;
+    result->events_per_step =
+        histogram_summarise(has_steps ? &histograms->events_per_step : &(histogram){0}, 1);
+    result->barrier_waits = histogram_summarise(&histograms->barrier_waits, NANOSECOND);
+    for (spawn_kind kind = 0; kind < SPAWN_KIND_COUNT; kind++)
+        result->spawns[kind] = histogram_summarise(&histograms->spawns[kind], NANOSECOND);
+
+    pool_behaviour *pool = &result->pool;
+    pool->hit_rate = NAN;
+    if (!result->config.pool_opaque && pool->allocations > 0)
+        pool->hit_rate = 1 - (double)pool->misses / (double)pool->allocations;
+}
+
+void ledger_close(ledger *ledger, const trace_losses *losses, analysis *analysis)
+{
+    *analysis = ledger->result;
+    ledger->result.memory = (arena){0};
+    if (!analysis->closed)
+        stand_in_for_totals(ledger, analysis);
+    ledger_end_step(ledger);
+    analysis->wall = seconds(analysis->end.wall_ns);
+    check_totals(ledger, losses, analysis);
+    book_costs(ledger, analysis);
+    estimate_busy_time(ledger, analysis);
+    analysis->efficiency = rate_efficiency(ledger, analysis);
+    summarise(ledger->histograms, analysis);
+}

@@ -1,0 +1,199 @@
+#include "analysis/metrics/ledger.h"
+
+#include <string.h>
+
+enum {
+    /* A writer that LTTng blocks sleeps 100 ms at a time; emitting never takes that long. */
+    STALL_NS = 95000000,
+    MOST_THREADS = 65536
+};
+
+static status damaged(failure *failure, const char *what)
+{
+    return reject(failure, "it is damaged: %s is out of range", what);
+}
+
+/* Replaces a string that is about to go by a lasting copy. */
+static bool keep(ledger *ledger, const char **text)
+{
+    size_t size = strlen(*text) + 1;
+    char *copy = arena_allocate(&ledger->result.memory, size, 1);
+    *text = copy != NULL ? memcpy(copy, *text, size) : "";
+    return copy != NULL;
+}
+
+static bool keep_config(ledger *ledger)
+{
+    run_config_record *config = &ledger->result.config;
+    const char **texts[] = {&config->version, &config->model,    &config->parameters,
+                            &config->backend, &config->protocol, &config->pool,
+                            &config->mapping, &config->wait,     &config->cpu_set};
+    bool kept = true;
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        kept &= keep(ledger, texts[i]);
+    return kept;
+}
+
+#define MAKE_ARRAY(arena, pointer, count)                                                          \
+    (((pointer) = arena_allocate(arena, (count) * sizeof *(pointer), 8)) != NULL)
+
+status ledger_open(ledger *ledger, const trace_event *event, failure *failure)
+{
+    const run_config_record *config = &event->config;
+    *ledger = (struct ledger){.run = event->run, .result.config = *config, .seen = 1};
+    if (config->schema > TRACE_SCHEMA)
+        return reject(failure, "Lockstep %s wrote it with schema %u, and this one reads up to %d",
+                      config->version, config->schema, TRACE_SCHEMA);
+    if (config->processes == 0 || config->processes > config->workers || config->cpus == 0 ||
+        config->workers > config->threads || config->threads > MOST_THREADS)
+        return damaged(failure, "the number of workers");
+
+    analysis *result = &ledger->result;
+    if (!keep_config(ledger) || !MAKE_ARRAY(&result->memory, result->workers, config->workers) ||
+        !MAKE_ARRAY(&result->memory, result->lps, config->lps) ||
+        !MAKE_ARRAY(&ledger->scratch, ledger->workers, config->workers) ||
+        !MAKE_ARRAY(&ledger->scratch, ledger->lps, config->lps) ||
+        !MAKE_ARRAY(&ledger->scratch, ledger->began_ns, config->processes) ||
+        !MAKE_ARRAY(&ledger->scratch, ledger->histograms, 1))
+        return out_of_memory(failure);
+    for (uint32_t lp = 0; lp < config->lps; lp++)
+        result->lps[lp].cluster = CLUSTER_UNKNOWN;
+    return STATUS_OK;
+}
+
+void ledger_free(ledger *ledger)
+{
+    arena_free(&ledger->scratch);
+    arena_free(&ledger->result.memory);
+}
+
+static status add_names(ledger *ledger, lp_names_record names, failure *failure)
+{
+    if ((uint64_t)names.first + names.count > ledger->result.config.lps)
+        return damaged(failure, "an LP's id");
+    if (!keep(ledger, &names.name))
+        return out_of_memory(failure);
+    for (uint32_t i = 0; i < names.count; i++) {
+        ledger->result.lps[names.first + i].name = names.name;
+        ledger->result.lps[names.first + i].number = names.numbered ? i : UINT32_MAX;
+    }
+    return STATUS_OK;
+}
+
+void ledger_end_step(ledger *ledger)
+{
+    if (ledger->step.number > 0)
+        histogram_add(&ledger->histograms->events_per_step, ledger->step.events);
+    ledger->ideal_ns += ledger->step.longest_work_ns;
+    ledger->step = (step_sums){0};
+}
+
+/* A worker may have several records in one step, and all of a step's come before the next one's. */
+static void add_to_step(ledger *ledger, worker_sums *worker, const step_record *span)
+{
+    if (span->step > ledger->step.number) {
+        ledger_end_step(ledger);
+        ledger->step.number = span->step;
+    }
+    if (worker->step != span->step)
+        worker->step_work_ns = 0;
+    worker->step = span->step;
+    worker->step_work_ns += span->phase_ns[PHASE_WORK];
+    if (worker->step_work_ns > ledger->step.longest_work_ns)
+        ledger->step.longest_work_ns = worker->step_work_ns;
+    ledger->step.events += span->events;
+}
+
+static void add_to_pool(ledger *ledger, const step_record *span)
+{
+    pool_behaviour *pool = &ledger->result.pool;
+    pool->allocations += span->pool_allocations;
+    pool->misses += span->pool_misses;
+    ledger->pool_bytes = (int64_t)((uint64_t)ledger->pool_bytes + (uint64_t)span->pool_bytes);
+    if (ledger->pool_bytes > (int64_t)pool->peak_bytes)
+        pool->peak_bytes = (uint64_t)ledger->pool_bytes;
+}
+
+static status add_span(ledger *ledger, const trace_event *event, failure *failure)
+{
+    const step_record *span = &event->step;
+    const run_config_record *config = &ledger->result.config;
+    if (span->worker >= config->workers || span->thread >= config->threads)
+        return damaged(failure, "a worker's number");
+    worker_sums *worker = &ledger->workers[span->worker];
+    for (phase phase = 0; phase < PHASE_COUNT; phase++)
+        worker->phase_ns[phase] += span->phase_ns[phase];
+    worker->handler_ns += span->handler_ns;
+    worker->events += span->events;
+    ledger->result.mail += span->mail;
+    ledger->result.stalls += span->phase_ns[PHASE_TRACING] >= STALL_NS;
+    if (span->phase_ns[PHASE_BARRIER] > 0)
+        histogram_add(&ledger->histograms->barrier_waits, span->phase_ns[PHASE_BARRIER]);
+    add_to_pool(ledger, span);
+
+    int64_t began_ns =
+        ledger->began_ns[(uint64_t)span->thread * config->processes / config->threads];
+    if (event->kind == TRACE_STEP)
+        add_to_step(ledger, worker, span);
+    else if (began_ns != 0)
+        worker->ended_ns = (uint64_t)(event->timestamp_ns - began_ns);
+    ledger->latest_ns = event->timestamp_ns;
+    return STATUS_OK;
+}
+
+static status add_spawns(ledger *ledger, const spawn_costs_record *spawns, failure *failure)
+{
+    if (spawns->kind >= SPAWN_KIND_COUNT)
+        return damaged(failure, "a kind of spawn");
+    for (uint32_t i = 0; i < spawns->count; i++)
+        histogram_add(&ledger->histograms->spawns[spawns->kind], spawns->cost_ns[i]);
+    return STATUS_OK;
+}
+
+/* The totals are running ones, so the latest replace what came before. */
+static status add_load(ledger *ledger, const lp_load_record *load, failure *failure)
+{
+    for (uint32_t i = 0; i < load->count; i++) {
+        uint64_t lp = load->lp[i];
+        if (lp >= ledger->result.config.lps)
+            return damaged(failure, "an LP's id");
+        ledger->result.lps[lp].cluster = load->cluster;
+        ledger->result.lps[lp].events = load->events[i];
+        ledger->lps[lp] = (lp_sums){load->samples[i], load->sampled_ns[i], load->longest_ns[i]};
+    }
+    return STATUS_OK;
+}
+
+static status add_end(ledger *ledger, const run_end_record *end, failure *failure)
+{
+    ledger->promised += end->trace_events;
+    ledger->closed_processes++;
+    ledger->result.closed = true;
+    ledger->result.end = *end;
+    return keep(ledger, &ledger->result.end.stop_reason) ? STATUS_OK : out_of_memory(failure);
+}
+
+status ledger_add(ledger *ledger, const trace_event *event, failure *failure)
+{
+    ledger->seen++;
+    switch (event->kind) {
+    case TRACE_LP_NAMES:
+        return add_names(ledger, event->names, failure);
+    case TRACE_RUN_BEGIN:
+        if (event->process >= ledger->result.config.processes)
+            return damaged(failure, "a process's number");
+        ledger->began_ns[event->process] = event->timestamp_ns;
+        return STATUS_OK;
+    case TRACE_STEP:
+    case TRACE_THREAD_END:
+        return add_span(ledger, event, failure);
+    case TRACE_SPAWN_COSTS:
+        return add_spawns(ledger, &event->spawns, failure);
+    case TRACE_LP_LOAD:
+        return add_load(ledger, &event->load, failure);
+    case TRACE_RUN_END:
+        return add_end(ledger, &event->end, failure);
+    default:
+        return STATUS_OK;
+    }
+}

@@ -1,0 +1,60 @@
+/* The running sums of one run while its events stream by. Its size does not grow with the run. */
+#pragma once
+
+#include "analysis/metrics/analysis.h"
+#include "analysis/read/trace_reader.h"
+
+typedef struct worker_sums {
+    uint64_t phase_ns[PHASE_COUNT];
+    uint64_t handler_ns;
+    uint64_t events;
+    uint64_t ended_ns;     /* since its process began the run; 0 until it has ended */
+    uint64_t step;         /* its latest, */
+    uint64_t step_work_ns; /* and its work in that one */
+} worker_sums;
+
+typedef struct lp_sums {
+    uint64_t samples;
+    uint64_t sampled_ns;
+    uint64_t longest_ns;
+} lp_sums;
+
+typedef struct step_sums {
+    uint64_t number;
+    uint64_t events;
+    uint64_t longest_work_ns;
+} step_sums;
+
+typedef struct histograms {
+    histogram events_per_step;
+    histogram barrier_waits;
+    histogram spawns[SPAWN_KIND_COUNT];
+} histograms;
+
+typedef struct ledger {
+    uint32_t run;
+    analysis result; /* what needs no further work goes straight here */
+    arena scratch;   /* holds the arrays below */
+    worker_sums *workers;
+    lp_sums *lps;
+    int64_t *began_ns; /* per process; 0 until it has begun */
+    histograms *histograms;
+    int64_t latest_ns;
+    step_sums step; /* the open one */
+    uint64_t ideal_ns;
+    int64_t pool_bytes;
+    uint64_t seen;
+    uint64_t promised; /* by the processes that closed */
+    uint32_t closed_processes;
+} ledger;
+
+/* Opens it with the run's first event, a configuration. It must be freed even after a failure. */
+status ledger_open(ledger *ledger, const trace_event *event, failure *failure);
+status ledger_add(ledger *ledger, const trace_event *event, failure *failure);
+
+/* Adds the open step to the totals. */
+void ledger_end_step(ledger *ledger);
+
+/* Works out the figures, and hands their memory over. */
+void ledger_close(ledger *ledger, const trace_losses *losses, analysis *analysis);
+void ledger_free(ledger *ledger);

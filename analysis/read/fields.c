@@ -1,0 +1,79 @@
+#include "analysis/read/fields.h"
+
+#define TYPE_OF(member)                                                                            \
+    _Generic((trace_event){0}.member, uint32_t: FIELD_U32, uint64_t: FIELD_U64, int64_t: FIELD_I64, double: FIELD_REAL, const char *: FIELD_STRING, const uint64_t *: FIELD_SEQUENCE)
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are member names */
+// clang-format off
+#define NAMED(name, member) {name, TYPE_OF(member), offsetof(trace_event, member)}
+#define FIELD(record, name) NAMED(#name, record.name)
+#define RUN NAMED("run", run)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+static const field run_config_fields[] = {
+    RUN,
+    FIELD(config, schema), FIELD(config, process), FIELD(config, processes),
+    FIELD(config, version), FIELD(config, model), FIELD(config, parameters),
+    FIELD(config, backend), FIELD(config, protocol), FIELD(config, pool),
+    FIELD(config, mapping), FIELD(config, wait), FIELD(config, cpu_set),
+    FIELD(config, cpus), FIELD(config, workers), FIELD(config, threads),
+    FIELD(config, threshold), FIELD(config, clusters), FIELD(config, lps),
+    FIELD(config, seed), FIELD(config, end), FIELD(config, warmup),
+    FIELD(config, grain_ns), FIELD(config, calibration),
+    FIELD(config, processor_time), FIELD(config, pool_opaque),
+    {0},
+};
+
+static const field lp_names_fields[] = {
+    RUN, FIELD(names, first), FIELD(names, count), FIELD(names, numbered), FIELD(names, name), {0},
+};
+
+static const field run_begin_fields[] = {RUN, NAMED("process", process), {0}};
+
+static const field span_fields[] = {
+    RUN,
+    FIELD(step, thread), FIELD(step, worker), FIELD(step, step), FIELD(step, gst),
+    NAMED("work_ns", step.phase_ns[PHASE_WORK]),
+    NAMED("mail_ns", step.phase_ns[PHASE_MAIL]),
+    NAMED("barrier_ns", step.phase_ns[PHASE_BARRIER]),
+    NAMED("spawn_ns", step.phase_ns[PHASE_SPAWN]),
+    NAMED("tracing_ns", step.phase_ns[PHASE_TRACING]),
+    NAMED("other_ns", step.phase_ns[PHASE_OTHER]),
+    FIELD(step, handler_ns), FIELD(step, events), FIELD(step, mail),
+    FIELD(step, pool_allocations), FIELD(step, pool_misses), FIELD(step, pool_bytes),
+    {0},
+};
+
+static const field spawn_costs_fields[] = {
+    RUN, FIELD(spawns, thread), FIELD(spawns, kind), FIELD(spawns, cost_ns), {0},
+};
+
+static const field lp_load_fields[] = {
+    RUN,
+    FIELD(load, cluster), FIELD(load, lp), FIELD(load, events),
+    FIELD(load, samples), FIELD(load, sampled_ns), FIELD(load, longest_ns),
+    {0},
+};
+
+static const field run_end_fields[] = {
+    RUN,
+    FIELD(end, process), FIELD(end, stop_reason), FIELD(end, events), FIELD(end, steps),
+    FIELD(end, digest), FIELD(end, wall_ns), FIELD(end, setup_ns), FIELD(end, peak_rss_bytes),
+    FIELD(end, trace_events),
+    {0},
+};
+
+static const field unknown_fields[] = {RUN, {0}};
+// clang-format on
+
+const event_layout event_layouts[] = {
+    [TRACE_RUN_CONFIG] = {"run_config", run_config_fields, 0},
+    [TRACE_LP_NAMES] = {"lp_names", lp_names_fields, 0},
+    [TRACE_RUN_BEGIN] = {"run_begin", run_begin_fields, 0},
+    [TRACE_STEP] = {"step", span_fields, 0},
+    [TRACE_THREAD_END] = {"thread_end", span_fields, 0},
+    [TRACE_SPAWN_COSTS] = {"spawn_costs", spawn_costs_fields, offsetof(trace_event, spawns.count)},
+    [TRACE_LP_LOAD] = {"lp_load", lp_load_fields, offsetof(trace_event, load.count)},
+    [TRACE_RUN_END] = {"run_end", run_end_fields, 0},
+    [TRACE_UNKNOWN] = {"", unknown_fields, 0},
+};

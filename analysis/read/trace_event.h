@@ -1,0 +1,32 @@
+/* One of Lockstep's events, as read back from a trace. */
+#pragma once
+
+#include "probes/records.h"
+
+typedef enum trace_event_kind {
+    TRACE_RUN_CONFIG,
+    TRACE_LP_NAMES,
+    TRACE_RUN_BEGIN,
+    TRACE_STEP,
+    TRACE_THREAD_END,
+    TRACE_SPAWN_COSTS,
+    TRACE_LP_LOAD,
+    TRACE_RUN_END,
+    TRACE_UNKNOWN /* added by a later version; it only counts towards the totals */
+} trace_event_kind;
+
+/* Its strings and arrays are valid until the next event is read. */
+typedef struct trace_event {
+    trace_event_kind kind;
+    uint32_t run;
+    int64_t timestamp_ns;
+    union {
+        run_config_record config;
+        lp_names_record names;
+        uint32_t process; /* of TRACE_RUN_BEGIN */
+        step_record step; /* of TRACE_THREAD_END too */
+        spawn_costs_record spawns;
+        lp_load_record load;
+        run_end_record end;
+    };
+} trace_event;

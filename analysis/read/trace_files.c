@@ -1,0 +1,101 @@
+#include "analysis/read/trace_files.h"
+
+#include <errno.h>
+#include <fts.h>
+#include <limits.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "core/base/memory.h"
+
+static int by_name(const FTSENT **a, const FTSENT **b)
+{
+    return strcmp((*a)->fts_name, (*b)->fts_name);
+}
+
+static bool add_folder(trace_folders *folders, const FTSENT *metadata)
+{
+    if (!ARRAY_RESERVE(folders->paths, folders->capacity, folders->count + 1))
+        return false;
+    char *path =
+        strndup(metadata->fts_path, (size_t)(metadata->fts_pathlen - metadata->fts_namelen));
+    if (path != NULL)
+        folders->paths[folders->count++] = path;
+    return path != NULL;
+}
+
+status trace_folders_find(const char *root, trace_folders *folders, failure *failure)
+{
+    struct stat about;
+    if (stat(root, &about) != 0)
+        return reject(failure, "%s", strerror(errno));
+    if (!S_ISDIR(about.st_mode))
+        return reject(failure, "not a folder; a trace is the folder that was recorded into");
+    FTS *walk = fts_open((char *[]){(char *)root, NULL}, FTS_LOGICAL | FTS_NOCHDIR, by_name);
+    if (walk == NULL)
+        return give_up(failure, "%s", strerror(errno));
+    status status = STATUS_OK;
+    for (const FTSENT *entry; status == STATUS_OK && (entry = fts_read(walk)) != NULL;) {
+        if (entry->fts_info == FTS_DNR)
+            status =
+                reject(failure, "cannot read %s: %s", entry->fts_path, strerror(entry->fts_errno));
+        else if (entry->fts_info == FTS_F && strcmp(entry->fts_name, "metadata") == 0 &&
+                 !add_folder(folders, entry))
+            status = out_of_memory(failure);
+    }
+    fts_close(walk);
+    return status;
+}
+
+void trace_folders_free(trace_folders *folders)
+{
+    for (size_t i = 0; i < folders->count; i++)
+        free(folders->paths[i]);
+    free(folders->paths);
+}
+
+/* CTF 1.8, section 7.1. */
+typedef struct metadata_header {
+    uint32_t magic;
+    uint8_t uuid[16];
+    uint32_t checksum;
+    uint32_t content_bits;
+    uint32_t packet_bits;
+} metadata_header;
+
+#define METADATA_MAGIC 0x75d11d57U
+
+static bool packets_are_whole(FILE *file, long size)
+{
+    for (long at = 0; at < size;) {
+        metadata_header header;
+        if (fseek(file, at, SEEK_SET) != 0 || fread(&header, sizeof header, 1, file) != 1)
+            return false;
+        if (header.magic != METADATA_MAGIC)
+            return at == 0; /* plain text, or another byte order: for Babeltrace to judge */
+        at += header.packet_bits / CHAR_BIT;
+        if (header.content_bits / CHAR_BIT <= sizeof header ||
+            header.content_bits > header.packet_bits || at > size)
+            return false;
+    }
+    return size > 0;
+}
+
+status trace_check_metadata(const char *folder, failure *failure)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%smetadata", folder);
+    FILE *file = fopen(path, "rbe");
+    if (file == NULL)
+        return reject(failure, "cannot read %s: %s", path, strerror(errno));
+    bool whole = fseek(file, 0, SEEK_END) == 0 && packets_are_whole(file, ftell(file));
+    fclose(file);
+    if (!whole)
+        return reject(failure,
+                      "%s is cut short or damaged; if LTTng is still recording, stop it first",
+                      path);
+    return STATUS_OK;
+}

@@ -1,0 +1,164 @@
+#include "analysis/record/daemon.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <lttng/lttng.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+/* Holds the pid of the system-wide daemon if a recorder started it. */
+#define LOCK_PATH "/run/lockstep-record.lock"
+#define SYSTEM_SOCKET "/var/run/lttng/client-lttng-sessiond"
+
+enum {
+    PATIENCE_MS = 10000,
+    POLL_MS = 5
+};
+
+/* The daemon answers commands a little before it admits programs, so wait for its own signal. */
+static status await_ready(pid_t *child, const sigset_t *ready, failure *failure)
+{
+    for (int waited = 0; waited < PATIENCE_MS; waited += POLL_MS) {
+        siginfo_t signal;
+        if (sigtimedwait(ready, &signal, &(struct timespec){.tv_nsec = POLL_MS * 1000000L}) > 0 &&
+            signal.si_pid == *child)
+            return STATUS_OK;
+        if (waitpid(*child, NULL, WNOHANG) == *child) {
+            *child = 0;
+            if (lttng_session_daemon_alive() == 1) /* someone else was quicker */
+                return STATUS_OK;
+            return give_up(failure, "lttng-sessiond exited at once; run it by hand to see why");
+        }
+    }
+    return give_up(failure, "lttng-sessiond was not ready within %d s", PATIENCE_MS / 1000);
+}
+
+static status start(session_daemon *daemon, process_flags flags, failure *failure)
+{
+    char *command[] = {"lttng-sessiond", "--no-kernel", "--sig-parent", "--quiet", NULL};
+    sigset_t ready;
+    sigset_t before;
+    sigemptyset(&ready);
+    sigaddset(&ready, SIGUSR1);
+    pthread_sigmask(SIG_BLOCK, &ready, &before);
+    status status =
+        process_start(command, flags | PROCESS_SILENT | PROCESS_OWN_GROUP, &daemon->child, failure);
+    if (status == STATUS_OK) {
+        status = await_ready(&daemon->child, &ready, failure);
+    } else {
+        daemon->child = 0;
+        failure_prefix(failure, "recording needs LTTng (Debian: lttng-tools)");
+    }
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return status;
+}
+
+static status acquire_private(session_daemon *daemon, failure *failure)
+{
+    TRY(scratch_create(&daemon->home, failure));
+    daemon->has_home = true;
+    setenv("LTTNG_HOME", daemon->home.path, 1);
+    /* A member of the tracing group is always connected to root's daemon, if there is one. */
+    return lttng_session_daemon_alive() == 1 ? STATUS_OK : start(daemon, PROCESS_PLAIN, failure);
+}
+
+static status acquire_system_wide(session_daemon *daemon, failure *failure)
+{
+    daemon->lock = open(LOCK_PATH, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+    if (daemon->lock < 0 || TEMP_FAILURE_RETRY(flock(daemon->lock, LOCK_EX)) != 0)
+        return give_up(failure, "cannot lock %s: %s", LOCK_PATH, strerror(errno));
+    if (lttng_session_daemon_alive() == 1)
+        return STATUS_OK;
+    status status = start(daemon, PROCESS_OUTLIVES, failure);
+    if (pwrite(daemon->lock, &daemon->child, sizeof daemon->child, 0) < 0 && status == STATUS_OK)
+        return give_up(failure, "cannot write %s: %s", LOCK_PATH, strerror(errno));
+    return status;
+}
+
+status daemon_acquire(session_daemon *daemon, failure *failure)
+{
+    *daemon = (session_daemon){.lock = -1};
+    return getuid() == 0 ? acquire_system_wide(daemon, failure) : acquire_private(daemon, failure);
+}
+
+void daemon_unlock(const session_daemon *daemon)
+{
+    if (daemon->lock >= 0)
+        flock(daemon->lock, LOCK_UN);
+}
+
+/* A process that is not our child may linger as a zombie, whose command line is empty. */
+static bool is_running(pid_t process)
+{
+    char path[48];
+    char letter = 0;
+    snprintf(path, sizeof path, "/proc/%d/cmdline", (int)process);
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    bool running = file >= 0 && read(file, &letter, 1) == 1;
+    if (file >= 0)
+        close(file);
+    return running;
+}
+
+static void stop(pid_t process)
+{
+    kill(process, SIGTERM);
+    for (int waited = 0; is_running(process); waited += POLL_MS) {
+        if (waited == PATIENCE_MS) {
+            kill(-process, SIGKILL); /* its group, which has its consumer daemon too */
+            break;
+        }
+        poll(NULL, 0, POLL_MS);
+    }
+    process_wait(process);
+}
+
+/* Who listens on the system-wide socket, or 0. A stored pid alone might have been reused. */
+static pid_t system_wide_daemon(void)
+{
+    struct sockaddr_un address = {.sun_family = AF_UNIX, .sun_path = SYSTEM_SOCKET};
+    struct ucred peer = {0};
+    int channel = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    if (channel < 0)
+        return 0;
+    if (connect(channel, (struct sockaddr *)&address, sizeof address) == 0)
+        getsockopt(channel, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer});
+    close(channel);
+    return peer.pid;
+}
+
+static bool has_no_sessions(void)
+{
+    struct lttng_session *sessions = NULL;
+    int count = lttng_list_sessions(&sessions);
+    free(sessions);
+    return count == 0;
+}
+
+static void release_system_wide(const session_daemon *daemon)
+{
+    pid_t started = 0;
+    (void)TEMP_FAILURE_RETRY(flock(daemon->lock, LOCK_EX));
+    if (pread(daemon->lock, &started, sizeof started, 0) == sizeof started && started > 0 &&
+        started == system_wide_daemon() && has_no_sessions())
+        stop(started);
+    close(daemon->lock);
+}
+
+void daemon_release(session_daemon *daemon)
+{
+    if (daemon->lock >= 0)
+        release_system_wide(daemon);
+    else if (daemon->child > 0)
+        stop(daemon->child);
+    if (daemon->has_home)
+        scratch_remove(&daemon->home);
+}

@@ -1,0 +1,221 @@
+#include "analysis/record/session.h"
+
+#include <errno.h>
+#include <lttng/lttng.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include "probes/clock.h"
+#include "probes/schema.h"
+
+#define NAME_PREFIX "lockstep-record-" /* then the recorder's pid, and a time */
+#define CHANNEL "lockstep"
+
+enum {
+    SUB_BUFFERS = 8,
+    LARGEST_SUB_BUFFER = 1 << 20,
+    SMALLEST_SUB_BUFFER = 1 << 14, /* a larger event is dropped, and ours are under this */
+    BLOCKING_US = 10000000,        /* then a writer gives up, so a dead daemon cannot hang it */
+    METADATA_FLUSH_US = 500000,    /* keeps the trace readable if the daemon dies */
+    DESTROY_PATIENCE_MS = 30000
+};
+
+static status check(int result, const char *action, failure *failure)
+{
+    if (result >= 0)
+        return STATUS_OK;
+    return give_up(failure, "LTTng could not %s: %s", action, lttng_strerror(result));
+}
+
+static status check_code(enum lttng_error_code code, const char *action, failure *failure)
+{
+    return check(code == LTTNG_OK ? 0 : -abs((int)code), action, failure);
+}
+
+/* A session outlives a recorder that is killed. Only such sessions, by their name, are touched. */
+static void destroy_abandoned_sessions(void)
+{
+    struct lttng_session *sessions = NULL;
+    int count = lttng_list_sessions(&sessions);
+    for (int i = 0; i < count; i++) {
+        const char *name = sessions[i].name;
+        if (strncmp(name, NAME_PREFIX, strlen(NAME_PREFIX)) != 0)
+            continue;
+        char *end = NULL;
+        long recorder = strtol(name + strlen(NAME_PREFIX), &end, 10);
+        if (recorder > 0 && *end == '-' && kill((pid_t)recorder, 0) != 0 && errno == ESRCH)
+            lttng_destroy_session_no_wait(name);
+    }
+    free(sessions);
+}
+
+/* Each process gets buffers on every possible CPU. If they do not fit in shared memory, every LTTng
+ * command still succeeds and the trace is empty, so stay within half of what is free. */
+static status size_buffers(uint32_t processes, uint64_t *size, failure *failure)
+{
+    struct statvfs shared;
+    uint64_t room = (uint64_t)512 << 20;
+    if (statvfs("/dev/shm", &shared) == 0 && shared.f_blocks > 0 &&
+        shared.f_bavail * shared.f_frsize / 2 < room)
+        room = shared.f_bavail * shared.f_frsize / 2;
+    uint64_t count = (SUB_BUFFERS + 1) * (uint64_t)sysconf(_SC_NPROCESSORS_CONF) * processes;
+    for (*size = LARGEST_SUB_BUFFER; *size > SMALLEST_SUB_BUFFER && *size * count > room;)
+        *size /= 2;
+    if (*size * count > 2 * room && room < (uint64_t)512 << 20)
+        return give_up(failure, "LTTng needs %llu KiB in /dev/shm, which has %llu KiB free",
+                       (unsigned long long)(*size * count >> 10), (unsigned long long)(room >> 9));
+    return STATUS_OK;
+}
+
+static status create(session *session, const char *folder, failure *failure)
+{
+    snprintf(session->name, sizeof session->name, NAME_PREFIX "%d-%llx", (int)getpid(),
+             (unsigned long long)clock_read(CLOCK_REALTIME));
+    struct lttng_session_descriptor *descriptor =
+        lttng_session_descriptor_local_create(session->name, folder);
+    if (descriptor == NULL)
+        return give_up(failure, "LTTng cannot record into '%s'; choose a shorter path", folder);
+    status status = check_code(lttng_create_session_ext(descriptor), "create a session", failure);
+    lttng_session_descriptor_destroy(descriptor);
+    session->exists = status == STATUS_OK;
+    return status;
+}
+
+static status add_channels(session *session, uint64_t sub_buffer, failure *failure)
+{
+    struct lttng_channel *channel = lttng_channel_create(&session->handle->domain);
+    struct lttng_channel *metadata = lttng_channel_create(&session->handle->domain);
+    status status = channel != NULL && metadata != NULL ? STATUS_OK : out_of_memory(failure);
+    if (status == STATUS_OK) {
+        snprintf(channel->name, sizeof channel->name, CHANNEL);
+        channel->attr.overwrite = 0;
+        channel->attr.subbuf_size = sub_buffer;
+        channel->attr.num_subbuf = SUB_BUFFERS;
+        lttng_channel_set_blocking_timeout(channel, BLOCKING_US);
+        lttng_channel_set_monitor_timer_interval(channel, 0);
+        status = check(lttng_enable_channel(session->handle, channel), "add a channel", failure);
+    }
+    if (status == STATUS_OK) {
+        snprintf(metadata->name, sizeof metadata->name, "metadata");
+        metadata->attr.overwrite = 0;
+        metadata->attr.switch_timer_interval = METADATA_FLUSH_US;
+        status = check(lttng_enable_channel(session->handle, metadata), "set up metadata", failure);
+    }
+    lttng_channel_destroy(channel);
+    lttng_channel_destroy(metadata);
+    return status;
+}
+
+static status enable_events(const session *session, failure *failure)
+{
+    struct lttng_event *event = lttng_event_create();
+    if (event == NULL)
+        return out_of_memory(failure);
+    event->type = LTTNG_EVENT_TRACEPOINT;
+    event->loglevel_type = LTTNG_EVENT_LOGLEVEL_ALL;
+    event->loglevel = -1;
+    snprintf(event->name, sizeof event->name, TRACE_PROVIDER ":*");
+    int result = lttng_enable_event(session->handle, event, CHANNEL);
+    lttng_event_destroy(event);
+    return check(result, "enable the tracepoints", failure);
+}
+
+static status admit_nobody(session *session, failure *failure)
+{
+    TRY(check_code(lttng_session_get_tracker_handle(session->name, LTTNG_DOMAIN_UST,
+                                                    LTTNG_PROCESS_ATTR_VIRTUAL_PROCESS_ID,
+                                                    &session->tracker),
+                   "track processes", failure));
+    if (lttng_process_attr_tracker_handle_set_tracking_policy(session->tracker,
+                                                              LTTNG_TRACKING_POLICY_INCLUDE_SET) !=
+        LTTNG_PROCESS_ATTR_TRACKER_HANDLE_STATUS_OK)
+        return give_up(failure, "LTTng could not limit the session to our own processes");
+    return STATUS_OK;
+}
+
+status session_start(session *session, const char *folder, uint32_t processes, failure *failure)
+{
+    *session = (struct session){0};
+    uint64_t sub_buffer = 0;
+    destroy_abandoned_sessions();
+    TRY(size_buffers(processes, &sub_buffer, failure));
+    TRY(create(session, folder, failure));
+    /* With buffers per user, a program that is killed mid-event can hang the destruction. */
+    struct lttng_domain domain = {.type = LTTNG_DOMAIN_UST, .buf_type = LTTNG_BUFFER_PER_PID};
+    session->handle = lttng_create_handle(session->name, &domain);
+    if (session->handle == NULL)
+        return out_of_memory(failure);
+    TRY(add_channels(session, sub_buffer, failure));
+    TRY(admit_nobody(session, failure));
+    TRY(enable_events(session, failure));
+    return check(lttng_start_tracing(session->name), "start recording", failure);
+}
+
+bool session_admit(const session *session, pid_t process)
+{
+    enum lttng_process_attr_tracker_handle_status result =
+        lttng_process_attr_virtual_process_id_tracker_handle_add_pid(session->tracker, process);
+    return result == LTTNG_PROCESS_ATTR_TRACKER_HANDLE_STATUS_OK ||
+           result == LTTNG_PROCESS_ATTR_TRACKER_HANDLE_STATUS_EXISTS;
+}
+
+static uint64_t count_lost_events(const session *session)
+{
+    struct lttng_channel *channels = NULL;
+    uint64_t total = 0;
+    int count = session->handle != NULL ? lttng_list_channels(session->handle, &channels) : 0;
+    for (int i = 0; i < count; i++) {
+        uint64_t lost = 0;
+        if (lttng_channel_get_discarded_event_count(&channels[i], &lost) == 0)
+            total += lost;
+    }
+    free(channels);
+    return total;
+}
+
+static status destroy(const session *session, failure *failure)
+{
+    struct lttng_destruction_handle *destruction = NULL;
+    TRY(check_code(lttng_destroy_session_ext(session->name, &destruction), "finish the trace",
+                   failure));
+    enum lttng_error_code result = LTTNG_OK;
+    bool completed =
+        lttng_destruction_handle_wait_for_completion(destruction, DESTROY_PATIENCE_MS) ==
+        LTTNG_DESTRUCTION_HANDLE_STATUS_COMPLETED;
+    if (completed)
+        lttng_destruction_handle_get_result(destruction, &result);
+    lttng_destruction_handle_destroy(destruction);
+    if (!completed)
+        return give_up(failure, "LTTng did not finish the trace within %d s; it may be incomplete",
+                       DESTROY_PATIENCE_MS / 1000);
+    return check_code(result, "finish the trace", failure);
+}
+
+/* Polls by itself, because lttng_stop_tracing has no deadline and sleeps 200 ms at a time. */
+static void drain(const session *session)
+{
+    enum {
+        POLL_MS = 5
+    };
+    if (lttng_stop_tracing_no_wait(session->name) < 0)
+        return;
+    for (int waited = 0; waited < DESTROY_PATIENCE_MS && lttng_data_pending(session->name) == 1;
+         waited += POLL_MS)
+        usleep(POLL_MS * 1000);
+}
+
+status session_finish(session *session, uint64_t *lost_events, failure *failure)
+{
+    if (!session->exists)
+        return STATUS_OK;
+    drain(session);
+    *lost_events = count_lost_events(session);
+    status status = destroy(session, failure);
+    lttng_process_attr_tracker_handle_destroy(session->tracker);
+    lttng_destroy_handle(session->handle);
+    return status;
+}

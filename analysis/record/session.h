@@ -1,0 +1,24 @@
+/* One LTTng recording session of our own. It traces no process until one is admitted. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/types.h>
+
+#include "core/base/failure.h"
+
+typedef struct session {
+    char name[64];
+    bool exists;
+    struct lttng_handle *handle;
+    struct lttng_process_attr_tracker_handle *tracker;
+} session;
+
+/* Creates and starts it. `folder` is an absolute path, and `processes` says how many sets of
+ * buffers there must be room for. It must be finished even after a failure. */
+status session_start(session *session, const char *folder, uint32_t processes, failure *failure);
+
+bool session_admit(const session *session, pid_t process);
+
+/* Writes out what is buffered and destroys the session. */
+status session_finish(session *session, uint64_t *lost_events, failure *failure);

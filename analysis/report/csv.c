@@ -1,0 +1,122 @@
+#include "analysis/report/csv.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+void csv_text(const char *text, FILE *out)
+{
+    bool formula = text[0] != '\0' && strchr("=+-@\t\r", text[0]) != NULL;
+    if (!formula && strpbrk(text, ",;\"\r\n") == NULL) {
+        fputs(text, out);
+        return;
+    }
+    fputs(formula ? "\"'" : "\"", out);
+    for (; *text != '\0'; text++) {
+        if (*text == '"')
+            fputc('"', out);
+        fputc(*text, out);
+    }
+    fputc('"', out);
+}
+
+/* Writes each figure after a comma, and ends the row. */
+static void end_row(const double *figures, size_t count, FILE *out)
+{
+    for (size_t i = 0; i < count; i++) {
+        fputc(',', out);
+        if (isfinite(figures[i]))
+            fprintf(out, "%.15g", figures[i]);
+    }
+    fputc('\n', out);
+}
+
+#define END_ROW(out, ...)                                                                          \
+    end_row((double[]){__VA_ARGS__}, sizeof((double[]){__VA_ARGS__}) / sizeof(double), out)
+
+static void write_summary(const analysis *analysis, const comparison *against, FILE *out)
+{
+    const run_config_record *config = &analysis->config;
+    const efficiency *factors = &analysis->efficiency;
+    const char *texts[] = {config->model, config->backend, config->protocol, config->pool};
+    fputs("model,backend,protocol,pool,complete,lost_events,workers,events,steps,wall_seconds,"
+          "speedup,load_balance,serialization,transfer,parallel,pool_hit_rate,pool_peak_bytes\n",
+          out);
+    for (size_t i = 0; i < COUNT_OF(texts); i++) {
+        csv_text(texts[i], out);
+        fputc(',', out);
+    }
+    fputs(analysis->complete ? "true" : "false", out);
+    END_ROW(out, (double)analysis->lost_events, config->workers, (double)analysis->end.events,
+            (double)analysis->end.steps, analysis->wall, against != NULL ? against->speedup : NAN,
+            factors->load_balance, factors->serialization, factors->transfer, factors->parallel,
+            analysis->pool.hit_rate, (double)analysis->pool.peak_bytes);
+}
+
+static void write_breakdown(const analysis *analysis, const comparison *against, FILE *out)
+{
+    (void)against;
+    fputs("category,seconds,share\n", out);
+    for (cost cost = 0; cost < COST_COUNT; cost++) {
+        fputs(cost_names[cost], out);
+        END_ROW(out, analysis->costs[cost],
+                analysis->costs[cost] / (analysis->config.workers * analysis->wall));
+    }
+}
+
+static void write_workers(const analysis *analysis, const comparison *against, FILE *out)
+{
+    (void)against;
+    fputs("id,events", out);
+    for (cost cost = 0; cost <= COST_OTHER; cost++)
+        fprintf(out, ",%s_seconds", cost_names[cost]);
+    fputc('\n', out);
+    for (uint32_t id = 0; id < analysis->config.workers; id++) {
+        fprintf(out, "%u,%" PRIu64, id, analysis->workers[id].events);
+        end_row(analysis->workers[id].costs, COST_OTHER + 1, out);
+    }
+}
+
+static void write_lps(const analysis *analysis, const comparison *against, FILE *out)
+{
+    (void)against;
+    fputs("id,name,cluster,events,busy_seconds\n", out);
+    for (uint32_t id = 0; id < analysis->config.lps; id++) {
+        const lp_load *lp = &analysis->lps[id];
+        fprintf(out, "%u,", id);
+        csv_text(analysis_lp_name(analysis, id).text, out);
+        if (lp->cluster == CLUSTER_UNKNOWN)
+            END_ROW(out, NAN, NAN, NAN);
+        else
+            END_ROW(out, lp->cluster, (double)lp->events, lp->busy);
+    }
+}
+
+static void write_distribution(const char *name, const char *unit, const distribution *values,
+                               FILE *out)
+{
+    fprintf(out, "%s,%s", name, unit);
+    END_ROW(out, (double)values->count, values->total, values->mean, values->median, values->p99,
+            values->max);
+}
+
+static void write_distributions(const analysis *analysis, const comparison *against, FILE *out)
+{
+    (void)against;
+    fputs("name,unit,count,total,mean,median,p99,max\n", out);
+    write_distribution("events_per_step", "events", &analysis->events_per_step, out);
+    write_distribution("barrier_wait", "seconds", &analysis->barrier_waits, out);
+    for (spawn_kind kind = 0; kind < SPAWN_KIND_COUNT; kind++)
+        write_distribution(spawn_kind_names[kind], "seconds", &analysis->spawns[kind], out);
+}
+
+static const csv_table summary = {{"summary", "the run in one row"}, write_summary};
+static const csv_table breakdown = {{"breakdown", "where the time went"}, write_breakdown};
+static const csv_table workers = {{"workers", "each worker's events and time"}, write_workers};
+static const csv_table lps = {{"lps", "each LP's events and busy time"}, write_lps};
+static const csv_table distributions = {
+    {"distributions", "events per step, barrier waits and spawn costs"}, write_distributions};
+
+const choice *const csv_tables[] = {
+    &summary.choice, &breakdown.choice, &workers.choice, &lps.choice, &distributions.choice, NULL,
+};

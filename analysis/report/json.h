@@ -1,0 +1,13 @@
+/* Analyses as JSON. docs/commands.md lists the keys, which scripts rely on. */
+#pragma once
+
+#include "analysis/report/json_stream.h"
+#include "analysis/report/text.h"
+
+/* The keys that `run` prints and `analyze` repeats. What needs the closing totals is null unless
+ * `closed`. */
+json_t *json_run(const run_config_record *config, const run_end_record *end, bool closed);
+
+/* Writes the members of an analysis into the open object. `against` may be NULL. */
+void json_analysis(json_stream *stream, const analysis *analysis, const comparison *against);
+void json_comparison(json_stream *stream, const compared_run *runs, size_t count);

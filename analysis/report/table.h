@@ -1,0 +1,33 @@
+/* Text in aligned columns. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdio.h>
+
+typedef struct table {
+    const char *alignment; /* 'l' or 'r' for each column; the last stands for any further ones */
+    char *cells;           /* each ends with NUL, and each row with a lone newline */
+    size_t size;
+    size_t capacity;
+    bool out_of_memory;
+} table;
+
+static inline table table_start(const char *alignment)
+{
+    return (table){.alignment = alignment};
+}
+
+/* Control characters are shown as '?', so that users' text cannot steer the terminal. */
+void table_cell(table *table, const char *text);
+void table_end_row(table *table);
+void table_add_row(table *table, const char *const *cells, size_t count);
+
+#define TABLE_ROW(table, ...)                                                                      \
+    table_add_row(table, (const char *[]){__VA_ARGS__},                                            \
+                  sizeof((const char *[]){__VA_ARGS__}) / sizeof(const char *))
+
+/* Prints the table, indented under its title if it has one, and frees it. */
+void table_finish(table *table, const char *title, FILE *out);
+
+/* Prints users' text outside a table, with the same care. */
+void print_plain(const char *text, FILE *out);

@@ -1,0 +1,22 @@
+/* Analyses as readable tables. */
+#pragma once
+
+#include <stdio.h>
+
+#include "analysis/metrics/comparison.h"
+
+/* One of several runs that are shown together. */
+typedef struct compared_run {
+    const char *trace; /* its path, */
+    size_t number;     /* and its place there from 1; 0 if it is the only run */
+    const analysis *analysis;
+    comparison comparison; /* with the first */
+} compared_run;
+
+/* What ran, and how it ended. `end` has no digest unless `closed`. */
+void text_run_heading(const run_config_record *config, const run_end_record *end, bool closed,
+                      FILE *out);
+
+/* `against` may be NULL. */
+void text_analysis(const analysis *analysis, const comparison *against, FILE *out);
+void text_comparison(const compared_run *runs, size_t count, FILE *out);
