@@ -13,6 +13,7 @@
 
 /* Wide enough for a processor's changes of frequency, but not for another processor. */
 #define TOLERANCE 0.15
+#define ATTEMPTS 20
 
 static bool find_file(char *path, size_t size)
 {
@@ -59,8 +60,12 @@ uint64_t shared_calibration(void)
     if (!find_file(path, sizeof path))
         return measured;
     uint64_t stored = load(path);
-    if (fabs((double)stored - (double)measured) <= TOLERANCE * (double)measured)
-        return stored;
+    /* A busy neighbour can slow the processor down for a moment. */
+    for (int attempt = 0; stored > 0 && attempt < ATTEMPTS; attempt++) {
+        if (fabs((double)stored - (double)measured) <= TOLERANCE * (double)measured)
+            return stored;
+        measured = grain_calibrate();
+    }
     store(path, measured);
     return measured;
 }

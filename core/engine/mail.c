@@ -18,7 +18,6 @@ static parcel *make_parcel(size_t capacity)
 static parcel *open_parcel(outbox *outbox, uint32_t destination)
 {
     if (outbox->used == outbox->made) {
-        /* NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers */
         if (!ARRAY_RESERVE(outbox->parcels, outbox->capacity, outbox->made + 1))
             return NULL;
         outbox->parcels[outbox->made] = make_parcel(FIRST_CAPACITY);

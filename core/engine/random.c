@@ -27,15 +27,17 @@ void ziggurat_init(ziggurat *ziggurat)
     width[ZIGGURAT_LAYERS] = 0;
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): one draw in a hundred goes a level deeper */
 double ziggurat_edge(const ziggurat *ziggurat, random_stream *stream, unsigned layer, double x)
 {
-    double uniform = fraction_of(random_bits(stream));
-    if (layer == 0)
-        return TAIL_START - log(1 - uniform);
-    double bottom = exp(-ziggurat->width[layer]);
-    double top = exp(-ziggurat->width[layer + 1]);
-    if (bottom + uniform * (top - bottom) < exp(-x))
-        return x;
-    return random_exponential(ziggurat, stream);
+    while (x >= ziggurat->width[layer + 1]) {
+        double uniform = fraction_of(random_bits(stream));
+        if (layer == 0)
+            return TAIL_START - log(1 - uniform);
+        double bottom = exp(-ziggurat->width[layer]);
+        double top = exp(-ziggurat->width[layer + 1]);
+        if (bottom + uniform * (top - bottom) < exp(-x))
+            break;
+        x = ziggurat_point(ziggurat, stream, &layer);
+    }
+    return x;
 }

@@ -61,12 +61,19 @@ typedef struct ziggurat {
 void ziggurat_init(ziggurat *ziggurat);
 double ziggurat_edge(const ziggurat *ziggurat, random_stream *stream, unsigned layer, double x);
 
+static inline double ziggurat_point(const ziggurat *ziggurat, random_stream *stream,
+                                    unsigned *layer)
+{
+    uint64_t bits = random_bits(stream);
+    *layer = (unsigned)(bits % ZIGGURAT_LAYERS);
+    return fraction_of(bits) * ziggurat->width[*layer];
+}
+
 /* With mean 1. */
 static inline double random_exponential(const ziggurat *ziggurat, random_stream *stream)
 {
-    uint64_t bits = random_bits(stream);
-    unsigned layer = (unsigned)(bits % ZIGGURAT_LAYERS);
-    double x = fraction_of(bits) * ziggurat->width[layer];
+    unsigned layer = 0;
+    double x = ziggurat_point(ziggurat, stream, &layer);
     if (LIKELY(x < ziggurat->width[layer + 1]))
         return x;
     return ziggurat_edge(ziggurat, stream, layer, x);

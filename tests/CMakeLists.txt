@@ -1,0 +1,60 @@
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+find_program(MPIRUN mpirun REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS support/*.c)
+add_library(lockstep_testing STATIC ${sources})
+target_link_libraries(lockstep_testing PUBLIC lockstep_backends lockstep_analysis PkgConfig::CMOCKA)
+
+function(lockstep_test_program name source)
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE lockstep_testing)
+    # Optimising the whole engine again for each of them would take most of the build's time.
+    set_target_properties(${name} PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF)
+endfunction()
+
+# Tests labelled "threads" need neither MPI nor a tracer, and are the ones that TSan can judge.
+function(lockstep_test name label)
+    add_test(NAME ${name} COMMAND ${ARGN})
+    set(environment BUILD=${PROJECT_BINARY_DIR} SOURCE=${PROJECT_SOURCE_DIR})
+    # Open MPI leaks from modules that it unloads, and only slow unwinding tells those leaks from
+    # ours. One test pays for that, and the other tests' ranks are not checked for leaks.
+    if(name STREQUAL oracle_agreement_bsp_2)
+        list(APPEND environment ASAN_OPTIONS=fast_unwind_on_malloc=0
+             LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp)
+    else()
+        list(APPEND environment OMPI_MCA_mca_base_env_list=LSAN_OPTIONS=detect_leaks=0)
+    endif()
+    set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 400 ENVIRONMENT "${environment}")
+endfunction()
+
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} unit/*.c oracle/*.c)
+foreach(source ${sources})
+    string(REGEX REPLACE "(.*)/(.*)\\.c" "\\1_\\2" name ${source})
+    lockstep_test_program(${name} ${source})
+    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+    if(NOT name STREQUAL oracle_agreement)
+        lockstep_test(${name} threads ${name})
+    endif()
+endforeach()
+
+foreach(backend sequential posix active cilk)
+    lockstep_test(oracle_agreement_${backend} threads oracle_agreement ${backend})
+endforeach()
+foreach(ranks 1 2 3)
+    lockstep_test(oracle_agreement_bsp_${ranks} mpi
+                  ${MPIRUN} --allow-run-as-root --oversubscribe --bind-to none --mca plm isolated
+                  --mca pml ob1 --mca btl self,vader -n ${ranks} $<TARGET_FILE:oracle_agreement> bsp)
+endforeach()
+
+lockstep_test_program(counted e2e/counted.c)
+set(scripts command_line stored_traces)
+if(LOCKSTEP_PROBES)
+    list(APPEND scripts tracing)
+endif()
+foreach(script ${scripts})
+    lockstep_test(e2e_${script} e2e bash ${CMAKE_CURRENT_SOURCE_DIR}/e2e/${script}.sh)
+endforeach()
+if(LOCKSTEP_PROBES)
+    # A recording by hand takes in every Lockstep process of the user, other tests' too.
+    set_tests_properties(e2e_tracing PROPERTIES RUN_SERIAL ON)
+endif()

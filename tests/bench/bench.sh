@@ -1,0 +1,52 @@
+#!/usr/bin/env bash
+# Runs the benchmark suites. `./bootstrap bench` sets BUILD.
+set -euo pipefail
+HERE=$(dirname "$(realpath "$0")")
+SUITES=(paper)
+ROUNDS=7
+
+usage() {
+    cat <<END
+Usage: ./bootstrap bench [--rounds N] [SUITE...]
+
+Runs every case once per round, interleaved, and prints the median of each round's ratio with its
+range. Run nothing else meanwhile.
+
+  SUITE       ${SUITES[*]} (default: all)
+  --rounds N  default: $ROUNDS
+END
+}
+
+chosen=()
+while [ $# -gt 0 ]; do
+    if [ "$1" = --help ]; then
+        usage
+        exit
+    elif [ "$1" = --rounds ] && [[ ${2:-} =~ ^[1-9][0-9]*$ ]]; then
+        ROUNDS=$2
+        shift
+    elif [[ " ${SUITES[*]} " == *" $1 "* ]]; then
+        chosen+=("$1")
+    else
+        echo "Cannot use '$1' like that." >&2
+        usage >&2
+        exit 2
+    fi
+    shift
+done
+[ ${#chosen[@]} -gt 0 ] || chosen=("${SUITES[@]}")
+
+# shellcheck source=tests/bench/measure.sh
+. "$HERE/measure.sh"
+echo "$(sed -n 's/^model name[^:]*: //p' /proc/cpuinfo | head -1), $(nproc) CPUs; $ROUNDS rounds"
+for SUITE in "${chosen[@]}"; do
+    # shellcheck source=/dev/null
+    . "$HERE/$SUITE.sh"
+    for ROUND in $(seq "$ROUNDS"); do
+        echo "$SUITE: round $ROUND of $ROUNDS" >&2
+        "${SUITE}_round"
+    done
+    "${SUITE}_report"
+done
+echo
+echo "Every run's figures are in $RESULTS"

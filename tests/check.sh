@@ -1,0 +1,61 @@
+#!/usr/bin/env bash
+# The checks beyond the test suite. Arguments choose among them; `./bootstrap check` sets BUILD.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+FOLDERS=(analysis backends core probes tests docs traces)
+
+sources() { find "${FOLDERS[@]}" -name "$1" -print0; }
+
+# configure NAME CMAKE-OPTIONS...
+configure() { cmake -S . -B "$BUILD/$1" "${@:2}" >/dev/null; }
+compile() { cmake --build "$BUILD/$1" -j "$(nproc)" >/dev/null; }
+# suite NAME CTEST-OPTIONS...
+suite() { (cd "$BUILD/$1" && ctest --output-on-failure --no-tests=error "${@:2}"); }
+
+check_format() {
+    sources '*.[ch]' | xargs -0 clang-format --dry-run --Werror
+}
+
+check_scripts() {
+    sources '*.sh' | xargs -0 shellcheck --external-sources bootstrap .ci/run
+}
+
+# Also proves that the build without tracepoints and the portable fibers compile.
+check_warnings() {
+    configure strict -DLOCKSTEP_STRICT=ON -DLOCKSTEP_TESTS=OFF -DCMAKE_BUILD_TYPE=Debug \
+        -DLOCKSTEP_PROBES=OFF -DLOCKSTEP_PORTABLE_FIBERS=ON
+    compile strict
+    local run=("$BUILD/strict/lockstep" run factory --end 20 --json)
+    [ "$("${run[@]}" --backend active | jq .digest)" = "$("${run[@]}" --backend sequential | jq .digest)" ]
+    configure strict-release -DLOCKSTEP_STRICT=ON -DLOCKSTEP_TESTS=OFF
+    compile strict-release
+}
+
+check_tidy() {
+    configure tidy -DCMAKE_BUILD_TYPE=Debug
+    sources '*.c' | xargs -0 -n 8 -P "$(nproc)" clang-tidy --quiet -p "$BUILD/tidy" 2>&1 |
+        { grep -v ' warnings\? generated\.$' || true; }
+}
+
+check_address() {
+    configure address -DLOCKSTEP_SANITIZE=address,undefined -DCMAKE_BUILD_TYPE=Debug
+    compile address
+    suite address
+}
+
+# GCC 12's TSan cannot cope with the address randomisation of recent kernels.
+check_thread() {
+    configure thread -DLOCKSTEP_SANITIZE=thread -DCMAKE_BUILD_TYPE=Debug
+    compile thread
+    (cd "$BUILD/thread" && setarch -R ctest --output-on-failure --no-tests=error -L threads)
+}
+
+[ $# -gt 0 ] || set -- format scripts warnings tidy address thread
+for name; do
+    if ! declare -F "check_$name" >/dev/null; then
+        echo "There is no check '$name'. Choose from: format scripts warnings tidy address thread" >&2
+        exit 2
+    fi
+    echo "== $name"
+    "check_$name"
+done

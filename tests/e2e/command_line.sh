@@ -1,0 +1,144 @@
+#!/usr/bin/env bash
+# shellcheck source=tests/e2e/harness.sh
+. "$(dirname "$0")/harness.sh"
+
+# refused MESSAGE ARGUMENTS...
+refused() {
+    exits 2 lockstep "${@:2}"
+    has err "$1"
+    same "$(cat out)" ""
+}
+
+test_unknown_names_get_the_nearest_match_and_what_is_allowed() {
+    refused "unknown command 'analyse'; the nearest is 'analyze'. Allowed: run, record" analyse x
+    refused "unknown model 'fatcory'; the nearest is 'factory'" run fatcory
+    refused "unknown option '--wokers'; the nearest is '--workers'" run factory --wokers 2
+    refused "unknown option '--work'; the nearest is '--workers'" run factory --work=2
+    refused "'silk'; the nearest is 'cilk'. Allowed: posix, sequential, active, cilk, bsp" \
+        run factory --backend silk
+    refused "unknown parameter 'line'; the nearest is 'lines'" run factory -p line=3
+    refused "the nearest is 'lps'" analyze x --csv lp
+    refused "the nearest is '--version'" --verison
+}
+
+test_values_out_of_range_say_what_is_allowed() {
+    refused "--workers must be a whole number from 1 to 1024, not '0'" run factory --workers 0
+    refused "parameter 'rework' must be a number from 0 to 1, not '2'" run factory -p rework=2
+    refused "parameter 'lines' must be a whole number" run factory -p lines=2.5
+    refused "--end must be a number of at least 0, not '-1'" run factory --end -1
+    refused "--grain must be 0, or a time" run factory --grain 25
+    refused "--warmup must be less than the end time 1000" run factory --warmup 1000
+    refused "--threshold must be at least 3" run factory -p lines=100 --threshold 1
+    refused "-p takes NAME=VALUE" run factory -p lines
+    refused "--seed needs a value" run factory --seed --json
+    refused "the model is missing" run
+    refused "'extra' is one argument too many" run factory extra
+    refused "parameter 'rework'" run factory --backend bsp -p rework=2
+    refused "parameter 'rework'" record factory -o never -p rework=2
+    [ ! -e never ]
+}
+
+test_every_command_has_help_with_an_example() {
+    exits 0 lockstep --help
+    local command commands
+    commands=$(sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p' out)
+    [ "$(wc -w <<<"$commands")" -ge 5 ]
+    for command in $commands; do
+        exits 0 lockstep "$command" --help
+        grep -A1 '^Example:' out | grep -q "lockstep $command"
+    done
+    lockstep --version | grep -qE '^lockstep [0-9]+\.[0-9]+\.[0-9]+$'
+    exits 0 lockstep models factory
+    has out rework
+}
+
+test_json_is_one_object_with_the_promised_keys() {
+    exits 0 lockstep run "${SMALL[@]}" --json --workers 1 --seed 7
+    same "$(jq -s length out)" 1
+    holds out '.format == 1 and .model == "factory" and .backend == "posix" and .workers == 1
+        and .pool == "per-worker" and .seed == 7 and .lps == 59 and .events > 1000 and .steps > 0
+        and (.digest | test("^[0-9a-f]{16}$")) and .stop_reason == "end-time" and .protocol != null
+        and .wall_seconds > 0 and .setup_seconds > 0 and .peak_rss_bytes > 1e6
+        and (.events_per_second * .wall_seconds / .events - 1 | fabs) < 1e-6'
+    holds out '.statistics["line3/control4.utilization"]
+        | keys == ["count", "max", "mean", "min", "stddev"] and .mean > 0 and .max == 1'
+    same "$(cat err)" ""
+}
+
+test_more_workers_than_lps_or_cpus_works_with_a_warning() {
+    local tiny=(factory -p lines=1 -p stations=1 -p assemblers=1 -p testers=1 --end 100 --json)
+    local backend digest
+    digest=$(lockstep run "${tiny[@]}" --backend sequential | jq -r .digest)
+    for backend in posix active cilk bsp; do
+        exits 0 taskset -c "$(first_cpu)" "$LOCKSTEP" run "${tiny[@]}" --backend $backend --workers 10
+        holds out ".lps == 9 and .workers == 10 and .digest == \"$digest\""
+        same "$(grep -c '10 workers share 1 CPU' err)" 1
+    done
+}
+
+first_cpu() { taskset -cp $$ | sed 's/.*: \([0-9]*\).*/\1/'; }
+last_cpu() { taskset -cp $$ | sed 's/.*[^0-9]//'; }
+
+test_the_inherited_affinity_is_honoured() {
+    local backend
+    for backend in posix active cilk bsp; do
+        exits 0 taskset -c "$(last_cpu)" "$LOCKSTEP" run "${SMALL[@]}" --backend $backend --json
+        holds out ".workers == 1 and .cpu_set == \"$(last_cpu)\""
+    done
+    exits 0 lockstep run "${SMALL[@]}" --workers 1 --threshold 10 --json
+    holds out '.threads == 6 and .cpus == 1'
+}
+
+test_bsp_gives_the_same_under_its_own_and_the_users_launcher() {
+    local keys='{digest, events, statistics}'
+    lockstep run "${SMALL[@]}" --backend sequential --json | jq "$keys" >expected
+    exits 0 lockstep run "${SMALL[@]}" --backend bsp --workers 3 --json
+    jq "$keys" out | cmp - expected
+    exits 0 "${MPIRUN[@]}" -n 2 "$LOCKSTEP" run "${SMALL[@]}" --backend bsp --json
+    jq "$keys" out | cmp - expected
+    holds out '.workers == 2'
+    exits 2 "${MPIRUN[@]}" -n 2 "$LOCKSTEP" run "${SMALL[@]}" --backend bsp --workers 3
+    same "$(grep -c 'the launcher started 2 processes' err)" 1
+}
+
+test_only_bsp_starts_mpi() {
+    export OMPI_MCA_pml=none-such PATH=/nowhere:$PATH
+    exits 0 lockstep run "${SMALL[@]}" --backend posix
+    exits 1 env PATH=/nowhere "$LOCKSTEP" run "${SMALL[@]}" --backend bsp
+    has err "needs Open MPI"
+}
+
+test_runs_share_one_grain_calibration() {
+    local run=(run factory -p lines=1 --end 1 --grain 1us --json) stored
+    stored=$(($(lockstep "${run[@]}" | jq .calibration) + 1))
+    exits 0 lockstep "${run[@]}" --calibration $stored --backend bsp
+    holds out ".calibration == $stored"
+    echo 5 >"$XDG_CACHE_HOME"/lockstep/calibration-"$(uname -n)"
+    exits 0 lockstep "${run[@]}"
+    holds out ".calibration > 1000 and .calibration == $(cat "$XDG_CACHE_HOME"/lockstep/calibration-*)"
+}
+
+test_a_terminal_shows_progress_and_sigterm_gives_the_results_so_far() {
+    local backend
+    for backend in posix bsp; do
+        rm -f pid
+        script -qfec "echo \$\$ >pid; exec '$LOCKSTEP' run factory --end 1e9 --backend $backend \
+            --json >out" screen >/dev/null </dev/null &
+        eventually grep -qs 'time .* of 1,000,000,000' screen
+        kill -TERM "$(cat pid)"
+        local status=0
+        wait $! || status=$?
+        same $status 143
+        holds out '.stop_reason == "interrupted" and .events > 0'
+        rm screen
+    done
+}
+
+test_a_failed_write_is_an_error() {
+    local status=0
+    lockstep run "${SMALL[@]}" --json >/dev/full 2>err || status=$?
+    same $status 1
+    has err "cannot write the output"
+}
+
+run_tests

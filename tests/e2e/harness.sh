@@ -1,0 +1,75 @@
+# shellcheck shell=bash
+# What the end-to-end tests share. A test file defines functions called test_*, and ends with
+# `run_tests`. Each runs in a folder of its own. CTest sets BUILD and SOURCE.
+set -u -o pipefail
+
+LOCKSTEP=$BUILD/lockstep
+# shellcheck disable=SC2034 # for the test files
+{
+    SMALL=(factory -p lines=4 -p stations=5 --end 200)
+    MPIRUN=(mpirun --allow-run-as-root --oversubscribe --bind-to none --mca plm isolated
+        --mca pml ob1 --mca btl "self,vader")
+}
+
+die() {
+    echo "FAILED: $*" >&2
+    exit 1
+}
+
+lockstep() { "$LOCKSTEP" "$@"; }
+
+# same ACTUAL EXPECTED
+same() { [ "$1" = "$2" ] || die "got '$1', expected '$2'"; }
+
+# has FILE TEXT
+has() { grep -qF -- "$2" "$1" || die "no '$2' in: $(head -c 2000 "$1")"; }
+
+# holds FILE JQ-CONDITION
+holds() {
+    jq -e "$2" "$1" >/dev/null ||
+        die "not true: $2 in $(jq -c 'del(.lps, .statistics)' "$1" | head -c 3000)"
+}
+
+# exits STATUS COMMAND... ; leaves its output in the files out and err
+exits() {
+    local expected=$1 status=0
+    shift
+    "$@" >out 2>err || status=$?
+    [ "$status" = "$expected" ] || die "'$*' exited $status, not $expected: $(cat err)"
+}
+
+# eventually COMMAND... ; for up to 20 s
+eventually() {
+    for _ in $(seq 400); do
+        "$@" && return
+        sleep 0.05
+    done
+    die "never happened: $*"
+}
+
+run_tests() {
+    local name passed=0 failed=0 root
+    root=$(mktemp -d)
+    chmod 755 "$root"
+    export XDG_CACHE_HOME=$root/cache
+    for name in $(compgen -A function "${ONLY:-test_}"); do
+        mkdir "$root/$name"
+        # Not part of a condition, where bash would ignore set -e.
+        (
+            set -eE
+            trap 'echo "FAILED: line $LINENO: $BASH_COMMAND" >&2' ERR
+            cd "$root/$name"
+            "$name"
+        )
+        # shellcheck disable=SC2181
+        if [ $? = 0 ]; then
+            passed=$((passed + 1))
+        else
+            failed=$((failed + 1))
+            echo "^ in $name" >&2
+        fi
+    done
+    rm -rf "$root"
+    echo "$passed passed, $failed failed"
+    [ "$failed" = 0 ] && [ "$passed" -gt 0 ]
+}

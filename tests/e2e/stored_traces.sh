@@ -1,0 +1,90 @@
+#!/usr/bin/env bash
+# The reference traces, whole and damaged. No tracer is needed.
+# shellcheck source=tests/e2e/harness.sh
+. "$(dirname "$0")/harness.sh"
+
+TRACES=$SOURCE/traces
+BACKENDS=(sequential posix active cilk bsp)
+
+# plain_sum TRACE FIELD ; over the step and thread_end events, by the plain reader
+plain_sum() {
+    babeltrace2 "$1" | sed -En "s/.*lockstep:(step|thread_end):.* $2 = ([0-9]+).*/\2/p" | jq -s add
+}
+
+test_the_analysis_agrees_with_the_plain_reader() {
+    local backend trace
+    for backend in "${BACKENDS[@]}"; do
+        trace=$TRACES/$backend
+        lockstep analyze "$trace" --json >json
+        holds json ".complete and .run.backend == \"$backend\"
+            and .run.events == $(plain_sum "$trace" events)
+            and .pool.misses == $(plain_sum "$trace" pool_misses)
+            and .mailed_events == $(plain_sum "$trace" mail)
+            and (.breakdown_seconds.barrier * 1e9 | round) == $(plain_sum "$trace" barrier_ns)
+            and (.breakdown_seconds | (.events + .engine) * 1e9 | round) == $(plain_sum "$trace" work_ns)
+            and ((.breakdown_seconds | add) / (.run.workers * .run.wall_seconds) - 1 | fabs) < 0.02"
+    done
+}
+
+test_todays_engine_still_gives_their_digest() {
+    local parameter options=()
+    lockstep compare "${BACKENDS[@]/#/$TRACES/}" --json >json
+    holds json '.same_simulation and ([.runs[1:][].run.steps] | unique | length) == 1'
+    for parameter in $(jq -r '.runs[0].run.parameters' json); do options+=(-p "$parameter"); done
+    same "$(lockstep run factory "${options[@]}" --end "$(jq '.runs[0].run.end' json)" --json |
+        jq .digest)" "$(jq '.runs[0].run.digest' json)"
+}
+
+test_text_and_every_csv_table_show_the_same_run() {
+    local table
+    exits 0 lockstep analyze "$TRACES/cilk" --baseline "$TRACES/sequential"
+    for table in "Speedup over the baseline" "Where the time went" Efficiency Workers "Busiest LPs" \
+        "barrier wait" "task spawn" "hit rate"; do
+        has out "$table"
+    done
+    for table in summary breakdown workers lps distributions; do
+        lockstep analyze "$TRACES/cilk" --csv $table >$table.csv
+        same "$(awk -F, '{ print NF }' $table.csv | sort -u | wc -l)" 1
+    done
+    same "$(tail -n +2 lps.csv | cut -d, -f4 | jq -s add)" "$(tail -1 summary.csv | cut -d, -f8)"
+}
+
+test_they_are_small_and_name_no_machine() {
+    [ "$(du -sbL "$TRACES" | cut -f1)" -lt 1000000 ]
+    same "$(grep -rlaE '/(home|root|tmp|work|usr)/' "$TRACES"/*/ || true)" ""
+}
+
+test_a_missing_stream_or_process_is_noticed() {
+    cp -r "$TRACES/bsp" trace
+    rm -r "$(dirname "$(find trace -name metadata | sort | tail -1)")"
+    exits 0 lockstep analyze trace --json
+    holds out '(.complete | not) and .breakdown_seconds.missing > 0.4 * 2 * .run.wall_seconds'
+
+    # Whichever stream goes, the result is never passed off as complete.
+    local stream status
+    for stream in $(cd "$TRACES/posix" && find . -name 'lockstep_*' -size +4k); do
+        rm -r trace
+        cp -r "$TRACES/posix" trace
+        rm "trace/$stream"
+        status=0
+        lockstep analyze trace --json >out 2>err || status=$?
+        if [ $status = 0 ]; then holds out '.complete | not'; else has err "no run's configuration"; fi
+    done
+    [ -n "$stream" ]
+}
+
+test_what_is_no_trace_is_refused() {
+    exits 2 lockstep analyze nowhere
+    has err "trace 'nowhere': No such file"
+    exits 2 lockstep analyze .
+    has err "holds no trace"
+    cp -r "$TRACES/posix" trace
+    truncate -s -100 "$(find trace -name 'lockstep_*' -size +4k | head -1)"
+    exits 2 lockstep analyze trace
+    has err "cut short or damaged"
+    truncate -s 3000 "$(find trace -name metadata)"
+    exits 2 timeout 20 "$LOCKSTEP" analyze trace
+    has err "metadata is cut short"
+}
+
+run_tests

@@ -1,0 +1,157 @@
+/* Every way of running a model gives what `sequential` gives.
+ *
+ * The argument is the backend. For bsp the program runs under mpirun, which sets the workers. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "backends/wait.h"
+#include "core/protocols/protocols.h"
+#include "tests/support/tangle.h"
+#include "tests/support/testing.h"
+
+static const char *backend_name;
+
+static uint32_t worker_counts(void)
+{
+    return strcmp(backend_name, "bsp") == 0 ? 1 : 3;
+}
+
+static uint32_t workers_of(uint32_t index)
+{
+    return worker_counts() == 1 ? 0 : 1 + index;
+}
+
+static const choice *any_of(const choice *const *table, random_stream *random)
+{
+    uint32_t count = 0;
+    while (table[count] != NULL)
+        count++;
+    return table[random_below(random, count)];
+}
+
+/* The number of safe-time steps is compared too, with that of one POSIX thread. */
+typedef struct reference {
+    run run;
+    uint64_t steps;
+} reference;
+
+static reference make_reference(settings settings)
+{
+    settings.backend = pick(backends, "sequential");
+    reference reference = {must_run(&settings), 0};
+    settings.backend = pick(backends, "posix");
+    settings.protocol = pick(protocols, "safe-time");
+    settings.workers = 1;
+    run stepped = must_run(&settings);
+    reference.steps = stepped.outcome.steps;
+    run_free(&stepped);
+    return reference;
+}
+
+static void check(const settings *settings, const reference *reference)
+{
+    run run = must_run(settings);
+    assert_same_result(&run, &reference->run);
+    if (strcmp(run.settings.protocol->name, "safe-time") == 0)
+        assert_int_equal(run.outcome.steps, reference->steps);
+    run_free(&run);
+}
+
+static void check_every_layout(settings settings, const reference *reference)
+{
+    static const uint32_t thresholds[] = {0, 5, 20, 1000};
+    for (uint32_t workers = 0; workers < worker_counts(); workers++) {
+        settings.workers = workers_of(workers);
+        for (const choice *const *pool = pool_strategies; *pool != NULL; pool++) {
+            settings.pool = *pool;
+            for (size_t i = 0; i < COUNT_OF(thresholds); i++) {
+                settings.threshold = thresholds[i];
+                check(&settings, reference);
+            }
+        }
+    }
+}
+
+static void check_every_protocol(const char *model, const char *const *assignments, double end)
+{
+    settings settings = settings_for(built_in(model), backend_name, assignments);
+    settings.end = end;
+    settings.warmup = end / 5;
+    reference reference = make_reference(settings);
+    assert_true(reference.run.outcome.events > 1000);
+    for (const choice *const *protocol = protocols; *protocol != NULL; protocol++) {
+        settings.protocol = *protocol;
+        check_every_layout(settings, &reference);
+    }
+    run_free(&reference.run);
+}
+
+static void the_factory_agrees_on_all_workers_pools_and_thresholds(void **state)
+{
+    (void)state;
+    check_every_protocol("factory", (const char *[]){"lines=4", "stations=5", NULL}, 150);
+}
+
+static void random_networks_agree_however_they_are_run(void **state)
+{
+    (void)state;
+    const char *more = getenv("LOCKSTEP_SHAPES");
+    unsigned long shapes = more != NULL ? strtoul(more, NULL, 10) : 60;
+    uint64_t events = 0;
+    for (unsigned long shape = 0; shape < shapes; shape++) {
+        char assignment[32];
+        snprintf(assignment, sizeof assignment, "shape=%lu", shape);
+        const char *assignments[] = {assignment, NULL};
+        settings settings = settings_for(&tangle_model, backend_name, assignments);
+        settings.seed = shape;
+        reference reference = make_reference(settings);
+        events += reference.run.outcome.events;
+
+        random_stream random = random_stream_make(shape, 1);
+        uint32_t lps = reference.run.network.lp_count;
+        for (const choice *const *protocol = protocols; *protocol != NULL; protocol++) {
+            settings.protocol = *protocol;
+            settings.workers = workers_of(random_below(&random, 4));
+            settings.threshold =
+                random_below(&random, 2) * (1 + lps / 16 + random_below(&random, 4));
+            settings.pool = any_of(pool_strategies, &random);
+            settings.mapping = any_of(mappers, &random);
+            settings.wait = any_of(wait_policies, &random);
+            check(&settings, &reference);
+        }
+        run_free(&reference.run);
+    }
+    assert_true(events > 500 * shapes);
+}
+
+static void another_seed_gives_another_digest(void **state)
+{
+    (void)state;
+    settings settings =
+        settings_for(built_in("factory"), backend_name, (const char *[]){"lines=1", NULL});
+    settings.end = 20;
+    run first = must_run(&settings);
+    settings.seed++;
+    run second = must_run(&settings);
+    assert_int_not_equal(first.outcome.digest, second.outcome.digest);
+    run_free(&first);
+    run_free(&second);
+}
+
+int main(int count, char **words)
+{
+    if (count != 2)
+        return 2;
+    backend_name = words[1];
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_factory_agrees_on_all_workers_pools_and_thresholds),
+        cmocka_unit_test(random_networks_agree_however_they_are_run),
+        cmocka_unit_test(another_seed_gives_another_digest),
+    };
+    int failed = cmocka_run_group_tests(tests, NULL, NULL);
+    const process_group *group = ((const backend *)pick(backends, backend_name))->processes;
+    if (group != NULL && failed == 0)
+        group->leave();
+    return failed;
+}

@@ -1,0 +1,124 @@
+#include "tests/support/tangle.h"
+
+#include <string.h>
+
+#include "core/engine/random.h"
+
+enum {
+    MOST_OUTPUTS = 4,
+    LARGEST_PAYLOAD = 700,
+    TOKENS = 0,
+    TICK = 1
+};
+
+typedef struct node {
+    uint32_t output_count;
+    ls_lp_id outputs[MOST_OUTPUTS];
+    double lookaheads[MOST_OUTPUTS];
+    uint32_t lp_count;
+    double any_lookahead; /* negative if there are only the outputs */
+    bool smooth;          /* whether some delays are continuous */
+    bool ticks;
+} node;
+
+/* Events carry tokens, which are split, held back and passed on, but never multiply. */
+typedef struct memory {
+    uint64_t history;
+    uint32_t held;
+} memory;
+
+static double extra_delay(ls_lp *lp, const node *node)
+{
+    static const double delays[] = {0, 0, 0, 1e-300, 0.5, 1, 1, 2};
+    if (node->smooth && ls_random_below(lp, 2) == 0)
+        return ls_random_uniform(lp) < 0.01 ? 30 : ls_random_exponential(lp, 0.7);
+    return delays[ls_random_below(lp, 8)];
+}
+
+static void send_tokens(ls_lp *lp, const memory *memory, uint32_t tokens)
+{
+    const node *node = ls_config(lp);
+    unsigned char payload[LARGEST_PAYLOAD];
+    size_t size = sizeof tokens + ls_random_below(lp, ls_random_below(lp, 8) == 0 ? 690 : 20);
+    memset(payload, (int)(memory->history % 256), size);
+    memcpy(payload, &tokens, sizeof tokens);
+
+    uint32_t pick = ls_random_below(lp, node->output_count + 2);
+    ls_lp_id to = ls_self(lp);
+    double lookahead = 0;
+    if (pick == node->output_count && node->any_lookahead >= 0) {
+        to = ls_random_below(lp, node->lp_count);
+        lookahead = node->any_lookahead + 2 * (node->output_count > 0); /* may be an output too */
+    } else if (node->output_count > 0 && pick <= node->output_count) {
+        to = node->outputs[pick % node->output_count];
+        lookahead = node->lookaheads[pick % node->output_count];
+    }
+    ls_send(lp, to, lookahead + extra_delay(lp, node), TOKENS, payload, size);
+}
+
+static void start(ls_lp *lp, void *state)
+{
+    send_tokens(lp, state, 3);
+    if (((const node *)ls_config(lp))->ticks)
+        ls_send(lp, ls_self(lp), 1, TICK, NULL, 0);
+}
+
+static void handle(ls_lp *lp, void *state, const ls_event *event)
+{
+    memory *memory = state;
+    const unsigned char *bytes = event->payload;
+    memory->history = scramble(memory->history + event->sender);
+    for (size_t i = 0; i < event->size; i++)
+        memory->history = memory->history * 31 + bytes[i];
+
+    uint32_t tokens = 1;
+    if (event->type == TICK)
+        ls_send(lp, ls_self(lp), 1, TICK, NULL, 0);
+    else
+        memcpy(&tokens, bytes, sizeof tokens);
+    memory->held += tokens;
+    for (uint32_t sends = ls_random_below(lp, 6) > 0 ? 1 + ls_random_below(lp, 2) : 0;
+         sends > 0 && memory->held > 0; sends--) {
+        uint32_t sent = sends > 1 ? 1 : memory->held;
+        memory->held -= sent;
+        send_tokens(lp, memory, sent);
+    }
+    ls_observe(lp, 0, (double)(memory->history >> 40));
+    ls_observe(lp, 1, memory->held);
+}
+
+static const ls_metric metrics[] = {{"history", LS_TALLY}, {"held", LS_LEVEL}, {0}};
+static const ls_lp_type node_type = {"node", sizeof(memory), start, handle, NULL, metrics};
+
+static void build(ls_builder *builder)
+{
+    static const double lookaheads[] = {0, 0, 0.25, 0.5, 1, 2};
+    random_stream random = random_stream_make((uint64_t)ls_parameter_value(builder, "shape"), 0);
+    uint32_t count = 1 + random_below(&random, random_below(&random, 6) == 0 ? 400 : 24);
+    uint32_t least = random_below(&random, 3) == 0 ? 2 : 0; /* 2: every lookahead is positive */
+    bool forward_only = random_below(&random, 4) == 0;
+    node common = {.lp_count = count, .any_lookahead = -1, .smooth = random_below(&random, 2) == 0};
+    if (random_below(&random, 4) == 0) {
+        common.any_lookahead = lookaheads[least + random_below(&random, 3)];
+        ls_link_all(builder, common.any_lookahead);
+    }
+    for (ls_lp_id id = 0; id < count; id++) {
+        node *node = ls_allocate_config(builder, sizeof *node);
+        if (node == NULL)
+            return;
+        *node = common;
+        node->ticks = random_below(&random, 5) == 0;
+        node->output_count = random_below(&random, MOST_OUTPUTS + 1);
+        for (uint32_t i = 0; i < node->output_count; i++) {
+            ls_lp_id lowest = forward_only ? id : 0;
+            node->outputs[i] = lowest + random_below(&random, count - lowest);
+            node->lookaheads[i] = lookaheads[least + random_below(&random, 6 - least)];
+            ls_link(builder, id, node->outputs[i], node->lookaheads[i]);
+        }
+        ls_add_lp(builder, &node_type, node, "node%u", id);
+    }
+}
+
+static const ls_parameter parameters[] = {{"shape", "which network", "", 0, 0, 1e9, true}, {0}};
+
+const ls_model tangle_model = {"tangle", "a random network", parameters, 25, build};

@@ -1,0 +1,8 @@
+#pragma once
+
+#include <lockstep/model.h>
+
+/* A random network, chosen by the parameter `shape`, that is made to catch protocols out: ties,
+ * zero-delay cycles, delays that round away, LPs with no inputs, and payloads of many sizes.
+ * Every LP's statistics depend on the order and the bytes of all that it has received. */
+extern const ls_model tangle_model;

@@ -1,0 +1,105 @@
+#include "tests/support/testing.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/models/models.h"
+
+void check_near(double actual, double expected, double tolerance, const char *what,
+                const char *file, int line)
+{
+    if (fabs(actual - expected) <= tolerance)
+        return;
+    print_error("%s is %.17g, not %.17g within %g\n", what, actual, expected, tolerance);
+    _fail(file, line);
+}
+
+void check_contains(const char *text, const char *part, const char *file, int line)
+{
+    if (strstr(text, part) != NULL)
+        return;
+    print_error("'%s' lacks '%s'\n", text, part);
+    _fail(file, line);
+}
+
+static _Noreturn void missing(const char *name)
+{
+    fail_msg("there is no %s", name);
+    abort();
+}
+
+const choice *pick(const choice *const *table, const char *name)
+{
+    const choice *found = choice_find(table, "name", name, &(failure){0});
+    if (found == NULL)
+        missing(name);
+    return found;
+}
+
+const ls_model *built_in(const char *name)
+{
+    for (const ls_model *const *model = built_in_models; *model != NULL; model++) {
+        if (strcmp((*model)->name, name) == 0)
+            return *model;
+    }
+    missing(name);
+}
+
+settings settings_for(const ls_model *model, const char *backend, const char *const *assignments)
+{
+    settings settings = settings_default();
+    settings.model = model;
+    settings.backend = pick(backends, backend);
+    settings.assignments = assignments;
+    while (assignments != NULL && assignments[settings.assignment_count] != NULL)
+        settings.assignment_count++;
+    return settings;
+}
+
+status try_run(run *run, const settings *settings, failure *failure)
+{
+    monitor monitor = {0};
+    TRY(run_prepare(run, settings, failure));
+    return run_execute(run, &monitor, failure);
+}
+
+run must_run(const settings *settings)
+{
+    run run;
+    failure failure;
+    if (try_run(&run, settings, &failure) != STATUS_OK)
+        fail_msg("%s", failure.message);
+    return run;
+}
+
+const statistic *statistic_of(const run *run, const char *lp, const char *metric)
+{
+    for (ls_lp_id id = 0; id < run->network.lp_count; id++) {
+        const lp_group *group = network_group(&run->network, id);
+        if (strcmp(network_lp_name(&run->network, id).text, lp) != 0)
+            continue;
+        size_t first = group->first_statistic + (size_t)(id - group->first) * group->metric_count;
+        for (uint32_t i = 0; i < group->metric_count; i++) {
+            if (strcmp(group->type->metrics[i].name, metric) == 0)
+                return &run->outcome.statistics[first + i];
+        }
+    }
+    missing(metric);
+}
+
+void assert_same_result(const run *actual, const run *expected)
+{
+    const outcome *ours = &actual->outcome;
+    const outcome *theirs = &expected->outcome;
+    const settings *settings = &actual->settings;
+    if (ours->digest != theirs->digest || ours->events != theirs->events ||
+        ours->stop != theirs->stop || ours->statistic_count != theirs->statistic_count ||
+        memcmp((const void *)ours->statistics, theirs->statistics,
+               ours->statistic_count * sizeof(statistic)) != 0)
+        fail_msg("%s [%s] differs on %s, %s, %u workers, threshold %u, %s, %s, %s: %llu events "
+                 "against %llu",
+                 settings->model->name, actual->network.parameters, settings->backend->name,
+                 settings->protocol->name, actual->layout.workers, settings->threshold,
+                 settings->pool->name, settings->mapping->name, settings->wait->name,
+                 (unsigned long long)ours->events, (unsigned long long)theirs->events);
+}

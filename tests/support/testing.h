@@ -1,0 +1,34 @@
+/* cmocka, and running models from a test. */
+#pragma once
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "backends/run.h"
+
+#define assert_near(actual, expected, tolerance)                                                   \
+    check_near(actual, expected, tolerance, #actual, __FILE__, __LINE__)
+void check_near(double actual, double expected, double tolerance, const char *what,
+                const char *file, int line);
+
+#define assert_contains(text, part) check_contains(text, part, __FILE__, __LINE__)
+void check_contains(const char *text, const char *part, const char *file, int line);
+
+const choice *pick(const choice *const *table, const char *name);
+const ls_model *built_in(const char *name);
+
+/* The defaults, with a model, a backend, and NULL-terminated NAME=VALUE texts or NULL. */
+settings settings_for(const ls_model *model, const char *backend, const char *const *assignments);
+
+/* The run must be freed either way. */
+status try_run(run *run, const settings *settings, failure *failure);
+run must_run(const settings *settings);
+
+const statistic *statistic_of(const run *run, const char *lp, const char *metric);
+
+/* The same events, digest, stop reason and statistics, to the bit. */
+void assert_same_result(const run *actual, const run *expected);
