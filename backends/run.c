@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "backends/lay_out.h"
 #include "backends/wait.h"
 #include "core/base/machine.h"
 #include "core/engine/describe.h"
@@ -55,6 +56,7 @@ static status fill_defaults(settings *settings, failure *failure)
         settings->protocol = &backend->own_protocol->choice;
         settings->workers = 1;
         settings->threshold = 0;
+        settings->mapping = mappers[0];
     }
     return STATUS_OK;
 }
@@ -79,65 +81,14 @@ static status count_workers(run *run, failure *failure)
     return STATUS_OK;
 }
 
-static status count_clusters(run *run, failure *failure)
-{
-    const backend *backend = settings_backend(&run->settings);
-    layout *layout = &run->layout;
-    uint32_t lps = run->network.lp_count;
-    uint32_t threshold = run->settings.threshold;
-    if (threshold == 0) {
-        uint32_t wanted = layout->workers * backend->clusters_per_worker;
-        layout->clusters = wanted < lps ? wanted : lps;
-        return STATUS_OK;
-    }
-    layout->clusters = (lps - 1) / threshold + 1;
-    if (layout->clusters > backend->most_clusters)
-        return reject(failure,
-                      "--threshold must be at least %u for %u LPs on %s, which runs at most %u "
-                      "groups of them, not %u",
-                      (lps - 1) / backend->most_clusters + 1, lps, backend->choice.name,
-                      backend->most_clusters, threshold);
-    return STATUS_OK;
-}
-
-/* With more threads than workers, only a smaller CPU set keeps the run to its workers. It starts at
- * the current CPU, so that runs side by side tend to choose different ones. */
-static void narrow_cpus(layout *layout)
-{
-    cpu_set_t inherited = layout->cpu_set;
-    int current = sched_getcpu();
-    CPU_ZERO(&layout->cpu_set);
-    layout->cpus = 0;
-    for (size_t cpu = current > 0 ? (size_t)current : 0; layout->cpus < layout->workers; cpu++) {
-        if (CPU_ISSET(cpu % CPU_SETSIZE, &inherited)) {
-            CPU_SET(cpu % CPU_SETSIZE, &layout->cpu_set);
-            layout->cpus++;
-        }
-    }
-}
-
-static void count_threads(run *run)
-{
-    layout *layout = &run->layout;
-    layout->threads = layout->workers;
-    if (settings_backend(&run->settings)->thread_per_cluster && run->settings.threshold > 0 &&
-        layout->clusters > layout->workers)
-        layout->threads = layout->clusters;
-    if (layout->threads > layout->workers && layout->workers < layout->cpus)
-        narrow_cpus(layout);
-}
-
 static status build_and_lay_out(run *run, failure *failure)
 {
     settings *settings = &run->settings;
     uint64_t began = clock_wall();
     TRY(network_build(&run->network, settings->model, settings->assignments,
                       settings->assignment_count, failure));
+    TRY(lay_out(run, failure));
     run->setup_ns = clock_wall() - began;
-    TRY(count_clusters(run, failure));
-    count_threads(run);
-    machine_describe_cpus(&run->layout.cpu_set, run->layout.cpu_set_text,
-                          sizeof run->layout.cpu_set_text);
     return STATUS_OK;
 }
 
@@ -162,8 +113,8 @@ static status set_up(run *run, simulation **simulation, monitor *monitor, failur
     if (problem != NULL)
         return give_up(failure, "cannot record: %s", problem);
     uint64_t began = clock_wall();
-    TRY(simulation_create(simulation, &run->network, &run->settings, &run->layout, monitor,
-                          failure));
+    TRY(simulation_create(simulation, &run->network, &run->mapping, &run->settings, &run->layout,
+                          monitor, failure));
     run->outcome.setup_ns = run->setup_ns + clock_wall() - began;
     return STATUS_OK;
 }
@@ -200,5 +151,7 @@ status run_execute(run *run, monitor *monitor, failure *failure)
 void run_free(run *run)
 {
     free(run->outcome.statistics);
+    free(run->outcome.link_watches);
+    mapping_free(&run->mapping);
     network_free(&run->network);
 }

@@ -3,13 +3,10 @@
 
 #include "backends/backend.h"
 
-enum {
-    MOST_WORKERS = 1024
-};
-
 typedef struct run {
     settings settings; /* with every default filled in */
     network network;
+    mapping mapping;
     layout layout;
     outcome outcome;
     uint64_t setup_ns; /* so far */

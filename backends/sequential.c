@@ -3,57 +3,43 @@
 
 #include "backends/backend.h"
 #include "backends/team.h"
-#include "core/engine/event_heap.h"
+#include "core/engine/flow.h"
 
 static void route(cluster *cluster)
 {
-    for (size_t i = 0; i < cluster->sent_count; i++) {
-        if (!event_heap_push(cluster->protocol_state, &cluster->sent[i].event))
-            cluster_drop(cluster, &cluster->sent[i].event);
-    }
-    cluster->sent_count = 0;
+    flow_route(cluster, cluster->protocol_state);
 }
 
 /* There are no lock-steps here. The run is cut into slices of about a millisecond only so that it
  * can be traced, followed and interrupted. */
-static void run_slice(cluster *cluster, moment gst)
+static double run_slice(cluster *cluster, const step *slice)
 {
-    (void)gst;
+    (void)slice;
     const settings *settings = &cluster->simulation->settings;
-    event_heap *list = cluster->protocol_state;
-    uint64_t slice = 1 + 1000000 / (settings->grain_ns + 50);
-    uint64_t done = 0;
-    probe_phase(&cluster->worker->probe, PHASE_WORK);
-    for (; done < slice && list->count > 0 && list->events[0].time <= settings->end; done++) {
-        event event = event_heap_pop(list);
-        cluster_simulate(cluster, &event);
-        route(cluster);
-    }
-    cluster_count_events(cluster, done);
+    flow_simulate(cluster, cluster->protocol_state, through_time(settings->end),
+                  1 + 1000000 / (settings->grain_ns + 50));
+    return INFINITY;
 }
 
 static moment earliest(cluster *cluster)
 {
-    const event *first = event_heap_first(cluster->protocol_state);
-    return first != NULL ? event_moment(first) : MOMENT_NEVER;
+    return flow_earliest(cluster, cluster->protocol_state);
 }
 
 static bool open_list(simulation *simulation)
 {
-    simulation->clusters[0].protocol_state = allocate_lines(1, sizeof(event_heap));
-    return simulation->clusters[0].protocol_state != NULL;
+    event_queue *list = simulation->clusters[0].protocol_state = allocate_lines(1, sizeof *list);
+    if (list != NULL)
+        event_queue_init(list);
+    return list != NULL;
 }
 
 static void close_list(simulation *simulation)
 {
     cluster *cluster = &simulation->clusters[0];
-    event_heap *list = cluster->protocol_state;
-    if (list == NULL)
-        return;
-    for (size_t i = 0; i < list->count; i++)
-        cluster_discard(cluster, &list->events[i]);
-    free(list->events);
-    free(list);
+    if (cluster->protocol_state != NULL)
+        flow_close(cluster, cluster->protocol_state);
+    free(cluster->protocol_state);
 }
 
 static const protocol no_protocol = {

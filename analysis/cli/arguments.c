@@ -4,12 +4,27 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "core/base/number.h"
 
 static void push(word_list *list, char *word)
 {
     list->words[list->count++] = word;
+}
+
+/* A bare word that is no file is taken for a misspelt name. */
+static status choose_mapping(settings *settings, const char *value, failure *failure)
+{
+    struct failure unknown;
+    settings->mapping = choice_find(mappers, "--mapping", value, &unknown);
+    settings->mapping_file = settings->mapping == NULL ? value : NULL;
+    if (settings->mapping != NULL)
+        return STATUS_OK;
+    if (strpbrk(value, "./") == NULL && access(value, F_OK) != 0)
+        return reject(failure, "%s, or a file", unknown.message);
+    settings->mapping = &file_mapper.choice;
+    return STATUS_OK;
 }
 
 static status apply(arguments *arguments, const option *option, char *value, failure *failure)
@@ -29,6 +44,8 @@ static status apply(arguments *arguments, const option *option, char *value, fai
     case OPTION_CHOICE:
         *(const choice **)into = choice_find(option->choices, option->name, value, failure);
         return *(const choice **)into != NULL ? STATUS_OK : STATUS_BAD_INPUT;
+    case OPTION_MAPPING:
+        return choose_mapping(&arguments->settings, value, failure);
     case OPTION_COUNT:
         TRY(parse_whole(option->name, value, option->least, option->most, &whole, failure));
         *(uint32_t *)into = (uint32_t)whole;

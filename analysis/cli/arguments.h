@@ -30,6 +30,7 @@ typedef enum option_kind {
     OPTION_TEXT,     /* const char * */
     OPTION_LIST,     /* word_list */
     OPTION_CHOICE,   /* const choice * */
+    OPTION_MAPPING,  /* a choice, or else a file; sets both in the settings */
     OPTION_COUNT,    /* uint32_t */
     OPTION_WHOLE,    /* uint64_t */
     OPTION_TIME,     /* double, from 0 */

@@ -1,5 +1,6 @@
 #include "analysis/cli/results.h"
 
+#include "analysis/cli/tuning.h"
 #include "analysis/report/json.h"
 #include "analysis/report/table.h"
 #include "analysis/report/words.h"
@@ -88,6 +89,7 @@ void results_text(const run *run, bool all_statistics, FILE *out)
     run_config_record config = config_record(&run->settings, &run->layout, &run->network);
     run_end_record end = closing_record(&run->outcome);
     text_run_heading(&config, &end, true, out);
+    tuning_text(run, out);
     if (run->outcome.statistic_count == 0)
         return;
     table table = table_start("lr");
@@ -114,6 +116,7 @@ status results_json(const run *run, FILE *out, failure *failure)
     run_end_record end = closing_record(&run->outcome);
     json_stream stream = json_stream_start(out);
     json_stream_merge(&stream, json_run(&config, &end, true));
+    tuning_json(run, &stream);
     json_stream_open(&stream, "statistics", '{');
     visit_each_lp(run, add_member, &stream);
     json_stream_close(&stream, '}');

@@ -39,7 +39,8 @@ static status run(simulation *simulation, failure *failure)
     patience patience = patience_for(&simulation->settings, &simulation->layout);
     post_office office = {
         .worker = &simulation->workers[0],
-        .exchange = exchange_create(&simulation->layout, patience, sizeof(report)),
+        .exchange =
+            exchange_create(&simulation->layout, patience, post_office_head_bytes(simulation)),
     };
     status status = office.exchange != NULL ? STATUS_OK : out_of_memory(failure);
     status = mpi_group.agree(status, failure); /* also lines the processes up for the start */

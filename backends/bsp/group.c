@@ -62,6 +62,16 @@ static void reduce(uint64_t *value, MPI_Op operation)
     MPI_Allreduce(MPI_IN_PLACE, value, 1, MPI_UINT64_T, operation, MPI_COMM_WORLD);
 }
 
+/* For data of which each field is zero in all processes but one, so that OR moves it unchanged. */
+static void overlay(void *data, size_t size)
+{
+    const size_t piece = (size_t)1 << 20;
+    for (size_t done = 0; done < size; done += piece)
+        MPI_Allreduce(MPI_IN_PLACE, (char *)data + done,
+                      (int)(size - done < piece ? size - done : piece), MPI_BYTE, MPI_BOR,
+                      MPI_COMM_WORLD);
+}
+
 static void combine(outcome *outcome)
 {
     reduce(&outcome->events, MPI_SUM);
@@ -69,15 +79,8 @@ static void combine(outcome *outcome)
     reduce(&outcome->peak_rss_bytes, MPI_SUM);
     reduce(&outcome->wall_ns, MPI_MAX);
     reduce(&outcome->setup_ns, MPI_MAX);
-
-    /* Each statistic is zero in all processes but one, so OR moves it unchanged. */
-    const size_t piece = (size_t)1 << 20;
-    char *bytes = (char *)outcome->statistics;
-    size_t total = outcome->statistic_count * sizeof *outcome->statistics;
-    for (size_t done = 0; done < total; done += piece)
-        MPI_Allreduce(MPI_IN_PLACE, bytes + done,
-                      (int)(total - done < piece ? total - done : piece), MPI_BYTE, MPI_BOR,
-                      MPI_COMM_WORLD);
+    overlay(outcome->statistics, outcome->statistic_count * sizeof *outcome->statistics);
+    overlay(outcome->link_watches, outcome->link_watch_count * sizeof *outcome->link_watches);
 }
 
 static void leave(void)

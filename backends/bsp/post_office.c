@@ -17,6 +17,30 @@ static size_t wire_bytes(const event_body *body)
     return sizeof(wire_event) + round_up(body->size, sizeof(uint64_t));
 }
 
+size_t post_office_head_bytes(const simulation *simulation)
+{
+    return sizeof(report) + simulation->forecast.clusters * sizeof(double);
+}
+
+static void pack_head(const simulation *simulation, uint64_t number, report own, char *bytes)
+{
+    double *times = mempcpy(bytes, &own, sizeof own);
+    for (uint32_t cluster = 0; cluster < simulation->forecast.clusters; cluster++)
+        times[cluster] = forecast_read(&forecast_board(&simulation->forecast, number)[cluster]);
+}
+
+/* Other processes' clusters do not run here, so their entries are wiped for them. */
+static report unpack_head(const simulation *simulation, uint64_t number, const char *bytes)
+{
+    const forecast *forecast = &simulation->forecast;
+    const double *times = (const double *)(bytes + sizeof(report));
+    for (uint32_t cluster = 0; cluster < forecast->clusters; cluster++) {
+        forecast_lower(&forecast_board(forecast, number)[cluster], times[cluster]);
+        forecast_wipe(forecast, number, cluster);
+    }
+    return *(const report *)bytes;
+}
+
 static void fail_for_memory(simulation *simulation)
 {
     failure failure;
@@ -43,7 +67,7 @@ static void pack_buffer(post_office *office, uint32_t process, inbox *inboxes)
 {
     const layout *layout = &office->worker->simulation->layout;
     buffer *buffer = exchange_outgoing(office->exchange, process);
-    buffer->size = sizeof(report);
+    buffer->size = post_office_head_bytes(office->worker->simulation);
     range theirs = share_range(layout->clusters, layout->processes, process);
     for (uint32_t cluster = theirs.first; cluster < theirs.end; cluster++) {
         for (const parcel *mail = inbox_collect(&inboxes[cluster]); mail != NULL;
@@ -65,7 +89,7 @@ report post_office_pack(post_office *office, uint64_t number, report own)
     if (simulation->failure.status != STATUS_OK) /* this includes the previous unpacking */
         own.stop = STOP_FAILED;
     for (uint32_t process = 0; process < layout->processes; process++)
-        memcpy(exchange_outgoing(office->exchange, process)->bytes, &own, sizeof own);
+        pack_head(simulation, number, own, exchange_outgoing(office->exchange, process)->bytes);
     return own;
 }
 
@@ -93,8 +117,8 @@ report post_office_unpack(post_office *office, uint64_t number)
         if (process == simulation->layout.process)
             continue;
         const buffer *buffer = exchange_incoming(office->exchange, process);
-        others = report_merge(others, *(const report *)buffer->bytes);
-        for (size_t at = sizeof(report); at < buffer->size;) {
+        others = report_merge(others, unpack_head(simulation, number, buffer->bytes));
+        for (size_t at = post_office_head_bytes(simulation); at < buffer->size;) {
             const wire_event *wire = (const wire_event *)(buffer->bytes + at);
             unpack_event(office, wire);
             at += wire_bytes(&wire->body);

@@ -1,7 +1,7 @@
 /* Turns mail for other processes' clusters into bytes, and bytes into mail for this one's.
  *
- * A buffer is the sender's report, and then each event as a wire header, its body and its payload,
- * padded to 8 bytes. All hosts must have the same byte order. */
+ * A buffer is the sender's report and forecast, and then each event as a wire header, its body and
+ * its payload, padded to 8 bytes. All hosts must have the same byte order. */
 #pragma once
 
 #include "backends/bsp/exchange.h"
@@ -12,6 +12,9 @@ typedef struct post_office {
     exchange *exchange;
     outbox arrivals; /* the parcels that were unpacked */
 } post_office;
+
+/* The size of a buffer with no events. */
+size_t post_office_head_bytes(const simulation *simulation);
 
 /* Takes what step `number` posted to other processes. Returns the report that it sent them. */
 report post_office_pack(post_office *office, uint64_t number, report own);

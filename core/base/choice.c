@@ -20,8 +20,7 @@ static bool same_letter(char a, char b)
     return tolower((unsigned char)a) == tolower((unsigned char)b);
 }
 
-/* Insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`. */
-static size_t edit_distance(const char *a, const char *b)
+size_t edit_distance(const char *a, const char *b)
 {
     size_t rows = strnlen(a, COMPARED_LENGTH);
     size_t columns = strnlen(b, COMPARED_LENGTH);

@@ -11,6 +11,9 @@ typedef struct choice {
     const char *summary;
 } choice;
 
+/* Insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`. */
+size_t edit_distance(const char *a, const char *b);
+
 /* Collects the allowed names after an unknown one was given. */
 typedef struct suggestion {
     const char *given;

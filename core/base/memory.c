@@ -45,8 +45,6 @@ static bool add_block(arena *arena, size_t needed)
     size_t size = arena->total < 4096 ? 4096 : arena->total;
     if (size > HUGE_PAGE)
         size = HUGE_PAGE;
-    if (needed > SIZE_MAX / 2)
-        return false;
     if (size < sizeof(arena_block) + needed)
         size = round_up(sizeof(arena_block) + needed, CACHE_LINE);
     arena_block *block = allocate_lines(1, size);
@@ -62,13 +60,13 @@ static bool add_block(arena *arena, size_t needed)
 
 void *arena_allocate(arena *arena, size_t size, size_t alignment)
 {
-    /* Blocks end on a cache line, so what is left tells how far `next` is from being aligned. */
-    size_t padding = arena->left % alignment;
-    if (arena->blocks == NULL || size > arena->left - padding) {
-        if (!add_block(arena, size))
-            return NULL;
-        padding = 0;
-    }
+    if (size > SIZE_MAX / 2)
+        return NULL;
+    if ((arena->blocks == NULL ||
+         size + (-(uintptr_t)arena->next & (alignment - 1)) > arena->left) &&
+        !add_block(arena, size + alignment))
+        return NULL;
+    size_t padding = -(uintptr_t)arena->next & (alignment - 1);
     char *memory = arena->next + padding;
     arena->next = memory + size;
     arena->left -= padding + size;

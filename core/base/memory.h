@@ -32,6 +32,6 @@ typedef struct arena {
     size_t total;
 } arena;
 
-/* Zeroed memory. `alignment` is a power of two up to CACHE_LINE. */
+/* Zeroed memory. `alignment` is a power of two. */
 void *arena_allocate(arena *arena, size_t size, size_t alignment);
 void arena_free(arena *arena);

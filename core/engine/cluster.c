@@ -67,13 +67,27 @@ static void begin_step(cluster *cluster, worker *worker, uint64_t number)
     outbox_reuse(&cluster->outboxes[cluster->parity]);
 }
 
-static report end_step(cluster *cluster)
+static void update_forecast(const cluster *cluster, uint64_t number, moment queued)
+{
+    const forecast *forecast = &cluster->simulation->forecast;
+    const outbox *outbox = &cluster->outboxes[cluster->parity];
+    _Atomic double *board = forecast_board(forecast, number);
+    forecast_wipe(forecast, number, cluster->index);
+    forecast_lower(&board[cluster->index], queued.time);
+    for (size_t slot = 0; slot < outbox->used; slot++)
+        forecast_lower(&board[outbox->parcels[slot]->destination],
+                       outbox->parcels[slot]->earliest.time);
+}
+
+static report end_step(cluster *cluster, uint64_t number, double pace)
 {
     simulation *simulation = cluster->simulation;
-    worker *worker = cluster->worker;
-    moment mailed = outbox_post(&cluster->outboxes[cluster->parity], worker->open_parcels,
+    moment queued = simulation->protocol->earliest(cluster);
+    if (simulation->forecast.boards != NULL)
+        update_forecast(cluster, number, queued);
+    moment mailed = outbox_post(&cluster->outboxes[cluster->parity], cluster->worker->open_parcels,
                                 simulation->inboxes[cluster->parity]);
-    report report = {moment_min(mailed, simulation->protocol->earliest(cluster)), STOP_NOT_YET};
+    report report = {moment_min(mailed, queued), pace, STOP_NOT_YET};
     if (atomic_load_explicit(&simulation->monitor->interrupt, memory_order_relaxed))
         report.stop = STOP_INTERRUPTED;
     if (cluster->failed)
@@ -92,18 +106,18 @@ report cluster_start(cluster *cluster, worker *worker)
         lp->group->type->init(&cluster->running, lp->state);
         cluster->simulation->protocol->route(cluster);
     }
-    return end_step(cluster);
+    return end_step(cluster, 0, INFINITY);
 }
 
 report cluster_step(cluster *cluster, worker *worker, const step *step)
 {
     begin_step(cluster, worker, step->number);
-    cluster->simulation->protocol->step(cluster, step->gst);
+    double pace = cluster->simulation->protocol->step(cluster, step);
     if (probe_on(&worker->probe))
         describe_load_now_and_then(cluster);
     if (cluster->outboxes[cluster->parity].used > 0)
         probe_phase(&worker->probe, PHASE_MAIL);
-    return end_step(cluster);
+    return end_step(cluster, step->number, pace);
 }
 
 const parcel *cluster_collect_mail(cluster *cluster)
@@ -117,6 +131,13 @@ const parcel *cluster_collect_mail(cluster *cluster)
             probe->span.mail += parcel->count;
     }
     return parcels;
+}
+
+void cluster_held_back(const cluster *cluster, uint32_t link)
+{
+    const simulation *simulation = cluster->simulation;
+    simulation->link_watches[link_watch_index(simulation->network, link, cluster->index)]
+        .held_back++;
 }
 
 void cluster_finish(cluster *cluster, double time)

@@ -94,6 +94,9 @@ void cluster_out_of_memory(cluster *cluster);
 /* The mail that was sent to the cluster in the previous step. */
 const parcel *cluster_collect_mail(cluster *cluster);
 
+/* Notes that in this step, the lookahead of `link` kept an event of the cluster from running. */
+void cluster_held_back(const cluster *cluster, uint32_t link);
+
 /* Frees the body of an event for one of the cluster's LPs. */
 static inline void cluster_discard(cluster *cluster, const event *event)
 {

@@ -1,6 +1,8 @@
 /* A binary heap of events. A zeroed heap is empty. */
 #pragma once
 
+#include <stdlib.h>
+
 #include "core/base/memory.h"
 #include "core/engine/event.h"
 
@@ -32,6 +34,14 @@ static inline bool event_heap_push(event_heap *heap, const event *pushed)
         return false;
     event_heap_rise(heap->events, heap->count++, pushed);
     return true;
+}
+
+/* Gives back the memory that the events do not need. */
+static inline void event_heap_trim(event_heap *heap)
+{
+    event *events = realloc(heap->events, (heap->count + 1) * sizeof *events);
+    if (events != NULL)
+        *heap = (event_heap){events, heap->count, heap->count + 1};
 }
 
 /* The hole sinks all the way before the last event rises from it. That event usually belongs near

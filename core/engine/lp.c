@@ -85,6 +85,8 @@ void ls_send(ls_lp *lp, ls_lp_id to, double delay, uint32_t type, const void *pa
             place = mapping_place(&simulation->mapping, to);
             link = network_find_link(network, sender->id, to);
             lookahead = link == NO_LINK ? network->any_lookahead : network->links[link].lookahead;
+            link_watch_delay(
+                &simulation->link_watches[link_watch_index(network, link, cluster->index)], delay);
         }
     }
     double time = lp->now.time + delay;

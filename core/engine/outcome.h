@@ -1,6 +1,7 @@
 /* What a run found. */
 #pragma once
 
+#include "core/engine/link_watch.h"
 #include "core/engine/statistic.h"
 #include "core/engine/step.h"
 
@@ -22,6 +23,8 @@ typedef struct outcome {
      * shares are combined. */
     statistic *statistics;
     size_t statistic_count;
+    link_watch *link_watches; /* likewise */
+    size_t link_watch_count;
 } outcome;
 
 static inline const char *stop_reason_name(stop_reason reason)

@@ -17,6 +17,7 @@ typedef struct settings {
     const choice *protocol;
     const choice *pool;
     const choice *mapping;
+    const char *mapping_file; /* for the file mapper */
     const choice *wait;
     uint32_t workers;   /* 0: one for each CPU */
     uint32_t threshold; /* 0: the backend's choice */

@@ -14,8 +14,10 @@ static bool allocate_parts(simulation *simulation)
     simulation->inboxes[0] = allocate_lines(layout->clusters, sizeof(inbox));
     simulation->inboxes[1] = allocate_lines(layout->clusters, sizeof(inbox));
     simulation->workers = allocate_lines(simulation->worker_count, sizeof(worker));
-    if (simulation->clusters == NULL || simulation->inboxes[0] == NULL ||
-        simulation->inboxes[1] == NULL || simulation->workers == NULL)
+    simulation->link_watches = link_watches_make(simulation->network, layout->clusters);
+    if (simulation->clusters == NULL || simulation->link_watches == NULL ||
+        simulation->inboxes[0] == NULL || simulation->inboxes[1] == NULL ||
+        simulation->workers == NULL)
         return false;
     for (uint32_t index = 0; index < simulation->worker_count; index++) {
         if (!worker_init(&simulation->workers[index], simulation, index))
@@ -35,13 +37,15 @@ static status report_failure(const simulation *simulation, failure *failure)
     return simulation->failure.status;
 }
 
-status simulation_create(simulation **made, const network *network, const settings *settings,
-                         const layout *layout, monitor *monitor, failure *failure)
+status simulation_create(simulation **made, const network *network, const mapping *mapping,
+                         const settings *settings, const layout *layout, monitor *monitor,
+                         failure *failure)
 {
     simulation *simulation = *made = allocate_lines(1, sizeof *simulation);
     if (simulation == NULL)
         return out_of_memory(failure);
     simulation->network = network;
+    simulation->mapping = *mapping;
     simulation->settings = *settings;
     simulation->layout = *layout;
     simulation->monitor = monitor;
@@ -54,8 +58,6 @@ status simulation_create(simulation **made, const network *network, const settin
     ziggurat_init(&simulation->ziggurat);
     pool_init(&simulation->pool, (const pool_strategy *)settings->pool, network->lp_count);
 
-    TRY(mapping_create(&simulation->mapping, (const mapper *)settings->mapping, network,
-                       layout->clusters, failure));
     if (!allocate_parts(simulation))
         return out_of_memory(failure);
     simulation->protocol = (const protocol *)settings->protocol;
@@ -107,7 +109,8 @@ void simulation_destroy(simulation *simulation)
     free(simulation->inboxes[0]);
     free(simulation->inboxes[1]);
     free(simulation->clusters);
-    mapping_free(&simulation->mapping);
+    free(simulation->forecast.boards);
+    free(simulation->link_watches);
     pool_free(&simulation->pool);
     pthread_mutex_destroy(&simulation->failure_lock);
     free(simulation);
@@ -165,6 +168,9 @@ status simulation_conclude(simulation *simulation, outcome *outcome, failure *fa
             add_lp(outcome, &cluster->lps[lp]);
         describe_load(cluster);
     }
+    outcome->link_watches = simulation->link_watches;
+    outcome->link_watch_count = link_watch_count(simulation->network, simulation->layout.clusters);
+    simulation->link_watches = NULL;
     outcome->peak_rss_bytes = machine_peak_rss();
     return report_failure(simulation, failure);
 }

@@ -5,6 +5,7 @@
 
 #include "core/base/share.h"
 #include "core/engine/cluster.h"
+#include "core/engine/forecast.h"
 #include "core/engine/outcome.h"
 #include "core/engine/protocol.h"
 #include "core/engine/settings.h"
@@ -12,7 +13,7 @@
 /* Above `pool`, everything is constant while the backend runs. */
 typedef struct simulation {
     const network *network;
-    mapping mapping;
+    mapping mapping; /* a copy, for speed; it is not ours to free */
     settings settings;
     const protocol *protocol;
     void *protocol_state;
@@ -21,6 +22,8 @@ typedef struct simulation {
     range local;       /* the clusters of this process */
     cluster *clusters; /* indexed by cluster; only the local ones are in use */
     inbox *inboxes[2]; /* by the parity of the step that posts, then by cluster */
+    forecast forecast;
+    link_watch *link_watches; /* see link_watch_index */
     worker *workers;
     uint32_t worker_count;
     probe_run probes;
@@ -40,8 +43,9 @@ typedef struct simulation {
 
 /* Sets the local LPs up and initialises them. `settings` has no defaults left. `*made` must be
  * destroyed even after a failure. */
-status simulation_create(simulation **made, const network *network, const settings *settings,
-                         const layout *layout, monitor *monitor, failure *failure);
+status simulation_create(simulation **made, const network *network, const mapping *mapping,
+                         const settings *settings, const layout *layout, monitor *monitor,
+                         failure *failure);
 void simulation_destroy(simulation *simulation);
 
 /* The backend calls these two around its steps; wall time runs between them. */
@@ -51,7 +55,7 @@ void simulation_end(simulation *simulation);
 /* The step after number `done`, given the reduced reports of all clusters. */
 static inline step simulation_next_step(const simulation *simulation, uint64_t done, report report)
 {
-    step next = {done + 1, report.earliest, report.stop};
+    step next = {done + 1, report.earliest, report.pace, report.stop};
     if (next.gst.time > simulation->settings.end && next.stop != STOP_FAILED)
         next.stop = isinf(next.gst.time) ? STOP_NO_EVENTS : STOP_END_TIME;
     return next;

@@ -14,18 +14,21 @@ typedef enum stop_reason {
 typedef struct step {
     uint64_t number; /* from 1; the LPs are initialised in step 0 */
     moment gst;
+    double pace;      /* the least that any cluster reported */
     stop_reason stop; /* if set, this step is not run */
 } step;
 
 typedef struct report {
     moment earliest; /* of the unprocessed events, mail included */
+    double pace;     /* the most simulated time that the next step should cover */
     stop_reason stop;
 } report;
 
-#define REPORT_EMPTY ((struct report){MOMENT_NEVER, STOP_NOT_YET})
+#define REPORT_EMPTY ((struct report){MOMENT_NEVER, INFINITY, STOP_NOT_YET})
 
 /* The reduction. Any order gives the same result. */
 static inline report report_merge(report a, report b)
 {
-    return (report){moment_min(a.earliest, b.earliest), a.stop > b.stop ? a.stop : b.stop};
+    return (report){moment_min(a.earliest, b.earliest), a.pace < b.pace ? a.pace : b.pace,
+                    a.stop > b.stop ? a.stop : b.stop};
 }

@@ -2,32 +2,23 @@
 
 #include <stdlib.h>
 
-static status assign_blocks(const network *network, uint32_t clusters, uint32_t *cluster_of,
-                            failure *failure)
+double assignment_balance(const assignment *assignment, uint32_t lp_count, uint32_t workers)
 {
-    (void)failure;
-    for (ls_lp_id lp = 0; lp < network->lp_count; lp++)
-        cluster_of[lp] = share_holding(network->lp_count, clusters, lp);
-    return STATUS_OK;
+    uint32_t loads[MOST_WORKERS] = {0};
+    uint32_t greatest = 0;
+    for (ls_lp_id lp = 0; lp < lp_count; lp++) {
+        uint32_t load =
+            ++loads[share_holding(assignment->clusters, workers, assignment->cluster_of[lp])];
+        greatest = load > greatest ? load : greatest;
+    }
+    return (double)lp_count / workers / greatest;
 }
-
-static status assign_in_turn(const network *network, uint32_t clusters, uint32_t *cluster_of,
-                             failure *failure)
-{
-    (void)failure;
-    for (ls_lp_id lp = 0; lp < network->lp_count; lp++)
-        cluster_of[lp] = lp % clusters;
-    return STATUS_OK;
-}
-
-static const mapper block_mapper = {{"block", "consecutive LPs stay together"}, assign_blocks};
-static const mapper round_robin_mapper = {{"round-robin", "LPs are dealt out in turn"},
-                                          assign_in_turn};
-
-const choice *const mappers[] = {&block_mapper.choice, &round_robin_mapper.choice, NULL};
 
 static status index_clusters(mapping *mapping, const uint32_t *cluster_of, failure *failure)
 {
+    mapping->first = allocate_lines((size_t)mapping->cluster_count + 1, sizeof *mapping->first);
+    if (mapping->first == NULL)
+        return out_of_memory(failure);
     bool equal_blocks = true;
     for (ls_lp_id lp = 0; lp < mapping->lp_count && equal_blocks; lp++)
         equal_blocks =
@@ -50,20 +41,45 @@ static status index_clusters(mapping *mapping, const uint32_t *cluster_of, failu
     return STATUS_OK;
 }
 
-status mapping_create(mapping *mapping, const mapper *mapper, const network *network,
-                      uint32_t clusters, failure *failure)
+static status adopt(mapping *mapping, const mapping_request *request, const assignment *assignment,
+                    failure *failure)
 {
+    const network *network = request->network;
+    const uint32_t *cluster_of = assignment->cluster_of;
     mapping->lp_count = network->lp_count;
-    mapping->cluster_count = clusters;
-    mapping->first = allocate_lines((size_t)clusters + 1, sizeof *mapping->first);
-    uint32_t *cluster_of = calloc(network->lp_count, sizeof *cluster_of);
-    status status = mapping->first == NULL || cluster_of == NULL
-                        ? out_of_memory(failure)
-                        : mapper->assign(network, clusters, cluster_of, failure);
+    mapping->cluster_count = assignment->clusters;
+    mapping->balance = assignment_balance(assignment, network->lp_count, request->workers);
+    for (uint32_t link = 0; link < network->link_count; link++)
+        mapping->cut_links +=
+            cluster_of[network->links[link].from] != cluster_of[network->links[link].to];
+    return index_clusters(mapping, cluster_of, failure);
+}
+
+status mapping_create(mapping *mapping, const mapper *mapper, const mapping_request *request,
+                      failure *failure)
+{
+    assignment assignment = {calloc(request->network->lp_count, sizeof(uint32_t)),
+                             request->clusters};
+    if (assignment.cluster_of == NULL)
+        return out_of_memory(failure);
+    status status = mapper->assign(request, &assignment, failure);
     if (status == STATUS_OK)
-        status = index_clusters(mapping, cluster_of, failure);
-    free(cluster_of);
+        status = adopt(mapping, request, &assignment, failure);
+    free(assignment.cluster_of);
     return status;
+}
+
+bool mapping_cluster_inputs(const mapping *mapping, const network *network, graph *inputs)
+{
+    *inputs = (graph){0};
+    uint32_t *cluster_of = calloc(mapping->lp_count, sizeof *cluster_of);
+    for (ls_lp_id lp = 0; cluster_of != NULL && network->link_count > 0 && lp < mapping->lp_count;
+         lp++)
+        cluster_of[lp] = mapping_place(mapping, lp).cluster;
+    bool built = cluster_of != NULL && graph_build(inputs, network, cluster_of,
+                                                   mapping->cluster_count, DIRECTION_REVERSE);
+    free(cluster_of);
+    return built;
 }
 
 void mapping_free(mapping *mapping)

@@ -1,19 +1,9 @@
 /* Which cluster holds each LP. Within a cluster, LPs are in the order of their ids. */
 #pragma once
 
-#include "core/base/choice.h"
 #include "core/base/share.h"
-#include "core/engine/network.h"
-
-typedef struct mapper {
-    choice choice;
-    /* Sets every LP's cluster to a number below `clusters`. A cluster may stay empty. */
-    status (*assign)(const network *network, uint32_t clusters, uint32_t *cluster_of,
-                     failure *failure);
-} mapper;
-
-/* Rows are mapper; the first is the default. */
-extern const choice *const mappers[];
+#include "core/mapping/graph.h"
+#include "core/mapping/mapper.h"
 
 typedef struct place {
     uint32_t cluster;
@@ -27,12 +17,21 @@ typedef struct mapping {
     /* Both are NULL for equal blocks, where arithmetic beats a cache miss. */
     place *places;     /* per LP */
     ls_lp_id *members; /* cluster after cluster */
+
+    double balance;     /* see assignment_balance */
+    uint32_t cut_links; /* of those that were declared one by one */
 } mapping;
 
 /* `mapping` starts zeroed, and must be freed even after a failure. */
-status mapping_create(mapping *mapping, const mapper *mapper, const network *network,
-                      uint32_t clusters, failure *failure);
+status mapping_create(mapping *mapping, const mapper *mapper, const mapping_request *request,
+                      failure *failure);
 void mapping_free(mapping *mapping);
+
+/* The workers' mean number of LPs over the greatest: 1 if they are even. */
+double assignment_balance(const assignment *assignment, uint32_t lp_count, uint32_t workers);
+
+/* The links between clusters, reversed. False if out of memory; free the graph either way. */
+bool mapping_cluster_inputs(const mapping *mapping, const network *network, graph *inputs);
 
 static inline place mapping_place(const mapping *mapping, ls_lp_id lp)
 {

@@ -1,5 +1,5 @@
 #include "models.h"
 
-extern const ls_model factory_model;
+extern const ls_model factory_model, phold_model;
 
-const ls_model *const built_in_models[] = {&factory_model, NULL};
+const ls_model *const built_in_models[] = {&factory_model, &phold_model, NULL};

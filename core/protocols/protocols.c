@@ -1,5 +1,5 @@
 #include "core/protocols/protocols.h"
 
-extern const protocol safe_time_protocol;
+extern const protocol window_protocol, safe_time_protocol;
 
-const choice *const protocols[] = {&safe_time_protocol.choice, NULL};
+const choice *const protocols[] = {&window_protocol.choice, &safe_time_protocol.choice, NULL};

@@ -71,8 +71,8 @@ const char *script_schedule(const settings *settings)
     monitor monitor = {0};
     simulation *simulation = NULL;
     assert_int_equal(run_prepare(&run, settings, &failure), STATUS_OK);
-    assert_int_equal(simulation_create(&simulation, &run.network, &run.settings, &run.layout,
-                                       &monitor, &failure),
+    assert_int_equal(simulation_create(&simulation, &run.network, &run.mapping, &run.settings,
+                                       &run.layout, &monitor, &failure),
                      STATUS_OK);
     schedule[0] = '\0';
     logging = true;

@@ -118,18 +118,20 @@ static void run_lp(cluster *cluster, uint32_t index, moment gst)
 }
 
 /* The figure visits every LP. Only those with mail or with an event at GST can do anything. */
-static void run_step(cluster *cluster, moment gst)
+static double run_step(cluster *cluster, const step *step)
 {
+    moment gst = step->gst;
     cluster_state *state = cluster->protocol_state;
     receive_mail(cluster);
     if (state->woken_count == 0 && moment_before(gst, agenda_earliest(&state->agenda)))
-        return;
+        return INFINITY;
     probe_phase(&cluster->worker->probe, PHASE_WORK);
     for (uint32_t i = 0; i < state->woken_count; i++)
         run_lp(cluster, state->woken[i], gst);
     state->woken_count = 0;
     while (!moment_before(gst, agenda_earliest(&state->agenda)))
         run_lp(cluster, agenda_first_lp(&state->agenda), gst);
+    return INFINITY;
 }
 
 static moment earliest(cluster *cluster)

@@ -1,0 +1,10 @@
+/* What a run says about its mapping and its lookahead. */
+#pragma once
+
+#include "analysis/report/json_stream.h"
+#include "backends/run.h"
+
+void tuning_text(const run *run, FILE *out);
+
+/* Puts the members "partition" and "lookahead". */
+void tuning_json(const run *run, json_stream *stream);

@@ -1,0 +1,122 @@
+#include "core/base/text_file.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/base/memory.h"
+
+#define LARGEST_FILE ((size_t)1 << 30)
+
+typedef struct bytes {
+    char *data;
+    size_t size;
+    size_t capacity;
+} bytes;
+
+static status read_bytes(FILE *file, bytes *bytes, failure *failure)
+{
+    while (!feof(file)) {
+        if (bytes->size >= LARGEST_FILE)
+            return reject(failure, "it is larger than the limit of 1 GiB");
+        if (!ARRAY_RESERVE(bytes->data, bytes->capacity, bytes->size + 65536))
+            return out_of_memory(failure);
+        bytes->size += fread(bytes->data + bytes->size, 1, bytes->capacity - bytes->size, file);
+        if (ferror(file))
+            return reject(failure, "%s", strerror(errno));
+    }
+    return STATUS_OK;
+}
+
+/* Without a mark, UTF-16 shows by the zero half of its first character, which is nearly always
+ * ASCII. */
+static const char *detect_encoding(const bytes *bytes)
+{
+    static const struct {
+        const char *start;
+        size_t size;
+        const char *encoding;
+    } marks[] = {{"\xff\xfe\0\0", 4, "UTF-32LE"},
+                 {"\0\0\xfe\xff", 4, "UTF-32BE"},
+                 {"\xff\xfe", 2, "UTF-16LE"},
+                 {"\xfe\xff", 2, "UTF-16BE"}};
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
+        if (bytes->size >= marks[i].size && memcmp(bytes->data, marks[i].start, marks[i].size) == 0)
+            return marks[i].encoding;
+    }
+    if (bytes->size >= 2 && (bytes->data[0] == '\0') != (bytes->data[1] == '\0'))
+        return bytes->data[0] == '\0' ? "UTF-16BE" : "UTF-16LE";
+    return "UTF-8";
+}
+
+/* `text` has room for three bytes for each one, and one more. False if the bytes are invalid. */
+static bool convert(const bytes *bytes, const char *encoding, char *text, size_t *size)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return false;
+    char *in = bytes->data;
+    char *out = text;
+    size_t in_left = bytes->size;
+    size_t out_left = 3 * bytes->size;
+    bool valid = iconv(converter, &in, &in_left, &out, &out_left) != (size_t)-1;
+    iconv_close(converter);
+    *size = (size_t)(out - text);
+    *out = '\0';
+    return valid;
+}
+
+static void normalise(char *text)
+{
+    static const char mark[] = "\xef\xbb\xbf";
+    const char *in = text;
+    while (strncmp(in, mark, strlen(mark)) == 0)
+        in += strlen(mark);
+    for (; *in != '\0'; in++) {
+        if (in[0] == '\x1a' && in[1] == '\0') /* DOS's end of file */
+            break;
+        if (in[0] != '\r')
+            *text++ = *in;
+        else if (in[1] != '\n')
+            *text++ = '\n';
+    }
+    *text = '\0';
+}
+
+static status decode(const bytes *bytes, char *text, failure *failure)
+{
+    const char *encoding = detect_encoding(bytes);
+    size_t size = 0;
+    if (!convert(bytes, encoding, text, &size) &&
+        (strcmp(encoding, "UTF-8") != 0 || !convert(bytes, "WINDOWS-1252", text, &size)))
+        return reject(failure, "it is not valid %s text; save it as UTF-8", encoding);
+    if (strlen(text) < size)
+        return reject(failure,
+                      "it holds a NUL byte, so it is not a text file; save it as plain text");
+    normalise(text);
+    return STATUS_OK;
+}
+
+status text_file_read(const char *path, char **text, failure *failure)
+{
+    *text = NULL;
+    FILE *file = fopen(path, "rbe");
+    if (file == NULL)
+        return reject(failure, "%s", strerror(errno));
+    bytes bytes = {0};
+    status status = read_bytes(file, &bytes, failure);
+    fclose(file);
+    if (status == STATUS_OK) {
+        *text = malloc(3 * bytes.size + 1);
+        status = *text != NULL ? decode(&bytes, *text, failure) : out_of_memory(failure);
+    }
+    free(bytes.data);
+    if (status != STATUS_OK) {
+        free(*text);
+        *text = NULL;
+    }
+    return status;
+}

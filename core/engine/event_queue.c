@@ -1,0 +1,299 @@
+#include "core/engine/event_queue.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    CHUNK_EVENTS = QUEUE_CHUNK_BYTES / sizeof(event) - 1,
+    FEWEST_FOR_BUCKETS = 24, /* a smaller heap is as quick */
+    BUCKET_SHARE = 8, /* a bucket aims at this part of the events, so few land in the open one */
+    LARGEST_BUCKET = 512, /* and at no more than can be sorted within the first-level cache */
+    RING_LAPS = 16,       /* the ring spans so many times the life of a typical event */
+    SAMPLES = 64
+};
+
+/* The ring is moved long before bucket numbers stop being exact as doubles. */
+#define LAST_BUCKET 0x1p50
+
+typedef struct chunk {
+    _Alignas(sizeof(event)) struct chunk *earlier;
+    _Alignas(sizeof(event)) event events[CHUNK_EVENTS];
+} chunk;
+
+static const event no_events[QUEUE_PREVIEW + 1] = {{.time = INFINITY}};
+
+static void become_heap(event_queue *queue)
+{
+    queue->next = queue->sorted_end = no_events;
+    queue->origin = queue->buckets_per_time = 0;
+    queue->first_closed = queue->first_beyond = 1;
+}
+
+void event_queue_init(event_queue *queue)
+{
+    *queue = (event_queue){.reviewed_at = NAN};
+    become_heap(queue);
+}
+
+/* Buckets */
+
+static chunk *chunk_of(event *tail)
+{
+    char *last = (char *)tail - 1;
+    return (chunk *)(last - (uintptr_t)last % QUEUE_CHUNK_BYTES);
+}
+
+bool event_queue_add_chunk(event_queue *queue, event **tail)
+{
+    chunk *added = queue->free_chunks;
+    if (added != NULL)
+        queue->free_chunks = added->earlier;
+    else
+        added = arena_allocate(&queue->chunks, sizeof *added, QUEUE_CHUNK_BYTES);
+    if (added == NULL)
+        return false;
+    added->earlier = *tail != NULL ? chunk_of(*tail) : NULL;
+    *tail = added->events;
+    return true;
+}
+
+/* Takes the newest chunk off a bucket. Its events stay valid until the next push. */
+static const event *take_chunk(event_queue *queue, event **tail, size_t *count)
+{
+    chunk *taken = chunk_of(*tail);
+    *count = (size_t)(*tail - taken->events);
+    *tail = taken->earlier != NULL ? taken->earlier->events + CHUNK_EVENTS : NULL;
+    taken->earlier = queue->free_chunks;
+    queue->free_chunks = taken;
+    queue->in_ring -= *count;
+    return taken->events;
+}
+
+static double bucket_of(const event_queue *queue, const event *event)
+{
+    return (event->time - queue->origin) * queue->buckets_per_time;
+}
+
+/* Widths */
+
+static size_t count_events(const event_queue *queue)
+{
+    return (size_t)(queue->sorted_end - queue->next) + queue->near.count + queue->in_ring +
+           queue->far.count;
+}
+
+static double bucket_target(size_t count)
+{
+    return fmin((double)count / BUCKET_SHARE, LARGEST_BUCKET);
+}
+
+static size_t ring_size(size_t count)
+{
+    size_t size = 1;
+    while ((double)size < RING_LAPS * (double)count / bucket_target(count))
+        size *= 2;
+    return size;
+}
+
+/* Moves every event into `all`, in no order. It must have room. */
+static void gather(event_queue *queue, event_heap *all)
+{
+    event *end = all->events + all->count;
+    end = mempcpy(end, queue->next, (size_t)(queue->sorted_end - queue->next) * sizeof *end);
+    if (queue->far.count > 0)
+        end = mempcpy(end, queue->far.events, queue->far.count * sizeof *end);
+    for (size_t bucket = 0, count = 0; queue->in_ring > 0; bucket++) {
+        while (queue->tails[bucket] != NULL) {
+            const event *events = take_chunk(queue, &queue->tails[bucket], &count);
+            end = mempcpy(end, events, count * sizeof *end);
+        }
+    }
+    all->count = (size_t)(end - all->events);
+    queue->far.count = 0;
+    become_heap(queue);
+}
+
+/* Files every event anew. If memory is short, the queue stays as it is, or becomes a heap. */
+static void rebuild(event_queue *queue, double now, double buckets_per_time)
+{
+    size_t count = count_events(queue);
+    size_t size = buckets_per_time > 0 ? ring_size(count) : 1;
+    event **tails = calloc(size, sizeof *tails);
+    if (tails == NULL || !ARRAY_RESERVE(queue->near.events, queue->near.capacity, count)) {
+        free(tails);
+        return;
+    }
+    gather(queue, &queue->near);
+    free(queue->tails);
+    queue->tails = tails;
+    queue->ring_mask = size - 1;
+    queue->origin = now;
+    queue->buckets_per_time = buckets_per_time;
+    queue->first_beyond = 1 + (double)size;
+
+    /* The near heap grows over the entries that have been read. */
+    event *events = queue->near.events;
+    queue->near.count = 0;
+    for (size_t i = 0; i < count; i++) {
+        event moved = events[i];
+        if (!event_queue_push(queue, &moved)) {
+            queue->out_of_memory = true;
+            event_heap_push(&queue->near, &moved);
+        }
+    }
+    event_heap_trim(&queue->near);
+}
+
+static int compare_times(const void *left, const void *right)
+{
+    return (*(const double *)left > *(const double *)right) -
+           (*(const double *)left < *(const double *)right);
+}
+
+/* Before anything has run, the rate is guessed from the earliest quarter of a sample. */
+static double guess_rate(const event_heap *heap)
+{
+    double times[SAMPLES];
+    for (size_t i = 0; i < SAMPLES; i++)
+        times[i] = heap->events[i * heap->count / SAMPLES].time;
+    qsort(times, SAMPLES, sizeof *times, compare_times);
+    return (double)heap->count / 4 / (times[SAMPLES / 4] - times[0]);
+}
+
+/* A rebuild costs one pass over the events, and reviews are at least that much work apart. */
+static void review(event_queue *queue, double now)
+{
+    size_t count = count_events(queue);
+    double wanted = 0;
+    if (count >= FEWEST_FOR_BUCKETS) {
+        double rate = isnan(queue->reviewed_at) ? guess_rate(&queue->near)
+                                                : (double)queue->taken / (now - queue->reviewed_at);
+        wanted = rate / bucket_target(count);
+    }
+    if (!(wanted >= 0 && wanted < INFINITY)) /* time has stood still */
+        wanted = queue->buckets_per_time;
+    if (wanted > 2 * queue->buckets_per_time || 2 * wanted < queue->buckets_per_time ||
+        (wanted > 0 && ring_size(count) > 2 * (queue->ring_mask + 1)))
+        rebuild(queue, now, wanted);
+    queue->until_review = 512 + (int64_t)count;
+    queue->taken = 0;
+    queue->reviewed_at = now;
+}
+
+/* Taking events out */
+
+/* The first bucket with an event, or infinity. */
+static double find_next_bucket(event_queue *queue)
+{
+    double bucket = queue->far.count > 0 ? floor(bucket_of(queue, queue->far.events)) : INFINITY;
+    if (queue->in_ring == 0)
+        return bucket;
+    int64_t in_ring = (int64_t)queue->first_closed;
+    for (; queue->tails[(size_t)in_ring & queue->ring_mask] == NULL && (double)in_ring < bucket;
+         in_ring++)
+        queue->until_review--;
+    return (double)in_ring;
+}
+
+static bool reserve_batch(event_queue *queue, size_t count)
+{
+    queue->out_of_memory |=
+        !ARRAY_RESERVE(queue->unsorted, queue->unsorted_capacity, count) ||
+        !ARRAY_RESERVE(queue->sorted, queue->sorted_capacity, count + COUNT_OF(no_events));
+    return !queue->out_of_memory;
+}
+
+static void open_bucket(event_queue *queue, double bucket)
+{
+    event **tail = &queue->tails[(size_t)(int64_t)bucket & queue->ring_mask];
+    size_t count = 0;
+    queue->next = queue->sorted_end = no_events;
+    queue->first_closed = bucket + 1;
+    queue->first_beyond = queue->first_closed + (double)(queue->ring_mask + 1);
+    for (size_t added = 0; *tail != NULL && reserve_batch(queue, count + CHUNK_EVENTS);) {
+        const event *events = take_chunk(queue, tail, &added);
+        memcpy(queue->unsorted + count, events, added * sizeof *events);
+        count += added;
+    }
+    while (queue->far.count > 0 && bucket_of(queue, queue->far.events) < queue->first_closed &&
+           reserve_batch(queue, count + 1))
+        queue->unsorted[count++] = event_heap_pop(&queue->far);
+    if (count == 0)
+        return;
+
+    event_sort(&queue->sorter, queue->unsorted, queue->sorted, count);
+    memcpy(queue->sorted + count, no_events, sizeof no_events);
+    queue->next = queue->sorted;
+    queue->sorted_end = queue->sorted + count;
+    queue->taken += count;
+    queue->until_review -= (int64_t)count;
+}
+
+static const event *first_of_open_bucket(const event_queue *queue)
+{
+    if (queue->near.count > 0 && event_before(queue->near.events, queue->next))
+        return queue->near.events;
+    return queue->next;
+}
+
+/* An event at infinity if the queue is empty. */
+static const event *find_first(event_queue *queue)
+{
+    const event *first = first_of_open_bucket(queue);
+    if (LIKELY(first->time < INFINITY && queue->until_review > 0))
+        return first;
+    if (first->time == INFINITY) {
+        double bucket = find_next_bucket(queue);
+        if (bucket < LAST_BUCKET)
+            open_bucket(queue, bucket);
+        else if (queue->far.count > 0)
+            rebuild(queue, queue->far.events[0].time, queue->buckets_per_time);
+        first = first_of_open_bucket(queue);
+        queue->out_of_memory |= first->time == INFINITY && count_events(queue) > 0;
+    }
+    if (first->time < INFINITY && queue->until_review <= 0)
+        review(queue, first->time);
+    return first_of_open_bucket(queue);
+}
+
+moment event_queue_earliest(event_queue *queue)
+{
+    return event_moment(find_first(queue));
+}
+
+const event *event_queue_pop_slowly(event_queue *queue, moment limit)
+{
+    const event *first = find_first(queue);
+    if (!moment_before(event_moment(first), limit))
+        return NULL;
+    if (first == queue->next)
+        return queue->next++;
+    queue->taken += first->depth == 0; /* the others could never go to a bucket */
+    queue->until_review--;
+    queue->popped = event_heap_pop(&queue->near);
+    return &queue->popped;
+}
+
+void event_queue_free(event_queue *queue, void (*discard)(void *owner, const event *event),
+                      void *owner)
+{
+    for (; queue->next < queue->sorted_end; queue->next++)
+        discard(owner, queue->next);
+    for (size_t i = 0; i < queue->near.count; i++)
+        discard(owner, &queue->near.events[i]);
+    for (size_t i = 0; i < queue->far.count; i++)
+        discard(owner, &queue->far.events[i]);
+    for (size_t bucket = 0, count = 0; queue->in_ring > 0; bucket++) {
+        while (queue->tails[bucket] != NULL) {
+            for (const event *events = take_chunk(queue, &queue->tails[bucket], &count); count > 0;)
+                discard(owner, &events[--count]);
+        }
+    }
+    free(queue->near.events);
+    free(queue->far.events);
+    free(queue->tails);
+    free(queue->sorted);
+    free(queue->unsorted);
+    free(queue->sorter.counts);
+    arena_free(&queue->chunks);
+}

@@ -1,0 +1,78 @@
+/* Fujimoto's PHOLD: a fixed population of events that hop from LP to LP. It has no work of its own,
+ * so it measures the engine. */
+#include <lockstep/model.h>
+
+static const ls_parameter parameters[] = {
+    {"lps", "logical processes", "", 8192, 1, LS_MAX_LPS, true},
+    {"population", "events that start at each LP", "", 1, 0, 1e6, true},
+    {"remote", "chance that an event goes to a random LP, not its own", "probability", 0.25, 0, 1,
+     false},
+    {"mean", "mean delay, the lookahead included", "time", 1, 1e-9, 1e12, false},
+    {"lookahead", "least delay", "time", 0.1, 0, 1e12, false},
+    {"payload", "size of each event's payload", "bytes", 8, 0, LS_MAX_PAYLOAD, true},
+    {0},
+};
+
+typedef struct phold {
+    uint32_t lps;
+    uint32_t population;
+    double remote;
+    double lookahead;
+    double mean_beyond_lookahead;
+    size_t payload_size;
+    char first_payload[];
+} phold;
+
+static double draw_delay(ls_lp *lp, const phold *phold)
+{
+    return phold->lookahead + ls_random_exponential(lp, phold->mean_beyond_lookahead);
+}
+
+static void start(ls_lp *lp, void *state)
+{
+    (void)state;
+    const phold *phold = ls_config(lp);
+    for (uint32_t i = 0; i < phold->population; i++)
+        ls_send(lp, ls_self(lp), draw_delay(lp, phold), 0, phold->first_payload,
+                phold->payload_size);
+}
+
+static void hop(ls_lp *lp, void *state, const ls_event *event)
+{
+    (void)state;
+    const phold *phold = ls_config(lp);
+    ls_lp_id to = ls_self(lp);
+    if (ls_random_uniform(lp) < phold->remote)
+        to = ls_random_below(lp, phold->lps);
+    ls_send(lp, to, draw_delay(lp, phold), 0, event->payload, event->size);
+}
+
+static void build(ls_builder *builder)
+{
+    static const ls_lp_type type = {.name = "phold", .init = start, .event = hop};
+    size_t payload_size = (size_t)ls_parameter_value(builder, "payload");
+    phold *phold = ls_allocate_config(builder, sizeof *phold + payload_size);
+    if (phold == NULL)
+        return;
+    double mean = ls_parameter_value(builder, "mean");
+    phold->lps = (uint32_t)ls_parameter_value(builder, "lps");
+    phold->population = (uint32_t)ls_parameter_value(builder, "population");
+    phold->remote = ls_parameter_value(builder, "remote");
+    phold->lookahead = ls_parameter_value(builder, "lookahead");
+    phold->mean_beyond_lookahead = mean - phold->lookahead;
+    phold->payload_size = payload_size;
+    if (phold->lookahead > mean)
+        ls_reject(builder, "parameter 'lookahead' must be from 0 to 'mean', which is %g, not %g",
+                  mean, phold->lookahead);
+    ls_add_lps(builder, &type, phold, "lp", phold->lps);
+    if (phold->remote > 0)
+        ls_link_all(builder, phold->lookahead);
+}
+
+const ls_model phold_model = {
+    .name = "phold",
+    .summary = "events that hop between LPs at random; the field's usual benchmark",
+    .parameters = parameters,
+    .end = 1000,
+    .build = build,
+};

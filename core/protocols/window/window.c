@@ -1,0 +1,96 @@
+/* Each cluster runs freely up to its horizon, which the links from other clusters set. */
+#include <stdlib.h>
+
+#include "core/engine/flow.h"
+#include "core/engine/simulation.h"
+#include "core/protocols/window/horizon.h"
+#include "core/protocols/window/pacer.h"
+
+typedef struct window {
+    event_queue queue;
+    horizon_map map;
+    pacer pacer;
+} window;
+
+static event_queue *queue_of(const cluster *cluster)
+{
+    return &((window *)cluster->protocol_state)->queue;
+}
+
+static double run_step(cluster *cluster, const step *step)
+{
+    const simulation *simulation = cluster->simulation;
+    window *window = cluster->protocol_state;
+    flow_receive_mail(cluster, &window->queue);
+
+    const _Atomic double *next_events =
+        window->map.count > 0 ? forecast_board(&simulation->forecast, step->number - 1) : NULL;
+    horizon horizon = horizon_find(&window->map, next_events, step->gst);
+    moment paced =
+        moment_min(through_time(simulation->settings.end),
+                   through_time(pacer_limit(&window->pacer, step, simulation->layout.clusters)));
+    moment limit = moment_min(horizon.limit, paced);
+    uint64_t events = flow_simulate(cluster, &window->queue, limit, pacer_budget(&window->pacer));
+
+    moment next = flow_earliest(cluster, &window->queue);
+    if (moment_before(next, paced) && !moment_before(next, horizon.limit))
+        cluster_held_back(cluster, horizon.link);
+    return pacer_advance(&window->pacer, moment_min(next, limit).time, events);
+}
+
+static void route(cluster *cluster)
+{
+    flow_route(cluster, queue_of(cluster));
+}
+
+static moment earliest(cluster *cluster)
+{
+    return flow_earliest(cluster, queue_of(cluster));
+}
+
+static bool open_cluster(cluster *cluster, const graph *inputs)
+{
+    const simulation *simulation = cluster->simulation;
+    window *window = cluster->protocol_state = allocate_lines(1, sizeof *window);
+    if (window == NULL)
+        return false;
+    event_queue_init(&window->queue);
+    window->pacer = pacer_make(simulation->settings.grain_ns);
+    bool alone = cluster->lp_count == simulation->network->lp_count;
+    return horizon_map_init(&window->map, inputs, cluster->index,
+                            alone ? INFINITY : simulation->network->any_lookahead);
+}
+
+static bool open_simulation(simulation *simulation)
+{
+    graph inputs;
+    bool ready = mapping_cluster_inputs(&simulation->mapping, simulation->network, &inputs);
+    if (ready && graph_edge_count(&inputs) > 0)
+        ready = forecast_init(&simulation->forecast, simulation->layout.clusters);
+    for (uint32_t index = simulation->local.first; ready && index < simulation->local.end; index++)
+        ready = open_cluster(&simulation->clusters[index], &inputs);
+    graph_free(&inputs);
+    return ready;
+}
+
+static void close_simulation(simulation *simulation)
+{
+    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
+        window *window = simulation->clusters[index].protocol_state;
+        if (window == NULL)
+            continue;
+        flow_close(&simulation->clusters[index], &window->queue);
+        free(window->map.nearest);
+        free(window);
+    }
+}
+
+const protocol window_protocol = {
+    .choice = {"window", "each cluster runs as far as the links into it allow"},
+    .flows_within_clusters = true,
+    .open = open_simulation,
+    .route = route,
+    .step = run_step,
+    .earliest = earliest,
+    .close = close_simulation,
+};
