@@ -19,6 +19,11 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # A fused multiply-add rounds differently, and would make the digest depend on the compiler.
 add_compile_options(-ffp-contract=off -fno-math-errno -g)
+# Packing an event's fields into vectors takes more instructions than storing them.
+add_compile_options(-fno-tree-slp-vectorize)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+    add_compile_options(-mprfchw) # prefetch for writing; a no-op on processors that lack it
+endif()
 add_link_options(LINKER:--as-needed)
 if(LOCKSTEP_SANITIZE)
     add_compile_options(-fsanitize=${LOCKSTEP_SANITIZE} -fno-sanitize-recover=all

@@ -33,13 +33,20 @@ void barrier_free(barrier *barrier)
 void barrier_arrive(barrier *barrier, const worker *worker, uint64_t number, uint32_t count,
                     report report)
 {
-    barrier_slot *own = &barrier->slots[worker->index];
-    *own = (barrier_slot){report, number};
-    /* Release and acquire: the last to arrive sees what all the others did. */
-    uint64_t arrivals =
-        count + atomic_fetch_add_explicit(&barrier->arrivals, count, memory_order_acq_rel);
-    if (arrivals < number * barrier->parties)
-        return;
+    uint64_t all = number * barrier->parties;
+    for (uint32_t index = 0; index < barrier->simulation->worker_count && index < 8; index++)
+        PREFETCH(&barrier->slots[index]);
+    /* Release and acquire: the last to arrive sees what all the others did. Everyone waits for it,
+     * so if it can tell that it is last, it spares itself the cache misses of its slot and the sum.
+     */
+    if (atomic_load_explicit(&barrier->arrivals, memory_order_acquire) + count == all) {
+        atomic_store_explicit(&barrier->arrivals, all, memory_order_relaxed);
+    } else {
+        barrier->slots[worker->index] = (barrier_slot){report, number};
+        if (atomic_fetch_add_explicit(&barrier->arrivals, count, memory_order_acq_rel) + count <
+            all)
+            return;
+    }
     for (uint32_t index = 0; index < barrier->simulation->worker_count; index++) {
         if (barrier->slots[index].step == number)
             report = report_merge(report, barrier->slots[index].report);

@@ -15,9 +15,9 @@ typedef struct barrier {
     barrier_slot *slots; /* per kernel thread: the paper's shared array of SafeTimes */
     uint32_t parties;
 
+    /* These share a line, so that ending a step moves just the one. */
     _Alignas(CACHE_LINE) _Atomic uint64_t arrivals; /* over all steps */
-
-    _Alignas(CACHE_LINE) _Atomic uint64_t announced; /* `step.number` */
+    _Atomic uint64_t announced;                     /* `step.number` */
     step step;
 
     doorbell bell;

@@ -5,25 +5,14 @@
 #include "backends/team.h"
 #include "core/engine/flow.h"
 
-static void route(cluster *cluster)
-{
-    flow_route(cluster, cluster->protocol_state);
-}
-
 /* There are no lock-steps here. The run is cut into slices of about a millisecond only so that it
  * can be traced, followed and interrupted. */
 static double run_slice(cluster *cluster, const step *slice)
 {
     (void)slice;
     const settings *settings = &cluster->simulation->settings;
-    flow_simulate(cluster, cluster->protocol_state, through_time(settings->end),
-                  1 + 1000000 / (settings->grain_ns + 50));
+    flow_simulate(cluster, through_time(settings->end), 1 + 1000000 / (settings->grain_ns + 50));
     return INFINITY;
-}
-
-static moment earliest(cluster *cluster)
-{
-    return flow_earliest(cluster, cluster->protocol_state);
 }
 
 static bool open_list(simulation *simulation)
@@ -38,16 +27,16 @@ static void close_list(simulation *simulation)
 {
     cluster *cluster = &simulation->clusters[0];
     if (cluster->protocol_state != NULL)
-        flow_close(cluster, cluster->protocol_state);
+        flow_close(cluster);
     free(cluster->protocol_state);
 }
 
 static const protocol no_protocol = {
     .choice = {"none", "one global event list"},
     .open = open_list,
-    .route = route,
+    .deliver = flow_deliver,
     .step = run_slice,
-    .earliest = earliest,
+    .earliest = flow_earliest,
     .close = close_list,
 };
 

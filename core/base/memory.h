@@ -8,6 +8,12 @@
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+/* The address need not be valid. NOLINTBEGIN(performance-no-int-to-ptr) */
+#define PREFETCH(address) __builtin_prefetch((const void *)(address))
+#define PREFETCH_TO_WRITE(address) __builtin_prefetch((const void *)(address), 1)
+/* NOLINTEND(performance-no-int-to-ptr) */
+
+#define NOINLINE __attribute__((noinline))
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
 static inline size_t round_up(size_t size, size_t unit)

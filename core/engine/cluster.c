@@ -12,6 +12,7 @@ static bool init_lp(cluster *cluster, uint32_t index)
     ls_lp_id id = mapping_member(&simulation->mapping, cluster->index, index);
     const lp_group *group = network_group(simulation->network, id);
     size_t size = group->statistics_offset + group->metric_count * sizeof(statistic);
+    cluster->has_state |= size > 0;
     cluster->lps[index] = (lp_record){
         .random = random_stream_make(simulation->settings.seed, id),
         .state = arena_allocate(&cluster->states, size, _Alignof(max_align_t)),
@@ -26,6 +27,8 @@ bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
 {
     cluster->simulation = simulation;
     cluster->worker = &simulation->workers[0];
+    cluster->deliver = ((const protocol *)simulation->settings.protocol)->deliver;
+    cluster->never = INFINITY;
     cluster->index = index;
     cluster->countdown = cluster->until_sample = 1;
     cluster->sampler = probe_sampler_make(index);
@@ -56,7 +59,6 @@ void cluster_free(cluster *cluster)
     outbox_free(&cluster->outboxes[0]);
     outbox_free(&cluster->outboxes[1]);
     free(cluster->samples);
-    free(cluster->sent);
     free(cluster->lps);
 }
 
@@ -104,7 +106,6 @@ report cluster_start(cluster *cluster, worker *worker)
             continue;
         cluster->running = (ls_lp){.record = lp};
         lp->group->type->init(&cluster->running, lp->state);
-        cluster->simulation->protocol->route(cluster);
     }
     return end_step(cluster, 0, INFINITY);
 }
@@ -120,11 +121,20 @@ report cluster_step(cluster *cluster, worker *worker, const step *step)
     return end_step(cluster, step->number, pace);
 }
 
+NOINLINE void cluster_mail(cluster *cluster, uint32_t to, uint32_t target, double time,
+                           uint32_t depth, uint32_t link, event_body *body)
+{
+    event event = sent_event(cluster, target, time, depth, link, body);
+    if (!outbox_add(&cluster->outboxes[cluster->parity], cluster->worker->open_parcels, to, &event))
+        cluster_drop(cluster, body);
+}
+
 const parcel *cluster_collect_mail(cluster *cluster)
 {
     probe *probe = &cluster->worker->probe;
     const parcel *parcels =
-        inbox_collect(&cluster->simulation->inboxes[cluster->parity ^ 1][cluster->index]);
+        inbox_collect_expecting(&cluster->simulation->inboxes[cluster->parity ^ 1][cluster->index],
+                                &cluster->mail_guesses[cluster->parity]);
     if (probe_on(probe) && parcels != NULL) {
         probe_phase(probe, PHASE_MAIL);
         for (const parcel *parcel = parcels; parcel != NULL; parcel = parcel->next)
@@ -142,7 +152,7 @@ void cluster_held_back(const cluster *cluster, uint32_t link)
 
 void cluster_finish(cluster *cluster, double time)
 {
-    cluster->finished = true;
+    cluster->never = -INFINITY;
     for (uint32_t index = 0; index < cluster->lp_count && !cluster->failed; index++) {
         lp_record *lp = &cluster->lps[index];
         const ls_lp_type *type = lp->group->type;
@@ -173,10 +183,9 @@ void cluster_out_of_memory(cluster *cluster)
     cluster_fail(cluster, &failure);
 }
 
-void cluster_drop(cluster *cluster, const event *event)
+void cluster_drop(cluster *cluster, event_body *body)
 {
-    pool_release(&cluster->worker->pool, cluster->lps[0].id, event->body,
-                 event_body_bytes(event->body));
+    pool_release(&cluster->worker->pool, cluster->lps[0].id, body, event_body_bytes(body));
     cluster_out_of_memory(cluster);
 }
 

@@ -5,6 +5,7 @@
 #include <lockstep/model.h>
 
 #include "core/engine/network.h"
+#include "core/engine/protocol.h"
 #include "core/engine/random.h"
 #include "core/engine/statistic.h"
 #include "core/engine/worker.h"
@@ -28,11 +29,6 @@ struct ls_lp {
     moment now;
 };
 
-typedef struct sent_event {
-    event event;
-    uint32_t cluster;
-} sent_event;
-
 /* The header of a block from ls_resize. */
 typedef struct owned_block {
     _Alignas(max_align_t) struct owned_block *next;
@@ -42,19 +38,19 @@ typedef struct owned_block {
 typedef struct cluster {
     _Alignas(CACHE_LINE) ls_lp running; /* first, so that cluster_of is a cast */
     lp_record *lps;
-    worker *worker;   /* the one that runs it now, or ran it last */
-    sent_event *sent; /* by the LP that just ran; the protocol empties it */
-    size_t sent_count;
-    size_t sent_capacity;
+    worker *worker; /* the one that runs it now, or ran it last */
+    deliverer *deliver;
+    double never;       /* events must be sent for before it; minus infinity once the run is over */
     uint32_t countdown; /* events until one that needs more than its handler; see simulate_slowly */
     uint32_t index;
     uint32_t lp_count;
     unsigned parity; /* of the step */
+    bool has_state;  /* any of its LPs */
     bool failed;
-    bool finished;
     struct simulation *simulation;
     void *protocol_state;
     outbox outboxes[2];
+    mail_guess mail_guesses[2];
 
     uint32_t until_sample;
     probe_sampler sampler;
@@ -105,14 +101,17 @@ static inline void cluster_discard(cluster *cluster, const event *event)
 }
 
 /* For an event that there was no memory to queue or mail. */
-void cluster_drop(cluster *cluster, const event *event);
+void cluster_drop(cluster *cluster, event_body *body);
 
-static inline void cluster_mail(cluster *cluster, const sent_event *sent)
+/* Puts a deliverer's arguments together. */
+static inline event sent_event(const cluster *cluster, uint32_t target, double time, uint32_t depth,
+                               uint32_t link, event_body *body)
 {
-    if (!outbox_add(&cluster->outboxes[cluster->parity], cluster->worker->open_parcels,
-                    sent->cluster, &sent->event))
-        cluster_drop(cluster, &sent->event);
+    return (event){time, depth, cluster->running.record->id, target, link, body};
 }
+
+/* A deliverer that sends the event through the mail. */
+deliverer cluster_mail;
 
 void cluster_simulate_slowly(cluster *cluster, lp_record *lp, const ls_event *event);
 
@@ -129,7 +128,7 @@ static inline uint64_t digest_fold(uint64_t digest, const event *event)
     return (rotate_left(digest, 29) ^ event->body->serial) * 0x9e3779b97f4a7c15U;
 }
 
-/* Has the target handle the event, and frees its body. What it sends is left in `cluster->sent`. */
+/* Has the target handle the event, and frees its body. */
 static inline void cluster_simulate(cluster *cluster, const event *event)
 {
     lp_record *lp = &cluster->lps[event->target];

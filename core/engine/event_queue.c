@@ -4,11 +4,12 @@
 #include <string.h>
 
 enum {
-    CHUNK_EVENTS = QUEUE_CHUNK_BYTES / sizeof(event) - 1,
+    /* Buckets are chains of aligned chunks, whose first entry links to the chunk before. */
+    CHUNK_BYTES = 1024,
+    CHUNK_EVENTS = CHUNK_BYTES / sizeof(event) - 1,
     FEWEST_FOR_BUCKETS = 24, /* a smaller heap is as quick */
-    BUCKET_SHARE = 8, /* a bucket aims at this part of the events, so few land in the open one */
-    LARGEST_BUCKET = 512, /* and at no more than can be sorted within the first-level cache */
-    RING_LAPS = 16,       /* the ring spans so many times the life of a typical event */
+    LARGEST_BUCKET = 4096,   /* can be sorted within the second-level cache */
+    RING_LAPS = 16,          /* the ring spans so many times the life of a typical event */
     SAMPLES = 64
 };
 
@@ -20,11 +21,11 @@ typedef struct chunk {
     _Alignas(sizeof(event)) event events[CHUNK_EVENTS];
 } chunk;
 
-static const event no_events[QUEUE_PREVIEW + 1] = {{.time = INFINITY}};
+static const event no_events[1] = {{.time = INFINITY}};
 
 static void become_heap(event_queue *queue)
 {
-    queue->next = queue->sorted_end = no_events;
+    queue->next = queue->previewed = queue->sorted_end = no_events;
     queue->origin = queue->buckets_per_time = 0;
     queue->first_closed = queue->first_beyond = 1;
 }
@@ -40,16 +41,16 @@ void event_queue_init(event_queue *queue)
 static chunk *chunk_of(event *tail)
 {
     char *last = (char *)tail - 1;
-    return (chunk *)(last - (uintptr_t)last % QUEUE_CHUNK_BYTES);
+    return (chunk *)(last - (uintptr_t)last % CHUNK_BYTES);
 }
 
-bool event_queue_add_chunk(event_queue *queue, event **tail)
+static bool add_chunk(event_queue *queue, event **tail)
 {
     chunk *added = queue->free_chunks;
     if (added != NULL)
         queue->free_chunks = added->earlier;
     else
-        added = arena_allocate(&queue->chunks, sizeof *added, QUEUE_CHUNK_BYTES);
+        added = arena_allocate(&queue->chunks, sizeof *added, CHUNK_BYTES);
     if (added == NULL)
         return false;
     added->earlier = *tail != NULL ? chunk_of(*tail) : NULL;
@@ -63,6 +64,8 @@ static const event *take_chunk(event_queue *queue, event **tail, size_t *count)
     chunk *taken = chunk_of(*tail);
     *count = (size_t)(*tail - taken->events);
     *tail = taken->earlier != NULL ? taken->earlier->events + CHUNK_EVENTS : NULL;
+    for (size_t line = 0; *tail != NULL && line < CHUNK_BYTES; line += CACHE_LINE)
+        PREFETCH((char *)taken->earlier + line);
     taken->earlier = queue->free_chunks;
     queue->free_chunks = taken;
     queue->in_ring -= *count;
@@ -74,17 +77,49 @@ static double bucket_of(const event_queue *queue, const event *event)
     return (event->time - queue->origin) * queue->buckets_per_time;
 }
 
+/* False if out of memory. */
+static inline bool file(event_queue *queue, const event *filed)
+{
+    double bucket = bucket_of(queue, filed);
+    if (UNLIKELY(bucket < queue->first_closed || bucket >= queue->first_beyond))
+        return event_heap_push(bucket < queue->first_closed ? &queue->near : &queue->far, filed);
+    event **tail = &queue->tails[(size_t)(int64_t)bucket & queue->ring_mask];
+    if (UNLIKELY((uintptr_t)*tail % CHUNK_BYTES == 0) && !add_chunk(queue, tail))
+        return false;
+    PREFETCH_TO_WRITE(*tail); /* stores that miss wait in turn, whereas prefetches overlap */
+    *(*tail)++ = *filed;
+    queue->in_ring++;
+    return true;
+}
+
+static bool empty_tray(event_queue *queue)
+{
+    size_t left = queue->tray_count;
+    while (left > 0 && file(queue, &queue->tray[left - 1]))
+        left--;
+    queue->tray_count = left;
+    queue->out_of_memory |= left > 0;
+    return left == 0;
+}
+
+bool event_queue_push(event_queue *queue, const event *pushed)
+{
+    return (queue->tray_count < QUEUE_TRAY || empty_tray(queue)) && file(queue, pushed);
+}
+
 /* Widths */
 
 static size_t count_events(const event_queue *queue)
 {
     return (size_t)(queue->sorted_end - queue->next) + queue->near.count + queue->in_ring +
-           queue->far.count;
+           queue->tray_count + queue->far.count;
 }
 
+/* Larger buckets spread the cost of opening one. Smaller ones get fewer events while they are open,
+ * and make the work of short steps more even. */
 static double bucket_target(size_t count)
 {
-    return fmin((double)count / BUCKET_SHARE, LARGEST_BUCKET);
+    return fmin(1.5 * sqrt((double)count), LARGEST_BUCKET);
 }
 
 static size_t ring_size(size_t count)
@@ -100,6 +135,7 @@ static void gather(event_queue *queue, event_heap *all)
 {
     event *end = all->events + all->count;
     end = mempcpy(end, queue->next, (size_t)(queue->sorted_end - queue->next) * sizeof *end);
+    end = mempcpy(end, queue->tray, queue->tray_count * sizeof *end);
     if (queue->far.count > 0)
         end = mempcpy(end, queue->far.events, queue->far.count * sizeof *end);
     for (size_t bucket = 0, count = 0; queue->in_ring > 0; bucket++) {
@@ -109,7 +145,7 @@ static void gather(event_queue *queue, event_heap *all)
         }
     }
     all->count = (size_t)(end - all->events);
-    queue->far.count = 0;
+    queue->far.count = queue->tray_count = 0;
     become_heap(queue);
 }
 
@@ -136,7 +172,7 @@ static void rebuild(event_queue *queue, double now, double buckets_per_time)
     queue->near.count = 0;
     for (size_t i = 0; i < count; i++) {
         event moved = events[i];
-        if (!event_queue_push(queue, &moved)) {
+        if (!file(queue, &moved)) {
             queue->out_of_memory = true;
             event_heap_push(&queue->near, &moved);
         }
@@ -207,13 +243,13 @@ static void open_bucket(event_queue *queue, double bucket)
 {
     event **tail = &queue->tails[(size_t)(int64_t)bucket & queue->ring_mask];
     size_t count = 0;
-    queue->next = queue->sorted_end = no_events;
+    queue->next = queue->previewed = queue->sorted_end = no_events;
     queue->first_closed = bucket + 1;
     queue->first_beyond = queue->first_closed + (double)(queue->ring_mask + 1);
     for (size_t added = 0; *tail != NULL && reserve_batch(queue, count + CHUNK_EVENTS);) {
         const event *events = take_chunk(queue, tail, &added);
-        memcpy(queue->unsorted + count, events, added * sizeof *events);
-        count += added;
+        for (event *into = queue->unsorted + count; added > 0; count++)
+            *into++ = events[--added];
     }
     while (queue->far.count > 0 && bucket_of(queue, queue->far.events) < queue->first_closed &&
            reserve_batch(queue, count + 1))
@@ -221,9 +257,11 @@ static void open_bucket(event_queue *queue, double bucket)
     if (count == 0)
         return;
 
-    event_sort(&queue->sorter, queue->unsorted, queue->sorted, count);
+    double start = queue->origin + bucket / queue->buckets_per_time;
+    event_sort(&queue->sorter, queue->unsorted, queue->sorted, count, start,
+               queue->buckets_per_time);
     memcpy(queue->sorted + count, no_events, sizeof no_events);
-    queue->next = queue->sorted;
+    queue->next = queue->previewed = queue->sorted;
     queue->sorted_end = queue->sorted + count;
     queue->taken += count;
     queue->until_review -= (int64_t)count;
@@ -242,7 +280,7 @@ static const event *find_first(event_queue *queue)
     const event *first = first_of_open_bucket(queue);
     if (LIKELY(first->time < INFINITY && queue->until_review > 0))
         return first;
-    if (first->time == INFINITY) {
+    if (first->time == INFINITY && empty_tray(queue)) {
         double bucket = find_next_bucket(queue);
         if (bucket < LAST_BUCKET)
             open_bucket(queue, bucket);
@@ -261,7 +299,7 @@ moment event_queue_earliest(event_queue *queue)
     return event_moment(find_first(queue));
 }
 
-const event *event_queue_pop_slowly(event_queue *queue, moment limit)
+const event *event_queue_pop(event_queue *queue, moment limit)
 {
     const event *first = find_first(queue);
     if (!moment_before(event_moment(first), limit))
@@ -281,6 +319,8 @@ void event_queue_free(event_queue *queue, void (*discard)(void *owner, const eve
         discard(owner, queue->next);
     for (size_t i = 0; i < queue->near.count; i++)
         discard(owner, &queue->near.events[i]);
+    for (size_t i = 0; i < queue->tray_count; i++)
+        discard(owner, &queue->tray[i]);
     for (size_t i = 0; i < queue->far.count; i++)
         discard(owner, &queue->far.events[i]);
     for (size_t bucket = 0, count = 0; queue->in_ring > 0; bucket++) {

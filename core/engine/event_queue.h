@@ -11,14 +11,13 @@
 #include "core/engine/event_sort.h"
 
 enum {
-    /* So many entries past the last sorted event may be read. They never run. */
-    QUEUE_PREVIEW = 16,
-    /* Buckets are chains of aligned chunks, whose first entry links to the chunk before. */
-    QUEUE_CHUNK_BYTES = 1024
+    /* New events wait in a tray, to go to their buckets together. In a large queue each misses the
+     * cache and the TLB, and only in a tight loop do those misses overlap. */
+    QUEUE_TRAY = 64
 };
 
 typedef struct event_queue {
-    const event *next; /* the rest of the open bucket, in order; then events at infinity */
+    const event *next; /* the rest of the open bucket, in order; then one at infinity */
     event_heap near;
     event **tails; /* the ring: where each bucket's next event goes, or NULL */
     size_t ring_mask;
@@ -27,6 +26,7 @@ typedef struct event_queue {
     double first_closed;     /* the buckets in the ring, counted from the origin */
     double first_beyond;
     size_t in_ring;
+    size_t tray_count;
     event_heap far;
 
     int64_t until_review; /* work left before the width is checked */
@@ -34,6 +34,7 @@ typedef struct event_queue {
     double reviewed_at;   /* which was at this time; NaN before the first */
 
     const event *sorted_end;
+    const event *previewed; /* the caller's mark in the open bucket; reset when one is opened */
     event *sorted;
     size_t sorted_capacity;
     event *unsorted;
@@ -43,6 +44,7 @@ typedef struct event_queue {
     arena chunks;
     event popped;
     bool out_of_memory; /* then events are missing from the order, though none has leaked */
+    event tray[QUEUE_TRAY];
 } event_queue;
 
 void event_queue_init(event_queue *queue);
@@ -51,33 +53,23 @@ void event_queue_init(event_queue *queue);
 void event_queue_free(event_queue *queue, void (*discard)(void *owner, const event *event),
                       void *owner);
 
-bool event_queue_add_chunk(event_queue *queue, event **tail);
+/* The quick way to push: the place for an event at `time`, which the caller must fill; or NULL. */
+static inline event *event_queue_claim(event_queue *queue, double time)
+{
+    double bucket = (time - queue->origin) * queue->buckets_per_time;
+    if (bucket < queue->first_closed || UNLIKELY(queue->tray_count == QUEUE_TRAY))
+        return NULL;
+    return &queue->tray[queue->tray_count++];
+}
 
 /* False if out of memory. */
-static inline bool event_queue_push(event_queue *queue, const event *pushed)
-{
-    double bucket = (pushed->time - queue->origin) * queue->buckets_per_time;
-    if (bucket < queue->first_closed)
-        return event_heap_push(&queue->near, pushed);
-    if (UNLIKELY(bucket >= queue->first_beyond))
-        return event_heap_push(&queue->far, pushed);
-    event **tail = &queue->tails[(size_t)(int64_t)bucket & queue->ring_mask];
-    if (UNLIKELY((uintptr_t)*tail % QUEUE_CHUNK_BYTES == 0) && !event_queue_add_chunk(queue, tail))
-        return false;
-    *(*tail)++ = *pushed;
-    queue->in_ring++;
-    return true;
-}
+bool event_queue_push(event_queue *queue, const event *pushed);
 
 /* MOMENT_NEVER if the queue is empty. */
 moment event_queue_earliest(event_queue *queue);
 
-const event *event_queue_pop_slowly(event_queue *queue, moment limit);
-
-/* Removes the first event if it is before `limit`. It stays valid until the next pop. */
-static inline const event *event_queue_pop(event_queue *queue, moment limit)
-{
-    if (LIKELY(queue->near.count == 0 && queue->next->time < limit.time))
-        return queue->next++;
-    return event_queue_pop_slowly(queue, limit);
-}
+/* Removes the first event if it is before `limit`. It stays valid until the next pop.
+ *
+ * While `near` is empty, the events from `next` to `sorted_end` are the first ones, and may be
+ * taken by advancing `next`. Pushing leaves them alone. */
+const event *event_queue_pop(event_queue *queue, moment limit);

@@ -1,5 +1,5 @@
-/* Events are dealt into slots by where their time lies in the batch's range, twice as many slots as
- * events, and an insertion sort mends the few that share one. A crowded slot is dealt again over
+/* Events are dealt into slots by where their time lies in the expected range, twice as many slots
+ * as events, and an insertion sort mends the few that share one. A crowded slot is dealt again over
  * its own range, or by depth and sender if its times are all equal. */
 #include "core/engine/event_sort.h"
 
@@ -18,17 +18,24 @@ static int compare(const void *left, const void *right)
     return event_before(left, right) ? -1 : event_before(right, left);
 }
 
-static void insertion_sort(event *events, size_t count)
+/* Gives up, with the events in disarray, if one has to move more than `patience` places. */
+static bool insertion_sort(event *events, size_t count, size_t patience)
 {
-    for (size_t next = 1; next < count; next++) {
-        if (LIKELY(events[next].time > events[next - 1].time))
+    double latest = -INFINITY;
+    for (event *next = events; next < events + count; next++) {
+        if (LIKELY(next->time > latest)) {
+            latest = next->time;
             continue;
-        event moving = events[next];
-        size_t hole = next;
-        for (; hole > 0 && event_before(&moving, &events[hole - 1]); hole--)
-            events[hole] = events[hole - 1];
-        events[hole] = moving;
+        }
+        event moving = *next;
+        event *hole = next;
+        for (; hole > events && event_before(&moving, hole - 1); hole--)
+            *hole = hole[-1];
+        *hole = moving;
+        if ((size_t)(next - hole) > patience)
+            return false;
     }
+    return true;
 }
 
 /* Maps events to slots. Rounding never reverses an order, so neither does this. */
@@ -36,6 +43,7 @@ typedef struct scale {
     bool by_time;
     double least;
     double slots_per_unit;
+    double last_slot;
 } scale;
 
 static inline double key_of(bool by_time, const event *event)
@@ -45,12 +53,18 @@ static inline double key_of(bool by_time, const event *event)
 
 static inline uint32_t slot_of(scale scale, const event *event)
 {
-    return (uint32_t)((key_of(scale.by_time, event) - scale.least) * scale.slots_per_unit);
+    double slot = (key_of(scale.by_time, event) - scale.least) * scale.slots_per_unit;
+    slot = slot > 0 ? slot : 0;
+    return (uint32_t)(slot < scale.last_slot ? slot : scale.last_slot);
 }
 
-/* False if the keys are too close to tell apart. */
-static inline bool find_scale(scale *scale, bool by_time, const event *events, size_t count,
-                              size_t slots)
+static size_t slots_for(size_t count)
+{
+    return 2 * count;
+}
+
+/* False if the keys are all equal. */
+static inline bool find_scale(scale *scale, bool by_time, const event *events, size_t count)
 {
     double least = key_of(by_time, events);
     double most = least;
@@ -59,63 +73,77 @@ static inline bool find_scale(scale *scale, bool by_time, const event *events, s
         least = key < least ? key : least;
         most = key > most ? key : most;
     }
+    double last_slot = (double)(slots_for(count) - 1);
     *scale =
-        (struct scale){by_time, least, most > least ? (double)(slots - 1) / (most - least) : 0};
+        (struct scale){by_time, least, most > least ? last_slot / (most - least) : 0, last_slot};
     return most > least;
 }
 
-/* Returns the most events in any slot. */
-static inline uint32_t deal(scale scale, uint32_t *counts, size_t slots, const event *from,
-                            event *to, size_t count)
+/* Turns counts into running totals. */
+static inline void accumulate(uint32_t *counts, size_t slots)
 {
-    memset(counts, 0, slots * sizeof *counts);
-    for (size_t i = 0; i < count; i++)
-        counts[slot_of(scale, &from[i])]++;
-    uint32_t start = 0;
-    uint32_t fullest = 0;
-    for (size_t slot = 0; slot < slots; slot++) {
-        uint32_t size = counts[slot];
-        fullest = size > fullest ? size : fullest;
-        counts[slot] = start;
-        start += size;
+    uint32_t total = 0;
+#pragma GCC unroll 4
+    for (size_t slot = 0; slot < slots; slot++)
+        counts[slot] = total += counts[slot];
+}
+
+/* `scratch` has room for the slots, and then an entry for each event. */
+static inline void deal(scale scale, uint32_t *scratch, const event *from, event *to, size_t count)
+{
+    size_t slots = slots_for(count);
+    uint32_t *ends = memset(scratch, 0, slots * sizeof *scratch);
+    uint32_t *slot_at = scratch + slots;
+    for (size_t i = 0; i < count; i++) {
+        slot_at[i] = slot_of(scale, &from[i]);
+        ends[slot_at[i]]++;
     }
+    accumulate(ends, slots);
     for (size_t i = 0; i < count; i++)
-        to[counts[slot_of(scale, &from[i])]++] = from[i];
-    return fullest;
+        to[--ends[slot_at[i]]] = from[i];
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): at most MOST_DEALS deep */
-static void sort(uint32_t *counts, event *from, event *to, size_t count, int deals_left)
+static void sort_skewed(uint32_t *scratch, event *from, event *to, size_t count, int deals_left)
 {
-    size_t slots = 2 * count;
     scale scale;
-    bool scaled = deals_left > 0 && (find_scale(&scale, true, from, count, slots) ||
-                                     find_scale(&scale, false, from, count, slots));
-    if (!scaled || isinf(scale.slots_per_unit)) {
+    if (deals_left == 0 ||
+        !(find_scale(&scale, true, from, count) || find_scale(&scale, false, from, count))) {
         memcpy(to, from, count * sizeof *to);
         qsort(to, count, sizeof *to, compare);
         return;
     }
-    bool crowded = deal(scale, counts, slots, from, to, count) > CROWD;
-    for (size_t first = 0, end = 0; crowded && first < count; first = end) {
-        while (end < count && slot_of(scale, &to[end]) == slot_of(scale, &to[first]))
-            end++;
-        if (end - first > CROWD) {
-            memcpy(from, to + first, (end - first) * sizeof *from);
-            sort(counts, from, to + first, end - first, deals_left - 1);
+    deal(scale, scratch, from, to, count);
+    for (size_t first = 0, end = 0; first + CROWD < count; first = end) {
+        uint32_t slot = slot_of(scale, &to[first]);
+        if (slot_of(scale, &to[first + CROWD]) != slot) {
+            end = first + 1;
+            continue;
         }
+        for (end = first + CROWD; end < count && slot_of(scale, &to[end]) == slot;)
+            end++;
+        memcpy(from, to + first, (end - first) * sizeof *from);
+        sort_skewed(scratch, from, to + first, end - first, deals_left - 1);
     }
-    insertion_sort(to, count);
+    insertion_sort(to, count, SIZE_MAX);
 }
 
-void event_sort(event_sorter *sorter, event *from, event *to, size_t count)
+void event_sort(event_sorter *sorter, event *from, event *to, size_t count, double start,
+                double per_time)
 {
     if (count <= CROWD / 2) {
         memcpy(to, from, count * sizeof *to);
-        insertion_sort(to, count);
+        insertion_sort(to, count, SIZE_MAX);
         return;
     }
+    size_t slots = slots_for(count);
     bool can_deal =
-        count < UINT32_MAX / 2 && ARRAY_RESERVE(sorter->counts, sorter->capacity, 2 * count);
-    sort(sorter->counts, from, to, count, can_deal ? MOST_DEALS : 0);
+        slots < UINT32_MAX && ARRAY_RESERVE(sorter->counts, sorter->capacity, slots + count);
+    if (can_deal && from[0].time != from[count - 1].time) {
+        deal((scale){true, start, per_time * (double)slots, (double)(slots - 1)}, sorter->counts,
+             from, to, count);
+        if (insertion_sort(to, count, CROWD))
+            return;
+    }
+    sort_skewed(sorter->counts, from, to, count, can_deal ? MOST_DEALS : 0);
 }

@@ -9,5 +9,7 @@ typedef struct event_sorter {
     size_t capacity;
 } event_sorter;
 
-/* Puts the events of `from` into `to` in the total order, and leaves `from` in disarray. */
-void event_sort(event_sorter *sorter, event *from, event *to, size_t count);
+/* Puts the events of `from` into `to` in the total order, and leaves `from` in disarray. It is
+ * quickest if their times are spread over the 1 / `per_time` that follows `start`. */
+void event_sort(event_sorter *sorter, event *from, event *to, size_t count, double start,
+                double per_time);

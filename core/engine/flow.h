@@ -1,19 +1,18 @@
 /* A cluster whose events flow freely among its own LPs, through one queue. Only events for other
- * clusters wait for the next step. */
+ * clusters wait for the next step. Its `protocol_state` must begin with that event_queue. */
 #pragma once
 
 #include "core/engine/cluster.h"
 #include "core/engine/event_queue.h"
 
-/* Queues or mails what the LP that just ran has sent. */
-void flow_route(cluster *cluster, event_queue *queue);
+deliverer flow_deliver;
 
-void flow_receive_mail(cluster *cluster, event_queue *queue);
+void flow_receive_mail(cluster *cluster);
 
 /* Simulates events before `limit` in order, but at most `budget` of them. Returns how many. */
-uint64_t flow_simulate(cluster *cluster, event_queue *queue, moment limit, uint64_t budget);
+uint64_t flow_simulate(cluster *cluster, moment limit, uint64_t budget);
 
-moment flow_earliest(cluster *cluster, event_queue *queue);
+moment flow_earliest(cluster *cluster);
 
 /* The limit that lets the events at `time` run, and no later ones. */
 static inline moment through_time(double time)
@@ -22,4 +21,4 @@ static inline moment through_time(double time)
 }
 
 /* Discards the queued events, and frees the queue's memory. */
-void flow_close(cluster *cluster, event_queue *queue);
+void flow_close(cluster *cluster);

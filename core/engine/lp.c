@@ -50,7 +50,7 @@ __attribute__((cold)) static void refuse_send(ls_lp *lp, ls_lp_id to, double del
     }
     lp_name name = network_lp_name(network, to);
     number_text given = format_exact(delay);
-    if (cluster_of(lp)->finished)
+    if (cluster_of(lp)->never < 0)
         ls_fail(lp, "sent to '%s' from its finish callback, after the run has ended", name.text);
     else if (size > LS_MAX_PAYLOAD)
         ls_fail(lp, "sent '%s' a payload of %zu bytes; the limit is %d", name.text, size,
@@ -69,46 +69,124 @@ __attribute__((cold)) static void refuse_send(ls_lp *lp, ls_lp_id to, double del
                 name.text, DEEPEST);
 }
 
-void ls_send(ls_lp *lp, ls_lp_id to, double delay, uint32_t type, const void *payload, size_t size)
+/* A call to memcpy would cost more than the copy, and make ls_send save its registers. */
+static inline void copy_small(char *to, const char *from, size_t size)
 {
-    cluster *cluster = cluster_of(lp);
-    const simulation *simulation = cluster->simulation;
-    const network *network = simulation->network;
-    lp_record *sender = lp->record;
-
-    place place = {cluster->index, sender->index};
-    uint32_t link = NO_LINK;
-    double lookahead = 0;
-    if (to != sender->id) {
-        lookahead = INFINITY;
-        if (LIKELY(to < network->lp_count)) {
-            place = mapping_place(&simulation->mapping, to);
-            link = network_find_link(network, sender->id, to);
-            lookahead = link == NO_LINK ? network->any_lookahead : network->links[link].lookahead;
-            link_watch_delay(
-                &simulation->link_watches[link_watch_index(network, link, cluster->index)], delay);
-        }
-    }
-    double time = lp->now.time + delay;
-    uint32_t depth = time > lp->now.time ? 0 : lp->now.depth + 1;
-    if (UNLIKELY(!(delay >= lookahead && time < INFINITY) || size > LS_MAX_PAYLOAD ||
-                 depth > DEEPEST || cluster->finished)) {
-        refuse_send(lp, to, delay, lookahead, size);
+    if (size < sizeof(uint64_t)) {
+        for (volatile char *byte = to; size > 0; size--) /* volatile, or it becomes that call */
+            *byte++ = *from++;
         return;
     }
+    memcpy(to, from, 8);
+    if (size > 24)
+        memcpy(to + 8, from + 8, 16);
+    if (size > 16)
+        memcpy(to + size - 16, from + size - 16, 8);
+    memcpy(to + size - 8, from + size - 8, 8);
+}
 
-    event_body *body = NULL;
-    if (ARRAY_RESERVE(cluster->sent, cluster->sent_capacity, cluster->sent_count + 1))
-        body = pool_allocate(&cluster->worker->pool, sender->id, sizeof *body + size);
-    if (UNLIKELY(body == NULL)) {
+_Static_assert(SMALLEST_BLOCK - sizeof(event_body) <= 40, "copy_small copies up to 40 bytes");
+
+/* Where a send goes, and the least delay allowed there: infinite if it may not go there. */
+typedef struct destination {
+    place place;
+    uint32_t link;
+    double lookahead;
+} destination;
+
+static inline destination find_destination(const cluster *cluster, ls_lp_id to, double delay)
+{
+    const lp_record *sender = cluster->running.record;
+    destination found = {{cluster->index, sender->index}, NO_LINK, 0};
+    if (to == sender->id)
+        return found;
+    const simulation *simulation = cluster->simulation;
+    const network *network = simulation->network;
+    found.lookahead = INFINITY;
+    if (UNLIKELY(to >= network->lp_count))
+        return found;
+    found.place = mapping_place(&simulation->mapping, to);
+    found.link = network_find_link(network, sender->id, to);
+    found.lookahead =
+        found.link == NO_LINK ? network->any_lookahead : network->links[found.link].lookahead;
+    link_watch_delay(
+        &simulation->link_watches[link_watch_index(network, found.link, cluster->index)], delay);
+    return found;
+}
+
+static inline uint32_t depth_at(const ls_lp *lp, double time)
+{
+    return time > lp->now.time ? 0 : lp->now.depth + 1;
+}
+
+static inline bool is_in_order(const cluster *cluster, double delay, double lookahead)
+{
+    double time = cluster->running.now.time + delay;
+    return delay >= lookahead && time < cluster->never &&
+           depth_at(&cluster->running, time) <= DEEPEST;
+}
+
+static inline void dispatch(cluster *cluster, destination to, double delay, event_body *body)
+{
+    double time = cluster->running.now.time + delay;
+    body->serial = cluster->running.record->sends++;
+    body->sent_at = cluster->running.now.time;
+    cluster->deliver(cluster, to.place.cluster, to.place.index, time,
+                     depth_at(&cluster->running, time), to.link, body);
+}
+
+NOINLINE static void send_any(ls_lp *lp, ls_lp_id to, double delay, uint32_t type,
+                              const void *payload, size_t size)
+{
+    cluster *cluster = cluster_of(lp);
+    destination destination = find_destination(cluster, to, delay);
+    if (!is_in_order(cluster, delay, destination.lookahead) || size > LS_MAX_PAYLOAD) {
+        refuse_send(lp, to, delay, destination.lookahead, size);
+        return;
+    }
+    event_body *body = pool_allocate(&cluster->worker->pool, lp->record->id, sizeof *body + size);
+    if (body == NULL) {
         cluster_out_of_memory(cluster);
         return;
     }
-    *body = (event_body){sender->sends++, lp->now.time, type, (uint32_t)size};
-    cluster->sent[cluster->sent_count++] =
-        (sent_event){{time, depth, sender->id, place.index, link, body}, place.cluster};
+    *body = (event_body){.type = type, .size = (uint32_t)size};
     if (size > 0)
         memcpy(body + 1, payload, size);
+    dispatch(cluster, destination, delay, body);
+}
+
+/* The usual send, small and with a block at hand: send_any with nothing to call but the last. */
+static inline __attribute__((always_inline)) void
+send_quickly(ls_lp *lp, ls_lp_id to, double delay, uint32_t type, const void *payload, size_t size)
+{
+    cluster *cluster = cluster_of(lp);
+    pool_client *pool = &cluster->worker->pool;
+    destination destination = find_destination(cluster, to, delay);
+    if (UNLIKELY(size > SMALLEST_BLOCK - sizeof(event_body) || !pool_has_small(pool) ||
+                 !is_in_order(cluster, delay, destination.lookahead))) {
+        send_any(lp, to, delay, type, payload, size);
+        return;
+    }
+    event_body *body = pool_take_small(pool);
+    body->type = type;
+    body->size = (uint32_t)size;
+    copy_small((char *)(body + 1), payload, size);
+    dispatch(cluster, destination, delay, body);
+}
+
+NOINLINE static void send_to_another(ls_lp *lp, ls_lp_id to, double delay, uint32_t type,
+                                     const void *payload, size_t size)
+{
+    send_quickly(lp, to, delay, type, payload, size);
+}
+
+/* The two cases are compiled apart, because a send to oneself needs far fewer registers. */
+void ls_send(ls_lp *lp, ls_lp_id to, double delay, uint32_t type, const void *payload, size_t size)
+{
+    if (to == lp->record->id)
+        send_quickly(lp, to, delay, type, payload, size);
+    else
+        send_to_another(lp, to, delay, type, payload, size);
 }
 
 static void hold_block(cluster *cluster, owned_block *block)

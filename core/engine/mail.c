@@ -4,7 +4,8 @@
 #include <string.h>
 
 enum {
-    FIRST_CAPACITY = 4
+    FIRST_CAPACITY = 4,
+    MOST_GUESSED_BYTES = 2048 /* beyond that the processor prefetches by itself */
 };
 
 static parcel *make_parcel(size_t capacity)
@@ -66,6 +67,18 @@ moment outbox_post(outbox *outbox, parcel **open, inbox *inboxes)
                                                 memory_order_relaxed);
     }
     return earliest;
+}
+
+const parcel *inbox_collect_expecting(inbox *inbox, mail_guess *guess)
+{
+    PREFETCH_TO_WRITE(inbox);
+    for (size_t offset = 0; offset < guess->bytes; offset += CACHE_LINE)
+        PREFETCH(guess->start + offset);
+    const parcel *parcels = inbox_collect(inbox);
+    size_t bytes = parcels != NULL ? sizeof *parcels + parcels->count * sizeof(event) : 0;
+    *guess =
+        (mail_guess){(uintptr_t)parcels, bytes < MOST_GUESSED_BYTES ? bytes : MOST_GUESSED_BYTES};
+    return parcels;
 }
 
 void outbox_free(outbox *outbox)

@@ -46,6 +46,8 @@ static inline bool outbox_add(outbox *outbox, parcel **open, uint32_t destinatio
         if (parcel == NULL)
             return false;
     }
+    /* The receiver read these lines last, so writing them would stall. */
+    PREFETCH_TO_WRITE((uintptr_t)&parcel->events[parcel->count] + 2 * (uintptr_t)CACHE_LINE);
     parcel->events[parcel->count++] = *event;
     parcel->earliest = moment_min(parcel->earliest, event_moment(event));
     return true;
@@ -70,3 +72,14 @@ static inline const parcel *inbox_collect(inbox *inbox)
         atomic_store_explicit(&inbox->parcels, NULL, memory_order_relaxed);
     return parcels;
 }
+
+/* Where a cluster's mail lay two steps ago. Senders reuse their parcels, so it is likely there
+ * again. */
+typedef struct mail_guess {
+    uintptr_t start;
+    size_t bytes;
+} mail_guess;
+
+/* Like inbox_collect. The inbox, a parcel's head and its events are all in the sender's cache, and
+ * the guess lets them be fetched at once instead of one after the other. */
+const parcel *inbox_collect_expecting(inbox *inbox, mail_guess *guess);

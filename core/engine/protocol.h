@@ -7,6 +7,11 @@
 struct cluster;
 struct simulation;
 
+/* Queues or mails an event that the running LP sends to LP `target` of cluster `to`. The event
+ * comes in pieces, so that it stays in registers; see sent_event. */
+typedef void deliverer(struct cluster *cluster, uint32_t to, uint32_t target, double time,
+                       uint32_t depth, uint32_t link, event_body *body);
+
 typedef struct protocol {
     choice choice;
     /* Whether only events between clusters wait for the next step. Then every further cluster has a
@@ -15,8 +20,7 @@ typedef struct protocol {
     /* Makes the `protocol_state` of the simulation and of its local clusters. False if out of
      * memory; `close` is called all the same. */
     bool (*open)(struct simulation *simulation);
-    /* Queues or mails what the LP that just ran has sent. */
-    void (*route)(struct cluster *cluster);
+    deliverer *deliver;
     /* Takes in the mail, and simulates what is safe. Returns the report's pace. */
     double (*step)(struct cluster *cluster, const step *step);
     /* Of the events in the cluster's queues. */

@@ -10,12 +10,13 @@
  * belong to different threads. */
 enum {
     SMALLEST_BLOCK_BITS = 6,
+    SMALLEST_BLOCK = 1 << SMALLEST_BLOCK_BITS,
     SIZE_CLASS_COUNT = 12
 };
 
 static inline unsigned size_class_of(size_t size)
 {
-    if (LIKELY(size <= 1U << SMALLEST_BLOCK_BITS))
+    if (LIKELY(size <= SMALLEST_BLOCK))
         return 0;
     return (unsigned)(64 - __builtin_clzll(size - 1)) - SMALLEST_BLOCK_BITS;
 }

@@ -53,23 +53,32 @@ void *pool_take_from(pool_client *client, shelf *shelf, unsigned size_class, uin
 void pool_give_to(pool_client *client, shelf *shelf, void *block, unsigned size_class,
                   uint32_t batch);
 
-/* The client's own shelves are tried inline. They stay empty under a strategy that has none. */
+/* The smallest blocks come from and go to the client's own shelf inline. That shelf stays empty
+ * under a strategy that has none. */
+static inline bool pool_has_small(const pool_client *client)
+{
+    return client->shelves[0].count > 0;
+}
+
+static inline void *pool_take_small(pool_client *client)
+{
+    client->allocations++;
+    return shelf_pop(&client->shelves[0]);
+}
+
+/* NULL if out of memory. */
 static inline void *pool_allocate(pool_client *client, uint32_t lp, size_t size)
 {
-    unsigned size_class = size_class_of(size);
-    shelf *shelf = &client->shelves[size_class];
+    if (size <= SMALLEST_BLOCK && pool_has_small(client))
+        return pool_take_small(client);
     client->allocations++;
-    if (LIKELY(shelf->count > 0))
-        return shelf_pop(shelf);
-    return client->pool->strategy->allocate(client, lp, size_class);
+    return client->pool->strategy->allocate(client, lp, size_class_of(size));
 }
 
 static inline void pool_release(pool_client *client, uint32_t lp, void *block, size_t size)
 {
-    unsigned size_class = size_class_of(size);
-    shelf *shelf = &client->shelves[size_class];
-    if (LIKELY(shelf->count < client->batch[size_class]))
-        shelf_push(shelf, block);
+    if (LIKELY(size <= SMALLEST_BLOCK && client->shelves[0].count < client->batch[0]))
+        shelf_push(&client->shelves[0], block);
     else
-        client->pool->strategy->release(client, lp, block, size_class);
+        client->pool->strategy->release(client, lp, block, size_class_of(size));
 }

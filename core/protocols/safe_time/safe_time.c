@@ -40,7 +40,7 @@ static void enqueue(cluster *cluster, const event *event)
 {
     cluster_state *state = cluster->protocol_state;
     if (!event_heap_push(&state->lps[event->target].queue, event))
-        cluster_drop(cluster, event);
+        cluster_drop(cluster, event->body);
 }
 
 static void wake(cluster_state *state, uint32_t index)
@@ -66,16 +66,14 @@ static void receive_mail(cluster *cluster)
 
 /* (7), inner loops: internal events go to the LP's queue, external ones to the new buffers. They do
  * so even within a cluster, which makes the steps the same under every mapping. */
-static void route(cluster *cluster)
+static void deliver(cluster *cluster, uint32_t to, uint32_t target, double time, uint32_t depth,
+                    uint32_t link, event_body *body)
 {
-    uint32_t sender = cluster->running.record->index;
-    for (const sent_event *sent = cluster->sent; cluster->sent_count > 0; sent++) {
-        cluster->sent_count--;
-        if (sent->cluster == cluster->index && sent->event.target == sender)
-            enqueue(cluster, &sent->event);
-        else
-            cluster_mail(cluster, sent);
-    }
+    event event = sent_event(cluster, target, time, depth, link, body);
+    if (to == cluster->index && target == cluster->running.record->index)
+        enqueue(cluster, &event);
+    else
+        cluster_mail(cluster, to, target, time, depth, link, body);
 }
 
 /* (6): SafeTime = max(InClock, GST). */
@@ -110,7 +108,6 @@ static void run_lp(cluster *cluster, uint32_t index, moment gst)
         lp->clock = event_moment(&event);
         cluster_simulate(cluster, &event);
         cluster_count_events(cluster, 1);
-        route(cluster);
     }
 
     /* (8): the smallest timestamp in this LP. The mail keeps track of its own. */
@@ -196,7 +193,7 @@ static void close_simulation(simulation *simulation)
 const protocol safe_time_protocol = {
     .choice = {"safe-time", "the lock-step protocol of Lim et al.: link clocks and GST"},
     .open = open_simulation,
-    .route = route,
+    .deliver = deliver,
     .step = run_step,
     .earliest = earliest,
     .close = close_simulation,

@@ -7,21 +7,16 @@
 #include "core/protocols/window/pacer.h"
 
 typedef struct window {
-    event_queue queue;
+    event_queue queue; /* first, as flow.h wants it */
     horizon_map map;
     pacer pacer;
 } window;
-
-static event_queue *queue_of(const cluster *cluster)
-{
-    return &((window *)cluster->protocol_state)->queue;
-}
 
 static double run_step(cluster *cluster, const step *step)
 {
     const simulation *simulation = cluster->simulation;
     window *window = cluster->protocol_state;
-    flow_receive_mail(cluster, &window->queue);
+    flow_receive_mail(cluster);
 
     const _Atomic double *next_events =
         window->map.count > 0 ? forecast_board(&simulation->forecast, step->number - 1) : NULL;
@@ -30,22 +25,12 @@ static double run_step(cluster *cluster, const step *step)
         moment_min(through_time(simulation->settings.end),
                    through_time(pacer_limit(&window->pacer, step, simulation->layout.clusters)));
     moment limit = moment_min(horizon.limit, paced);
-    uint64_t events = flow_simulate(cluster, &window->queue, limit, pacer_budget(&window->pacer));
+    uint64_t events = flow_simulate(cluster, limit, pacer_budget(&window->pacer));
 
-    moment next = flow_earliest(cluster, &window->queue);
+    moment next = flow_earliest(cluster);
     if (moment_before(next, paced) && !moment_before(next, horizon.limit))
         cluster_held_back(cluster, horizon.link);
     return pacer_advance(&window->pacer, moment_min(next, limit).time, events);
-}
-
-static void route(cluster *cluster)
-{
-    flow_route(cluster, queue_of(cluster));
-}
-
-static moment earliest(cluster *cluster)
-{
-    return flow_earliest(cluster, queue_of(cluster));
 }
 
 static bool open_cluster(cluster *cluster, const graph *inputs)
@@ -79,7 +64,7 @@ static void close_simulation(simulation *simulation)
         window *window = simulation->clusters[index].protocol_state;
         if (window == NULL)
             continue;
-        flow_close(&simulation->clusters[index], &window->queue);
+        flow_close(&simulation->clusters[index]);
         free(window->map.nearest);
         free(window);
     }
@@ -89,8 +74,8 @@ const protocol window_protocol = {
     .choice = {"window", "each cluster runs as far as the links into it allow"},
     .flows_within_clusters = true,
     .open = open_simulation,
-    .route = route,
+    .deliver = flow_deliver,
     .step = run_step,
-    .earliest = earliest,
+    .earliest = flow_earliest,
     .close = close_simulation,
 };
