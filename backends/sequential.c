@@ -19,7 +19,7 @@ static bool open_list(simulation *simulation)
 {
     event_queue *list = simulation->clusters[0].protocol_state = allocate_lines(1, sizeof *list);
     if (list != NULL)
-        event_queue_init(list);
+        event_queue_init(list, 0);
     return list != NULL;
 }
 

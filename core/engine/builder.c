@@ -152,6 +152,7 @@ static int compare_links(const void *left, const void *right)
 /* Of a link that was declared twice, the lesser lookahead counts. */
 static status index_links(network *network, failure *failure)
 {
+    network->least_lookahead = network->any_lookahead;
     if (network->link_count == 0)
         return STATUS_OK;
     network->first_link = calloc((size_t)network->lp_count + 1, sizeof *network->first_link);
@@ -168,6 +169,7 @@ static status index_links(network *network, failure *failure)
         if (kept > 0 && links[kept - 1].from == link.from && links[kept - 1].to == link.to)
             continue;
         links[kept++] = link;
+        network->least_lookahead = fmin(network->least_lookahead, link.lookahead);
         network->first_link[link.from + 1]++;
     }
     network->link_count = kept;

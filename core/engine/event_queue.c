@@ -4,17 +4,18 @@
 #include <string.h>
 
 enum {
-    /* Buckets are chains of aligned chunks, whose first entry links to the chunk before. */
-    CHUNK_BYTES = 1024,
-    CHUNK_EVENTS = CHUNK_BYTES / sizeof(event) - 1,
+    CHUNK_EVENTS = QUEUE_CHUNK_BYTES / sizeof(event) - 1,
     FEWEST_FOR_BUCKETS = 24, /* a smaller heap is as quick */
     LARGEST_BUCKET = 4096,   /* can be sorted within the second-level cache */
     RING_LAPS = 16,          /* the ring spans so many times the life of a typical event */
+    SMALLEST_WINDOW = 16,    /* events that make it worth narrowing a bucket to a window */
+    DISTRUST = 16,
+    LARGE = 32768, /* events */
     SAMPLES = 64
 };
 
 /* The ring is moved long before bucket numbers stop being exact as doubles. */
-#define LAST_BUCKET 0x1p50
+#define LAST_BUCKET 0x1p40
 
 typedef struct chunk {
     _Alignas(sizeof(event)) struct chunk *earlier;
@@ -26,13 +27,14 @@ static const event no_events[1] = {{.time = INFINITY}};
 static void become_heap(event_queue *queue)
 {
     queue->next = queue->previewed = queue->sorted_end = no_events;
+    queue->is_window = false;
     queue->origin = queue->buckets_per_time = 0;
     queue->first_closed = queue->first_beyond = 1;
 }
 
-void event_queue_init(event_queue *queue)
+void event_queue_init(event_queue *queue, double lookahead)
 {
-    *queue = (event_queue){.reviewed_at = NAN};
+    *queue = (event_queue){.lookahead = lookahead, .reviewed_at = NAN};
     become_heap(queue);
 }
 
@@ -41,7 +43,7 @@ void event_queue_init(event_queue *queue)
 static chunk *chunk_of(event *tail)
 {
     char *last = (char *)tail - 1;
-    return (chunk *)(last - (uintptr_t)last % CHUNK_BYTES);
+    return (chunk *)(last - (uintptr_t)last % QUEUE_CHUNK_BYTES);
 }
 
 static bool add_chunk(event_queue *queue, event **tail)
@@ -50,7 +52,7 @@ static bool add_chunk(event_queue *queue, event **tail)
     if (added != NULL)
         queue->free_chunks = added->earlier;
     else
-        added = arena_allocate(&queue->chunks, sizeof *added, CHUNK_BYTES);
+        added = arena_allocate(&queue->chunks, sizeof *added, QUEUE_CHUNK_BYTES);
     if (added == NULL)
         return false;
     added->earlier = *tail != NULL ? chunk_of(*tail) : NULL;
@@ -64,7 +66,7 @@ static const event *take_chunk(event_queue *queue, event **tail, size_t *count)
     chunk *taken = chunk_of(*tail);
     *count = (size_t)(*tail - taken->events);
     *tail = taken->earlier != NULL ? taken->earlier->events + CHUNK_EVENTS : NULL;
-    for (size_t line = 0; *tail != NULL && line < CHUNK_BYTES; line += CACHE_LINE)
+    for (size_t line = 0; *tail != NULL && line < QUEUE_CHUNK_BYTES; line += CACHE_LINE)
         PREFETCH((char *)taken->earlier + line);
     taken->earlier = queue->free_chunks;
     queue->free_chunks = taken;
@@ -72,19 +74,19 @@ static const event *take_chunk(event_queue *queue, event **tail, size_t *count)
     return taken->events;
 }
 
-static double bucket_of(const event_queue *queue, const event *event)
+static double bucket_of(const event_queue *queue, double time)
 {
-    return (event->time - queue->origin) * queue->buckets_per_time;
+    return (time - queue->origin) * queue->buckets_per_time;
 }
 
 /* False if out of memory. */
 static inline bool file(event_queue *queue, const event *filed)
 {
-    double bucket = bucket_of(queue, filed);
+    double bucket = bucket_of(queue, filed->time);
     if (UNLIKELY(bucket < queue->first_closed || bucket >= queue->first_beyond))
         return event_heap_push(bucket < queue->first_closed ? &queue->near : &queue->far, filed);
     event **tail = &queue->tails[(size_t)(int64_t)bucket & queue->ring_mask];
-    if (UNLIKELY((uintptr_t)*tail % CHUNK_BYTES == 0) && !add_chunk(queue, tail))
+    if (UNLIKELY((uintptr_t)*tail % QUEUE_CHUNK_BYTES == 0) && !add_chunk(queue, tail))
         return false;
     PREFETCH_TO_WRITE(*tail); /* stores that miss wait in turn, whereas prefetches overlap */
     *(*tail)++ = *filed;
@@ -115,19 +117,37 @@ static size_t count_events(const event_queue *queue)
            queue->tray_count + queue->far.count;
 }
 
-/* Larger buckets spread the cost of opening one. Smaller ones get fewer events while they are open,
- * and make the work of short steps more even. */
-static double bucket_target(size_t count)
+/* Half the lookahead leaves room for any rounding. */
+static bool makes_windows(const event_queue *queue, double buckets_per_time)
 {
-    return fmin(1.5 * sqrt((double)count), LARGEST_BUCKET);
+    return buckets_per_time * queue->lookahead >= 2;
 }
 
-static size_t ring_size(size_t count)
+typedef struct shape {
+    double buckets_per_time; /* 0 for a heap */
+    size_t ring_size;
+} shape;
+
+/* Larger buckets spread the cost of opening one. Smaller ones get fewer events while they are open,
+ * and make the work of short steps more even. */
+static shape shape_for(const event_queue *queue, size_t count, double rate)
 {
-    size_t size = 1;
-    while ((double)size < RING_LAPS * (double)count / bucket_target(count))
-        size *= 2;
-    return size;
+    double per_bucket = fmin(1.5 * sqrt((double)count), LARGEST_BUCKET);
+    double per_window = rate * queue->lookahead / 2.1;
+    if (per_window >= SMALLEST_WINDOW && per_window < per_bucket)
+        per_bucket = per_window;
+    shape shape = {rate / per_bucket, 1};
+    while ((double)shape.ring_size < RING_LAPS * (double)count / per_bucket)
+        shape.ring_size *= 2;
+    return shape;
+}
+
+static bool is_worth_rebuilding(const event_queue *queue, shape wanted)
+{
+    double present = queue->buckets_per_time;
+    return wanted.buckets_per_time > 2 * present || 2 * wanted.buckets_per_time < present ||
+           wanted.ring_size > 2 * (queue->ring_mask + 1) ||
+           makes_windows(queue, wanted.buckets_per_time) > makes_windows(queue, present);
 }
 
 /* Moves every event into `all`, in no order. It must have room. */
@@ -150,10 +170,10 @@ static void gather(event_queue *queue, event_heap *all)
 }
 
 /* Files every event anew. If memory is short, the queue stays as it is, or becomes a heap. */
-static void rebuild(event_queue *queue, double now, double buckets_per_time)
+static void rebuild(event_queue *queue, double now, shape shape)
 {
     size_t count = count_events(queue);
-    size_t size = buckets_per_time > 0 ? ring_size(count) : 1;
+    size_t size = shape.ring_size;
     event **tails = calloc(size, sizeof *tails);
     if (tails == NULL || !ARRAY_RESERVE(queue->near.events, queue->near.capacity, count)) {
         free(tails);
@@ -164,7 +184,7 @@ static void rebuild(event_queue *queue, double now, double buckets_per_time)
     queue->tails = tails;
     queue->ring_mask = size - 1;
     queue->origin = now;
-    queue->buckets_per_time = buckets_per_time;
+    queue->buckets_per_time = shape.buckets_per_time;
     queue->first_beyond = 1 + (double)size;
 
     /* The near heap grows over the entries that have been read. */
@@ -200,17 +220,16 @@ static double guess_rate(const event_heap *heap)
 static void review(event_queue *queue, double now)
 {
     size_t count = count_events(queue);
-    double wanted = 0;
-    if (count >= FEWEST_FOR_BUCKETS) {
-        double rate = isnan(queue->reviewed_at) ? guess_rate(&queue->near)
-                                                : (double)queue->taken / (now - queue->reviewed_at);
-        wanted = rate / bucket_target(count);
-    }
-    if (!(wanted >= 0 && wanted < INFINITY)) /* time has stood still */
-        wanted = queue->buckets_per_time;
-    if (wanted > 2 * queue->buckets_per_time || 2 * wanted < queue->buckets_per_time ||
-        (wanted > 0 && ring_size(count) > 2 * (queue->ring_mask + 1)))
+    shape wanted = {0, 1};
+    if (count >= FEWEST_FOR_BUCKETS)
+        wanted = shape_for(queue, count,
+                           isnan(queue->reviewed_at)
+                               ? guess_rate(&queue->near)
+                               : (double)queue->taken / (now - queue->reviewed_at));
+    bool time_has_moved = wanted.buckets_per_time >= 0 && wanted.buckets_per_time < INFINITY;
+    if (time_has_moved && is_worth_rebuilding(queue, wanted))
         rebuild(queue, now, wanted);
+    queue->is_large = count >= LARGE;
     queue->until_review = 512 + (int64_t)count;
     queue->taken = 0;
     queue->reviewed_at = now;
@@ -221,7 +240,8 @@ static void review(event_queue *queue, double now)
 /* The first bucket with an event, or infinity. */
 static double find_next_bucket(event_queue *queue)
 {
-    double bucket = queue->far.count > 0 ? floor(bucket_of(queue, queue->far.events)) : INFINITY;
+    double bucket =
+        queue->far.count > 0 ? floor(bucket_of(queue, queue->far.events[0].time)) : INFINITY;
     if (queue->in_ring == 0)
         return bucket;
     int64_t in_ring = (int64_t)queue->first_closed;
@@ -233,38 +253,83 @@ static double find_next_bucket(event_queue *queue)
 
 static bool reserve_batch(event_queue *queue, size_t count)
 {
-    queue->out_of_memory |=
-        !ARRAY_RESERVE(queue->unsorted, queue->unsorted_capacity, count) ||
-        !ARRAY_RESERVE(queue->sorted, queue->sorted_capacity, count + COUNT_OF(no_events));
+    size_t needed = count + COUNT_OF(no_events);
+    queue->out_of_memory |= !ARRAY_RESERVE(queue->unsorted, queue->unsorted_capacity, needed) ||
+                            !ARRAY_RESERVE(queue->sorted, queue->sorted_capacity, needed);
     return !queue->out_of_memory;
 }
 
-static void open_bucket(event_queue *queue, double bucket)
+/* Moves the bucket's events to `unsorted`, and returns how many. */
+static size_t collect_bucket(event_queue *queue, double bucket)
 {
     event **tail = &queue->tails[(size_t)(int64_t)bucket & queue->ring_mask];
     size_t count = 0;
-    queue->next = queue->previewed = queue->sorted_end = no_events;
-    queue->first_closed = bucket + 1;
-    queue->first_beyond = queue->first_closed + (double)(queue->ring_mask + 1);
     for (size_t added = 0; *tail != NULL && reserve_batch(queue, count + CHUNK_EVENTS);) {
         const event *events = take_chunk(queue, tail, &added);
         for (event *into = queue->unsorted + count; added > 0; count++)
             *into++ = events[--added];
     }
-    while (queue->far.count > 0 && bucket_of(queue, queue->far.events) < queue->first_closed &&
+    while (queue->far.count > 0 && bucket_of(queue, queue->far.events[0].time) < bucket + 1 &&
            reserve_batch(queue, count + 1))
         queue->unsorted[count++] = event_heap_pop(&queue->far);
+    return count;
+}
+
+static void present(event_queue *queue, event *events, size_t count, bool is_window)
+{
+    events[count] = no_events[0];
+    queue->next = queue->previewed = events;
+    queue->sorted_end = events + count;
+    queue->is_window = is_window;
+}
+
+static void sort_open_bucket(event_queue *queue, event *events, size_t count)
+{
+    double start = queue->origin + (queue->first_closed - 1) / queue->buckets_per_time;
+    event_sort(&queue->sorter, events, queue->sorted, count, start, queue->buckets_per_time);
+    present(queue, queue->sorted, count, false);
+}
+
+/* All of it must be about to run, at times that are fine enough to tell the lookahead from 0. */
+static bool may_be_window(event_queue *queue, double limit)
+{
+    if (!makes_windows(queue, queue->buckets_per_time) ||
+        bucket_of(queue, limit) < queue->first_closed)
+        return false;
+    if (queue->distrust > 0) {
+        queue->distrust--;
+        return false;
+    }
+    return queue->unsorted[0].time * 0x1p-48 < queue->lookahead;
+}
+
+static void open_bucket(event_queue *queue, double bucket, double limit)
+{
+    queue->next = queue->previewed = queue->sorted_end = no_events;
+    queue->first_closed = bucket + 1;
+    queue->first_beyond = queue->first_closed + (double)(queue->ring_mask + 1);
+    size_t count = collect_bucket(queue, bucket);
     if (count == 0)
         return;
-
-    double start = queue->origin + bucket / queue->buckets_per_time;
-    event_sort(&queue->sorter, queue->unsorted, queue->sorted, count, start,
-               queue->buckets_per_time);
-    memcpy(queue->sorted + count, no_events, sizeof no_events);
-    queue->next = queue->previewed = queue->sorted;
-    queue->sorted_end = queue->sorted + count;
+    if (may_be_window(queue, limit) &&
+        event_sort_each_target(&queue->sorter, queue->unsorted, count))
+        present(queue, queue->unsorted, count, true);
+    else
+        sort_open_bucket(queue, queue->unsorted, count);
     queue->taken += count;
     queue->until_review -= (int64_t)count;
+}
+
+/* If the window's run was cut short, what is left of it must now go in the total order. */
+static void close_window(event_queue *queue)
+{
+    size_t done = (size_t)(queue->next - queue->unsorted);
+    size_t left = (size_t)(queue->sorted_end - queue->next);
+    queue->is_window = false;
+    if (left > 0 && queue->near.count > 0)
+        queue->distrust = DISTRUST;
+    if (left > 0)
+        sort_open_bucket(queue, queue->unsorted + done, left);
 }
 
 static const event *first_of_open_bucket(const event_queue *queue)
@@ -274,18 +339,22 @@ static const event *first_of_open_bucket(const event_queue *queue)
     return queue->next;
 }
 
-/* An event at infinity if the queue is empty. */
-static const event *find_first(event_queue *queue)
+/* An event at infinity if the queue is empty. It is the earliest, unless a window before `limit`
+ * has just been opened. */
+static const event *find_first(event_queue *queue, double limit)
 {
+    if (queue->is_window)
+        close_window(queue);
     const event *first = first_of_open_bucket(queue);
     if (LIKELY(first->time < INFINITY && queue->until_review > 0))
         return first;
     if (first->time == INFINITY && empty_tray(queue)) {
         double bucket = find_next_bucket(queue);
         if (bucket < LAST_BUCKET)
-            open_bucket(queue, bucket);
+            open_bucket(queue, bucket, limit);
         else if (queue->far.count > 0)
-            rebuild(queue, queue->far.events[0].time, queue->buckets_per_time);
+            rebuild(queue, queue->far.events[0].time,
+                    (shape){queue->buckets_per_time, queue->ring_mask + 1});
         first = first_of_open_bucket(queue);
         queue->out_of_memory |= first->time == INFINITY && count_events(queue) > 0;
     }
@@ -296,12 +365,12 @@ static const event *find_first(event_queue *queue)
 
 moment event_queue_earliest(event_queue *queue)
 {
-    return event_moment(find_first(queue));
+    return event_moment(find_first(queue, -INFINITY));
 }
 
 const event *event_queue_pop(event_queue *queue, moment limit)
 {
-    const event *first = find_first(queue);
+    const event *first = find_first(queue, limit.time);
     if (!moment_before(event_moment(first), limit))
         return NULL;
     if (first == queue->next)
@@ -334,6 +403,6 @@ void event_queue_free(event_queue *queue, void (*discard)(void *owner, const eve
     free(queue->tails);
     free(queue->sorted);
     free(queue->unsorted);
-    free(queue->sorter.counts);
+    event_sorter_free(&queue->sorter);
     arena_free(&queue->chunks);
 }

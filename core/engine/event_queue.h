@@ -4,14 +4,19 @@
  * once, when its turn comes. The events about to run then lie in an array, so their LPs can be
  * prefetched. Two heaps take the rest: `near` has what arrives for the open bucket, and `far` what
  * is beyond the ring of buckets. The width follows the rate of events; whatever the times are, the
- * worst case is a heap. */
+ * worst case is a heap.
+ *
+ * Where lookahead allows, a bucket is a window: no event in it can affect another LP's. It is then
+ * not even sorted, but for the events of each LP. */
 #pragma once
 
 #include "core/engine/event_heap.h"
 #include "core/engine/event_sort.h"
 
 enum {
-    /* New events wait in a tray, to go to their buckets together. In a large queue each misses the
+    /* Buckets are chains of aligned chunks, whose first entry links to the chunk before. */
+    QUEUE_CHUNK_BYTES = 1024,
+    /* In a large queue new events wait in a tray, to go to their buckets together. Each misses the
      * cache and the TLB, and only in a tight loop do those misses overlap. */
     QUEUE_TRAY = 64
 };
@@ -26,12 +31,17 @@ typedef struct event_queue {
     double first_closed;     /* the buckets in the ring, counted from the origin */
     double first_beyond;
     size_t in_ring;
+    bool is_large;
     size_t tray_count;
     event_heap far;
 
     int64_t until_review; /* work left before the width is checked */
     size_t taken;         /* since the last review, */
     double reviewed_at;   /* which was at this time; NaN before the first */
+
+    double lookahead;  /* the least between any two LPs; 0 to keep to the total order */
+    bool is_window;    /* the open bucket is in order for each LP only */
+    uint32_t distrust; /* buckets to sort in full, since LPs sent themselves events in a window */
 
     const event *sorted_end;
     const event *previewed; /* the caller's mark in the open bucket; reset when one is opened */
@@ -47,7 +57,7 @@ typedef struct event_queue {
     event tray[QUEUE_TRAY];
 } event_queue;
 
-void event_queue_init(event_queue *queue);
+void event_queue_init(event_queue *queue, double lookahead);
 
 /* Calls `discard` for every event that is left. */
 void event_queue_free(event_queue *queue, void (*discard)(void *owner, const event *event),
@@ -57,9 +67,22 @@ void event_queue_free(event_queue *queue, void (*discard)(void *owner, const eve
 static inline event *event_queue_claim(event_queue *queue, double time)
 {
     double bucket = (time - queue->origin) * queue->buckets_per_time;
-    if (bucket < queue->first_closed || UNLIKELY(queue->tray_count == QUEUE_TRAY))
+    if (bucket < queue->first_closed) {
+        if (queue->near.count > 0 || queue->near.capacity == 0)
+            return NULL;
+        queue->near.count = 1;
+        return queue->near.events;
+    }
+    if (queue->is_large)
+        return LIKELY(queue->tray_count < QUEUE_TRAY) ? &queue->tray[queue->tray_count++] : NULL;
+    if (UNLIKELY(bucket >= queue->first_beyond))
         return NULL;
-    return &queue->tray[queue->tray_count++];
+    event **tail = &queue->tails[(size_t)(int64_t)bucket & queue->ring_mask];
+    if (UNLIKELY((uintptr_t)*tail % QUEUE_CHUNK_BYTES == 0))
+        return NULL;
+    queue->in_ring++;
+    PREFETCH_TO_WRITE(*tail);
+    return (*tail)++;
 }
 
 /* False if out of memory. */
@@ -68,8 +91,27 @@ bool event_queue_push(event_queue *queue, const event *pushed);
 /* MOMENT_NEVER if the queue is empty. */
 moment event_queue_earliest(event_queue *queue);
 
-/* Removes the first event if it is before `limit`. It stays valid until the next pop.
- *
- * While `near` is empty, the events from `next` to `sorted_end` are the first ones, and may be
- * taken by advancing `next`. Pushing leaves them alone. */
+/* The caller takes events from `next` on in a loop of its own, for as long as this allows. Pushing
+ * leaves them in place. */
+static inline bool event_queue_next_may_go(const event_queue *queue, const event *next,
+                                           double limit)
+{
+    return queue->near.count == 0 && next->time < limit;
+}
+
+/* Takes an event with no delay that is alone in `near` and plainly first, as most of them are. */
+static inline bool event_queue_pop_lone(event_queue *queue, const event *next, double limit,
+                                        event *popped)
+{
+    const event *lone = queue->near.events;
+    if (queue->near.count != 1 || lone->depth == 0 || queue->is_window ||
+        lone->time >= next->time || lone->time >= limit)
+        return false;
+    *popped = *lone;
+    queue->near.count = 0;
+    return true;
+}
+
+/* Removes an event before `limit` that nothing can come before at its LP, or returns NULL. The
+ * event stays valid until the next pop. */
 const event *event_queue_pop(event_queue *queue, moment limit);

@@ -9,8 +9,9 @@
 #include "core/base/memory.h"
 
 enum {
-    CROWD = 12,     /* more than this is too many for an insertion sort */
-    MOST_DEALS = 4, /* then the times are too skewed, and comparing is quicker */
+    CROWD = 12,      /* more than this is too many for an insertion sort */
+    SPARSENESS = 16, /* of the table of targets */
+    MOST_DEALS = 4,  /* then the times are too skewed, and comparing is quicker */
 };
 
 static int compare(const void *left, const void *right)
@@ -146,4 +147,52 @@ void event_sort(event_sorter *sorter, event *from, event *to, size_t count, doub
             return;
     }
     sort_skewed(sorter->counts, from, to, count, can_deal ? MOST_DEALS : 0);
+}
+
+static bool prepare_targets(event_sorter *sorter, size_t count)
+{
+    size_t size = sorter->latest_size > 0 ? sorter->latest_size : 1024;
+    while (size < SPARSENESS * count)
+        size *= 2;
+    if (size > sorter->latest_size || count >= UINT32_MAX - sorter->numbered) {
+        free(sorter->latest);
+        sorter->latest = calloc(size, sizeof *sorter->latest);
+        sorter->latest_size = sorter->latest != NULL ? size : 0;
+        sorter->numbered = 1;
+    }
+    return sorter->latest != NULL && ARRAY_RESERVE(sorter->counts, sorter->capacity, count);
+}
+
+/* Events whose targets hash alike form a chain, and each new one sinks along it to its place. */
+bool event_sort_each_target(event_sorter *sorter, event *events, size_t count)
+{
+    if (count > UINT32_MAX / SPARSENESS || !prepare_targets(sorter, count))
+        return false;
+    uint32_t *latest = sorter->latest;
+    uint32_t *earlier = sorter->counts; /* an index at or above `count` ends the chain */
+    size_t mask = sorter->latest_size - 1;
+    uint32_t first = sorter->numbered;
+    sorter->numbered += (uint32_t)count;
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t *slot = &latest[events[i].target & mask];
+        earlier[i] = *slot - first;
+        *slot = first + i;
+        for (uint32_t at = i, moves = 0; UNLIKELY(earlier[at] < count); at = earlier[at]) {
+            event *before = &events[earlier[at]];
+            if (!event_before(&events[at], before))
+                break;
+            if (++moves > CROWD)
+                return false;
+            event swapped = events[at];
+            events[at] = *before;
+            *before = swapped;
+        }
+    }
+    return true;
+}
+
+void event_sorter_free(event_sorter *sorter)
+{
+    free(sorter->counts);
+    free(sorter->latest);
 }

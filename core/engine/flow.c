@@ -1,7 +1,8 @@
 #include "core/engine/flow.h"
 
 enum {
-    PREVIEW = 32 /* events that are prefetched together */
+    BURST = 8,    /* events that are prefetched together, */
+    DISTANCE = 16 /* and how far ahead */
 };
 
 static inline event_queue *queue_of(const cluster *cluster)
@@ -36,7 +37,7 @@ void flow_receive_mail(cluster *cluster)
 {
     for (const parcel *mail = cluster_collect_mail(cluster); mail != NULL; mail = mail->next) {
         for (const event *event = mail->events; event < mail->events + mail->count; event++) {
-            PREFETCH((uintptr_t)event + PREVIEW * sizeof *event);
+            PREFETCH((uintptr_t)event + DISTANCE * sizeof *event);
             if (!event_queue_push(queue_of(cluster), event))
                 cluster_drop(cluster, event->body);
         }
@@ -48,29 +49,37 @@ void flow_receive_mail(cluster *cluster)
 static void prefetch_burst(const cluster *cluster, event_queue *queue)
 {
     const lp_record *lps = cluster->lps;
-    const event *first = queue->previewed;
-    queue->previewed = queue->sorted_end - first > PREVIEW ? first + PREVIEW : queue->sorted_end;
-    for (const event *event = first; event < queue->previewed; event++) {
+    size_t left = (size_t)(queue->sorted_end - queue->next);
+    const event *event = queue->previewed;
+    queue->previewed = queue->next + (left < BURST + DISTANCE ? left : BURST + DISTANCE);
+    for (; event < queue->previewed; event++) {
         PREFETCH_TO_WRITE(&lps[event->target]);
         PREFETCH_TO_WRITE(event->body);
     }
-    for (const event *event = first; cluster->has_state && event < queue->previewed; event++)
-        PREFETCH_TO_WRITE(lps[event->target].state);
+    /* An LP's state is found through its record, so it comes later. */
+    for (size_t i = BURST; cluster->has_state && i < DISTANCE && i < left; i++)
+        PREFETCH_TO_WRITE(lps[queue->next[i].target].state);
 }
 
-/* The open bucket's events, for as long as nothing else comes between them. */
-static uint64_t simulate_sorted(cluster *cluster, event_queue *queue, double limit, uint64_t budget)
+/* A burst of the open bucket's events, and what they cause with no delay, until the queue has to be
+ * asked. Returns how many. */
+static uint64_t simulate_burst(cluster *cluster, event_queue *queue, double limit, uint64_t budget)
 {
-    if (queue->next >= queue->previewed)
+    const event *next = queue->next;
+    if (queue->previewed - next <= DISTANCE && queue->previewed < queue->sorted_end)
         prefetch_burst(cluster, queue);
-    const event *first = queue->next;
-    const event *end =
-        queue->previewed - first > (int64_t)budget ? first + budget : queue->previewed;
-    const event *event = first;
-    for (; event < end && event->time < limit && queue->near.count == 0; event++)
+    uint64_t done = 0;
+    for (uint64_t most = budget < BURST ? budget : BURST; done < most; done++) {
+        event lone;
+        const event *event = &lone;
+        if (LIKELY(event_queue_next_may_go(queue, next, limit)))
+            event = next++;
+        else if (!event_queue_pop_lone(queue, next, limit, &lone))
+            break;
         cluster_simulate(cluster, event);
-    queue->next = event;
-    return (uint64_t)(event - first);
+    }
+    queue->next = next;
+    return done;
 }
 
 uint64_t flow_simulate(cluster *cluster, moment limit, uint64_t budget)
@@ -79,9 +88,9 @@ uint64_t flow_simulate(cluster *cluster, moment limit, uint64_t budget)
     uint64_t done = 0;
     probe_phase(&cluster->worker->probe, PHASE_WORK);
     for (;;) {
-        uint64_t sorted = simulate_sorted(cluster, queue, limit.time, budget - done);
-        done += sorted;
-        if (sorted > 0)
+        uint64_t burst = simulate_burst(cluster, queue, limit.time, budget - done);
+        done += burst;
+        if (burst == BURST)
             continue;
         const event *event = done < budget ? event_queue_pop(queue, limit) : NULL;
         if (event == NULL)

@@ -78,11 +78,12 @@ static inline void copy_small(char *to, const char *from, size_t size)
         return;
     }
     memcpy(to, from, 8);
+    memcpy(to + size - 8, from + size - 8, 8);
+    if (LIKELY(size <= 16))
+        return;
+    memcpy(to + size - 16, from + size - 16, 8);
     if (size > 24)
         memcpy(to + 8, from + 8, 16);
-    if (size > 16)
-        memcpy(to + size - 16, from + size - 16, 8);
-    memcpy(to + size - 8, from + size - 8, 8);
 }
 
 _Static_assert(SMALLEST_BLOCK - sizeof(event_body) <= 40, "copy_small copies up to 40 bytes");
@@ -94,10 +95,15 @@ typedef struct destination {
     double lookahead;
 } destination;
 
+static inline destination own_destination(const cluster *cluster)
+{
+    return (destination){{cluster->index, cluster->running.record->index}, NO_LINK, 0};
+}
+
 static inline destination find_destination(const cluster *cluster, ls_lp_id to, double delay)
 {
     const lp_record *sender = cluster->running.record;
-    destination found = {{cluster->index, sender->index}, NO_LINK, 0};
+    destination found = own_destination(cluster);
     if (to == sender->id)
         return found;
     const simulation *simulation = cluster->simulation;
@@ -114,25 +120,22 @@ static inline destination find_destination(const cluster *cluster, ls_lp_id to, 
     return found;
 }
 
-static inline uint32_t depth_at(const ls_lp *lp, double time)
+static inline moment moment_after(const ls_lp *lp, double delay)
 {
-    return time > lp->now.time ? 0 : lp->now.depth + 1;
+    double time = lp->now.time + delay;
+    return (moment){time, time > lp->now.time ? 0 : lp->now.depth + 1};
 }
 
-static inline bool is_in_order(const cluster *cluster, double delay, double lookahead)
+static inline bool is_in_order(const cluster *cluster, double delay, double lookahead, moment at)
 {
-    double time = cluster->running.now.time + delay;
-    return delay >= lookahead && time < cluster->never &&
-           depth_at(&cluster->running, time) <= DEEPEST;
+    return delay >= lookahead && at.time < cluster->never && at.depth <= DEEPEST;
 }
 
-static inline void dispatch(cluster *cluster, destination to, double delay, event_body *body)
+static inline void dispatch(cluster *cluster, destination to, moment at, event_body *body)
 {
-    double time = cluster->running.now.time + delay;
     body->serial = cluster->running.record->sends++;
     body->sent_at = cluster->running.now.time;
-    cluster->deliver(cluster, to.place.cluster, to.place.index, time,
-                     depth_at(&cluster->running, time), to.link, body);
+    cluster->deliver(cluster, to.place.cluster, to.place.index, at.time, at.depth, to.link, body);
 }
 
 NOINLINE static void send_any(ls_lp *lp, ls_lp_id to, double delay, uint32_t type,
@@ -140,7 +143,8 @@ NOINLINE static void send_any(ls_lp *lp, ls_lp_id to, double delay, uint32_t typ
 {
     cluster *cluster = cluster_of(lp);
     destination destination = find_destination(cluster, to, delay);
-    if (!is_in_order(cluster, delay, destination.lookahead) || size > LS_MAX_PAYLOAD) {
+    moment at = moment_after(lp, delay);
+    if (!is_in_order(cluster, delay, destination.lookahead, at) || size > LS_MAX_PAYLOAD) {
         refuse_send(lp, to, delay, destination.lookahead, size);
         return;
     }
@@ -152,18 +156,20 @@ NOINLINE static void send_any(ls_lp *lp, ls_lp_id to, double delay, uint32_t typ
     *body = (event_body){.type = type, .size = (uint32_t)size};
     if (size > 0)
         memcpy(body + 1, payload, size);
-    dispatch(cluster, destination, delay, body);
+    dispatch(cluster, destination, at, body);
 }
 
 /* The usual send, small and with a block at hand: send_any with nothing to call but the last. */
-static inline __attribute__((always_inline)) void
-send_quickly(ls_lp *lp, ls_lp_id to, double delay, uint32_t type, const void *payload, size_t size)
+static inline __attribute__((always_inline)) void send_quickly(ls_lp *lp, ls_lp_id to,
+                                                               destination destination,
+                                                               double delay, uint32_t type,
+                                                               const void *payload, size_t size)
 {
     cluster *cluster = cluster_of(lp);
     pool_client *pool = &cluster->worker->pool;
-    destination destination = find_destination(cluster, to, delay);
+    moment at = moment_after(lp, delay);
     if (UNLIKELY(size > SMALLEST_BLOCK - sizeof(event_body) || !pool_has_small(pool) ||
-                 !is_in_order(cluster, delay, destination.lookahead))) {
+                 !is_in_order(cluster, delay, destination.lookahead, at))) {
         send_any(lp, to, delay, type, payload, size);
         return;
     }
@@ -171,20 +177,20 @@ send_quickly(ls_lp *lp, ls_lp_id to, double delay, uint32_t type, const void *pa
     body->type = type;
     body->size = (uint32_t)size;
     copy_small((char *)(body + 1), payload, size);
-    dispatch(cluster, destination, delay, body);
+    dispatch(cluster, destination, at, body);
 }
 
 NOINLINE static void send_to_another(ls_lp *lp, ls_lp_id to, double delay, uint32_t type,
                                      const void *payload, size_t size)
 {
-    send_quickly(lp, to, delay, type, payload, size);
+    send_quickly(lp, to, find_destination(cluster_of(lp), to, delay), delay, type, payload, size);
 }
 
 /* The two cases are compiled apart, because a send to oneself needs far fewer registers. */
 void ls_send(ls_lp *lp, ls_lp_id to, double delay, uint32_t type, const void *payload, size_t size)
 {
     if (to == lp->record->id)
-        send_quickly(lp, to, delay, type, payload, size);
+        send_quickly(lp, to, own_destination(cluster_of(lp)), delay, type, payload, size);
     else
         send_to_another(lp, to, delay, type, payload, size);
 }

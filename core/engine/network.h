@@ -38,6 +38,7 @@ typedef struct network {
     uint32_t link_count;
     uint32_t *first_link; /* per sender, and one more; NULL if there are no links */
     double any_lookahead; /* between LPs with no link of their own; infinite if they cannot send */
+    double least_lookahead; /* of any link */
     arena memory;
 } network;
 

@@ -39,7 +39,7 @@ static bool open_cluster(cluster *cluster, const graph *inputs)
     window *window = cluster->protocol_state = allocate_lines(1, sizeof *window);
     if (window == NULL)
         return false;
-    event_queue_init(&window->queue);
+    event_queue_init(&window->queue, simulation->network->least_lookahead);
     window->pacer = pacer_make(simulation->settings.grain_ns);
     bool alone = cluster->lp_count == simulation->network->lp_count;
     return horizon_map_init(&window->map, inputs, cluster->index,
