@@ -19,9 +19,9 @@ bool barrier_init(barrier *barrier, simulation *simulation, uint32_t parties)
         .slots = allocate_lines(simulation->worker_count, sizeof(barrier_slot)),
         .parties = parties,
     };
-    doorbell_init(&barrier->bell, patience_for(&simulation->settings, &simulation->layout));
+    bool ready = doorbell_init(&barrier->bell, &simulation->settings, &simulation->layout);
     announce(barrier, simulation_next_step(simulation, 0, simulation->opening));
-    return barrier->slots != NULL;
+    return ready && barrier->slots != NULL;
 }
 
 void barrier_free(barrier *barrier)

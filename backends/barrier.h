@@ -32,9 +32,9 @@ void barrier_arrive(barrier *barrier, const worker *worker, uint64_t number, uin
                     report report);
 
 /* Waits until a step after number `done` is announced, and returns the latest one's number. */
-static inline uint64_t barrier_wait(barrier *barrier, uint64_t done)
+static inline uint64_t barrier_wait(barrier *barrier, const worker *worker, uint64_t done)
 {
-    return doorbell_wait_above(&barrier->bell, &barrier->announced, done);
+    return doorbell_wait_above(&barrier->bell, worker->index, &barrier->announced, done);
 }
 
 /* Only a party that has yet to arrive may read the step, since it changes once all have. */

@@ -9,7 +9,7 @@ static void thread_computation(worker *worker, void *shared)
     barrier *barrier = shared;
     const simulation *simulation = worker->simulation;
     range own = share_range(simulation->layout.clusters, simulation->worker_count, worker->index);
-    for (uint64_t done = 0; barrier_wait(barrier, done) != BARRIER_STOPPED; done++) {
+    for (uint64_t done = 0; barrier_wait(barrier, worker, done) != BARRIER_STOPPED; done++) {
         step step = barrier_step(barrier);
         report report = simulation_step(worker, own, &step);
         worker_end_step(worker, &step);

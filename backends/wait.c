@@ -1,5 +1,7 @@
 #include "backends/wait.h"
 
+#include <stdlib.h>
+
 #include "probes/clock.h"
 
 #define FOREVER UINT64_MAX
@@ -7,8 +9,6 @@
 enum {
     /* Long beside the 50 µs that a wake-up takes, so that sleeping never costs much of a wait. */
     HYBRID_SPIN_NS = 1000000,
-    /* After this the other thread is not just late. It may be queued for this very CPU. */
-    YIELD_AFTER_NS = 20000,
     CHECKS_PER_CLOCK_READING = 32
 };
 
@@ -19,9 +19,24 @@ static const wait_policy sleep_wait = {{"sleep", "sleep at once"}, 0};
 const choice *const wait_policies[] = {&hybrid_wait.choice, &spin_wait.choice, &sleep_wait.choice,
                                        NULL};
 
-patience patience_for(const settings *settings, const layout *layout)
+bool patience_init(patience *patience, const settings *settings, const layout *layout)
 {
-    return (patience){((const wait_policy *)settings->wait)->spin_ns, layout_is_crowded(layout)};
+    *patience =
+        (struct patience){((const wait_policy *)settings->wait)->spin_ns, layout_is_crowded(layout),
+                          layout->threads, allocate_lines(layout->threads, sizeof(atomic_int))};
+    for (uint32_t thread = 0; patience->cpus != NULL && thread < layout->threads; thread++)
+        atomic_init(&patience->cpus[thread], -1);
+    return patience->cpus != NULL;
+}
+
+static bool shares_cpu(const patience *patience, uint32_t self, int cpu)
+{
+    for (uint32_t thread = 0; thread < patience->threads; thread++) {
+        if (thread != self &&
+            atomic_load_explicit(&patience->cpus[thread], memory_order_relaxed) == cpu)
+            return true;
+    }
+    return false;
 }
 
 static void relax(void)
@@ -43,37 +58,43 @@ static bool check_briefly(condition *ready, void *subject)
     return false;
 }
 
-bool spin_until(patience patience, condition *ready, void *subject)
+bool spin_until(const patience *patience, uint32_t self, condition *ready, void *subject)
 {
+    int cpu = sched_getcpu();
+    patience_note_cpu(patience, self, cpu);
     if (ready(subject))
         return true;
-    if (patience.spin_ns == 0)
+    if (patience->spin_ns == 0)
         return false;
     uint64_t began = clock_wall();
-    for (uint64_t waited = 0; waited < patience.spin_ns; waited = clock_wall() - began) {
-        if (patience.crowded || waited > YIELD_AFTER_NS)
+    for (uint64_t waited = 0; waited < patience->spin_ns; waited = clock_wall() - began) {
+        /* After a long wait the hints may be stale. */
+        bool polite =
+            patience->crowded || waited > HYBRID_SPIN_NS || shares_cpu(patience, self, cpu);
+        if (polite)
             sched_yield();
-        if (patience.crowded ? ready(subject) : check_briefly(ready, subject))
+        if (polite ? ready(subject) : check_briefly(ready, subject))
             return true;
     }
     return false;
 }
 
-void doorbell_init(doorbell *bell, patience patience)
+bool doorbell_init(doorbell *bell, const settings *settings, const layout *layout)
 {
-    *bell = (doorbell){
-        .patience = patience, .lock = PTHREAD_MUTEX_INITIALIZER, .rung = PTHREAD_COND_INITIALIZER};
+    *bell = (doorbell){.lock = PTHREAD_MUTEX_INITIALIZER, .rung = PTHREAD_COND_INITIALIZER};
+    return patience_init(&bell->patience, settings, layout);
 }
 
 void doorbell_free(doorbell *bell)
 {
+    free(bell->patience.cpus);
     pthread_cond_destroy(&bell->rung);
     pthread_mutex_destroy(&bell->lock);
 }
 
-void doorbell_wait(doorbell *bell, condition *ready, void *subject)
+void doorbell_wait(doorbell *bell, uint32_t self, condition *ready, void *subject)
 {
-    if (spin_until(bell->patience, ready, subject))
+    if (spin_until(&bell->patience, self, ready, subject))
         return;
     pthread_mutex_lock(&bell->lock);
     atomic_fetch_add(&bell->sleepers, 1);
@@ -104,9 +125,10 @@ static bool has_risen(void *subject)
     return watch->now > watch->seen;
 }
 
-uint64_t doorbell_wait_above(doorbell *bell, const _Atomic uint64_t *counter, uint64_t seen)
+uint64_t doorbell_wait_above(doorbell *bell, uint32_t self, const _Atomic uint64_t *counter,
+                             uint64_t seen)
 {
     watch watch = {counter, seen, seen};
-    doorbell_wait(bell, has_risen, &watch);
+    doorbell_wait(bell, self, has_risen, &watch);
     return watch.now;
 }

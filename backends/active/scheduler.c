@@ -104,7 +104,7 @@ static void schedule(worker *worker, void *shared)
     carrier carrier = {.worker = worker};
     fiber_adopt(&carrier.fiber);
     uint64_t number = 0;
-    while ((number = barrier_wait(&scheduler->barrier, number)) != BARRIER_STOPPED) {
+    while ((number = barrier_wait(&scheduler->barrier, worker, number)) != BARRIER_STOPPED) {
         probe_spawn_begin(&worker->probe);
         carrier.report = REPORT_EMPTY;
         uint32_t count = run_threads(scheduler, &carrier, number);

@@ -36,11 +36,10 @@ static void main_loop(post_office *office)
 
 static status run(simulation *simulation, failure *failure)
 {
-    patience patience = patience_for(&simulation->settings, &simulation->layout);
     post_office office = {
         .worker = &simulation->workers[0],
-        .exchange =
-            exchange_create(&simulation->layout, patience, post_office_head_bytes(simulation)),
+        .exchange = exchange_create(&simulation->settings, &simulation->layout,
+                                    post_office_head_bytes(simulation)),
     };
     status status = office.exchange != NULL ? STATUS_OK : out_of_memory(failure);
     status = mpi_group.agree(status, failure); /* also lines the processes up for the start */

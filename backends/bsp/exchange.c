@@ -6,41 +6,42 @@
 #include <time.h>
 
 enum {
-    TAG = 1,
+    TAGS = 32768, /* the least that MPI allows; the tag tells the sender's CPU */
+    /* MPI delivers a message this small with no further help from its sender, who therefore need
+     * not wait for the receipt. That saves a round trip in every superstep. */
+    SMALL_MESSAGE_BYTES = 4000,
     NAP_NS = 20000
 };
 
+/* Outgoing buffers alternate, so that one can be filled while the other is still being sent. */
 typedef struct peer {
-    buffer outgoing;
+    buffer outgoing[2];
+    MPI_Request sends[2];
     buffer incoming;
+    MPI_Request receive;
     bool heard;
 } peer;
 
 struct exchange {
     int self;
     int size;
-    int unheard;
+    unsigned turn;
     patience patience;
-    peer *peers;
-    MPI_Request *sends;
+    peer peers[];
 };
 
-exchange *exchange_create(const layout *layout, patience patience, size_t reserved)
+exchange *exchange_create(const settings *settings, const layout *layout, size_t reserved)
 {
-    exchange *exchange = malloc(sizeof *exchange);
+    exchange *exchange = calloc(1, sizeof *exchange + layout->processes * sizeof(peer));
     if (exchange == NULL)
         return NULL;
-    *exchange = (struct exchange){
-        .self = (int)layout->process,
-        .size = (int)layout->processes,
-        .patience = patience,
-        .peers = calloc(layout->processes, sizeof(peer)),
-        .sends = calloc(layout->processes, sizeof(MPI_Request)),
-    };
-    bool ready = exchange->peers != NULL && exchange->sends != NULL;
-    for (int rank = 0; ready && rank < exchange->size; rank++) {
-        buffer *outgoing = &exchange->peers[rank].outgoing;
-        ready = ARRAY_RESERVE(outgoing->bytes, outgoing->capacity, reserved);
+    exchange->self = (int)layout->process;
+    exchange->size = (int)layout->processes;
+    bool ready = patience_init(&exchange->patience, settings, layout);
+    for (peer *peer = exchange->peers; peer < exchange->peers + exchange->size; peer++) {
+        peer->receive = peer->sends[0] = peer->sends[1] = MPI_REQUEST_NULL;
+        for (buffer *outgoing = peer->outgoing; outgoing < peer->outgoing + 2; outgoing++)
+            ready = ready && ARRAY_RESERVE(outgoing->bytes, outgoing->capacity, reserved);
     }
     if (ready)
         return exchange;
@@ -50,18 +51,20 @@ exchange *exchange_create(const layout *layout, patience patience, size_t reserv
 
 void exchange_destroy(exchange *exchange)
 {
-    for (int rank = 0; exchange->peers != NULL && rank < exchange->size; rank++) {
-        free(exchange->peers[rank].outgoing.bytes);
-        free(exchange->peers[rank].incoming.bytes);
+    for (peer *peer = exchange->peers; peer < exchange->peers + exchange->size; peer++) {
+        /* NOLINTNEXTLINE(clang-analyzer-optin.mpi.MPI-Checker): sent by exchange_buffers */
+        MPI_Waitall(2, peer->sends, MPI_STATUSES_IGNORE);
+        free(peer->outgoing[0].bytes);
+        free(peer->outgoing[1].bytes);
+        free(peer->incoming.bytes);
     }
-    free(exchange->peers);
-    free(exchange->sends);
+    free(exchange->patience.cpus);
     free(exchange);
 }
 
 buffer *exchange_outgoing(exchange *exchange, uint32_t process)
 {
-    return &exchange->peers[process].outgoing;
+    return &exchange->peers[process].outgoing[exchange->turn];
 }
 
 const buffer *exchange_incoming(const exchange *exchange, uint32_t process)
@@ -70,58 +73,69 @@ const buffer *exchange_incoming(const exchange *exchange, uint32_t process)
 }
 
 /* Buffers travel as 8-byte words, so that an int can count up to 16 GiB. */
-static bool try_to_receive(buffer *incoming, int rank)
+static bool start_receiving(exchange *exchange, int rank)
 {
+    peer *peer = &exchange->peers[rank];
     int arrived = 0;
     MPI_Message message = MPI_MESSAGE_NULL;
     MPI_Status envelope;
-    MPI_Improbe(rank, TAG, MPI_COMM_WORLD, &arrived, &message, &envelope);
+    MPI_Improbe(rank, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived, &message, &envelope);
     if (!arrived)
         return false;
+    patience_note_cpu(&exchange->patience, (uint32_t)rank, envelope.MPI_TAG);
     int words = 0;
     MPI_Get_count(&envelope, MPI_UINT64_T, &words);
-    incoming->size = (size_t)words * sizeof(uint64_t);
+    peer->incoming.size = (size_t)words * sizeof(uint64_t);
     /* The sender is waiting for this message to be taken, so there is no orderly way out. */
-    if (!ARRAY_RESERVE(incoming->bytes, incoming->capacity, incoming->size))
+    if (!ARRAY_RESERVE(peer->incoming.bytes, peer->incoming.capacity, peer->incoming.size))
         MPI_Comm_call_errhandler(MPI_COMM_WORLD, MPI_ERR_NO_MEM);
-    MPI_Mrecv(incoming->bytes, words, MPI_UINT64_T, &message, MPI_STATUS_IGNORE);
+    MPI_Imrecv(peer->incoming.bytes, words, MPI_UINT64_T, &message, &peer->receive);
     return true;
 }
 
-/* Probes rank by rank, since a fast one may already have sent its next superstep's buffer. */
+static bool is_done(MPI_Request *request)
+{
+    int done = *request == MPI_REQUEST_NULL;
+    if (!done)
+        MPI_Test(request, &done, MPI_STATUS_IGNORE);
+    return done != 0;
+}
+
+/* Never blocks inside MPI, which would spin whatever --wait says. It probes rank by rank, since a
+ * fast one may already have sent its next superstep's buffer. */
 static bool is_complete(void *subject)
 {
     exchange *exchange = subject;
-    for (int rank = 0; rank < exchange->size && exchange->unheard > 0; rank++) {
+    unsigned turn = exchange->turn;
+    bool complete = true;
+    for (int rank = 0; rank < exchange->size; rank++) {
         peer *peer = &exchange->peers[rank];
-        if (!peer->heard && try_to_receive(&peer->incoming, rank)) {
-            peer->heard = true;
-            exchange->unheard--;
-        }
+        peer->heard = peer->heard || start_receiving(exchange, rank);
+        complete &=
+            peer->heard && is_done(&peer->receive) && is_done(&peer->sends[turn ^ 1]) &&
+            (peer->outgoing[turn].size <= SMALL_MESSAGE_BYTES || is_done(&peer->sends[turn]));
     }
-    int sent = 0;
-    if (exchange->unheard == 0)
-        MPI_Testall(exchange->size, exchange->sends, &sent, MPI_STATUSES_IGNORE);
-    return sent != 0;
+    return complete;
 }
 
 void exchange_buffers(exchange *exchange)
 {
-    exchange->unheard = exchange->size - 1;
+    int tag = sched_getcpu() & (TAGS - 1);
     for (int rank = 0; rank < exchange->size; rank++) {
         peer *peer = &exchange->peers[rank];
-        size_t words = peer->outgoing.size / sizeof(uint64_t);
+        const buffer *outgoing = &peer->outgoing[exchange->turn];
+        size_t words = outgoing->size / sizeof(uint64_t);
         peer->heard = rank == exchange->self;
-        exchange->sends[rank] = MPI_REQUEST_NULL;
         if (words > INT_MAX)
             MPI_Comm_call_errhandler(MPI_COMM_WORLD, MPI_ERR_COUNT);
         if (rank != exchange->self)
-            MPI_Isend(peer->outgoing.bytes, (int)words, MPI_UINT64_T, rank, TAG, MPI_COMM_WORLD,
-                      &exchange->sends[rank]);
+            MPI_Isend(outgoing->bytes, (int)words, MPI_UINT64_T, rank, tag, MPI_COMM_WORLD,
+                      &peer->sends[exchange->turn]);
     }
     /* MPI has no wait that sleeps, so sleeping means naps between polls. */
-    if (spin_until(exchange->patience, is_complete, exchange))
-        return;
-    while (!is_complete(exchange))
+    bool complete =
+        spin_until(&exchange->patience, (uint32_t)exchange->self, is_complete, exchange);
+    for (; !complete; complete = is_complete(exchange))
         nanosleep(&(struct timespec){.tv_nsec = NAP_NS}, NULL);
+    exchange->turn ^= 1;
 }

@@ -12,11 +12,11 @@ typedef struct buffer {
 typedef struct exchange exchange;
 
 /* NULL if out of memory. Every outgoing buffer starts with room for `reserved` bytes. */
-exchange *exchange_create(const layout *layout, patience patience, size_t reserved);
+exchange *exchange_create(const settings *settings, const layout *layout, size_t reserved);
 void exchange_destroy(exchange *exchange);
 
 buffer *exchange_outgoing(exchange *exchange, uint32_t process);
 const buffer *exchange_incoming(const exchange *exchange, uint32_t process);
 
-/* Returns when all buffers have left and arrived, which makes it a barrier too. */
+/* Returns when all buffers have arrived, which makes it a barrier too. */
 void exchange_buffers(exchange *exchange);

@@ -7,35 +7,22 @@
 #include "core/base/files.h"
 #include "core/base/process.h"
 
-/* NOLINTBEGIN(bugprone-suspicious-missing-comma) */
+// clang-format off
 static const char *const open_mpi_options[] = {
-    "--quiet",             /* a failed rank has said why; no banner on top of that */
-    "--allow-run-as-root", /* harmless for other users */
-    "--oversubscribe",     /* more workers than cores is allowed */
-    "--bind-to",
-    "none", /* or one or two ranks would be bound, whatever the inherited mask */
-    "--stdin",
-    "none",
-    "--mca",
-    "plm",
-    "isolated", /* this host only, even inside a Slurm job */
-    "--mca",
-    "ras",
-    "^slurm",
-    "--mca",
-    "pml",
-    "ob1",
-    "--mca",
-    "btl",
-    "self,vader",
-    "--mca",
-    "btl_vader_single_copy_mechanism",
-    "none", /* containers often forbid it */
-    "--mca",
-    "mpi_yield_when_idle",
-    "0", /* --wait decides that */
+    "--quiet",                  /* a failed rank has said why; no banner on top of that */
+    "--allow-run-as-root",      /* harmless for other users */
+    "--oversubscribe",          /* more workers than cores is allowed */
+    "--bind-to", "none",        /* or one or two ranks would be bound, whatever the mask */
+    "--stdin", "none",
+    "--mca", "plm", "isolated", /* this host only, even inside a Slurm job */
+    "--mca", "ras", "^slurm",
+    "--mca", "pml", "ob1",
+    "--mca", "btl", "self,vader",
+    "--mca", "btl_vader_single_copy_mechanism", "none", /* containers often forbid it */
+    "--mca", "btl_vader_eager_limit", "32768",          /* most buffers go with no handshake */
+    "--mca", "mpi_yield_when_idle", "0",                /* --wait decides that */
 };
-/* NOLINTEND(bugprone-suspicious-missing-comma) */
+// clang-format on
 
 static status run_mpirun(char *const *command, uint32_t count, const char *scratch,
                          const monitor *monitor, int *exit_status, failure *failure)

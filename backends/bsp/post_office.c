@@ -2,6 +2,10 @@
 
 #include <string.h>
 
+enum {
+    PREFETCH_DISTANCE = 16
+};
+
 typedef struct wire_event {
     double time;
     uint32_t depth;
@@ -72,8 +76,11 @@ static void pack_buffer(post_office *office, uint32_t process, inbox *inboxes)
     for (uint32_t cluster = theirs.first; cluster < theirs.end; cluster++) {
         for (const parcel *mail = inbox_collect(&inboxes[cluster]); mail != NULL;
              mail = mail->next) {
-            for (size_t i = 0; i < mail->count; i++)
+            for (size_t i = 0; i < mail->count; i++) {
+                if (i + PREFETCH_DISTANCE < mail->count)
+                    PREFETCH_TO_WRITE(mail->events[i + PREFETCH_DISTANCE].body);
                 pack_event(office->worker, buffer, &mail->events[i], cluster);
+            }
         }
     }
 }

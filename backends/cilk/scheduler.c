@@ -66,7 +66,7 @@ static void steal_until(cilk_worker *self, const atomic_bool *done)
     search search = {.thief = self, .done = done};
     for (;;) {
         probe_barrier_wait(&self->worker->probe);
-        doorbell_wait(&self->scheduler->bell, done_or_found_victim, &search);
+        doorbell_wait(&self->scheduler->bell, self->worker->index, done_or_found_victim, &search);
         if (search.victim == NULL)
             return;
         probe_spawn_begin(&self->worker->probe);
@@ -117,10 +117,10 @@ status cilk_run(simulation *simulation, void (*root)(cilk_worker *self), failure
         .worker_count = simulation->worker_count,
         .root = root,
     };
-    if (scheduler.workers == NULL)
-        return out_of_memory(failure);
-    doorbell_init(&scheduler.bell, patience_for(&simulation->settings, &simulation->layout));
-    status status = team_run(simulation, (team_job){.task = work, .shared = &scheduler}, failure);
+    bool ready = doorbell_init(&scheduler.bell, &simulation->settings, &simulation->layout) &&
+                 scheduler.workers != NULL;
+    team_job job = {.task = work, .shared = &scheduler};
+    status status = ready ? team_run(simulation, job, failure) : out_of_memory(failure);
     doorbell_free(&scheduler.bell);
     free(scheduler.workers);
     return status;

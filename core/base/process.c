@@ -17,7 +17,7 @@ static void become(char *const *command, process_flags flags, pid_t parent)
             _exit(1);
     }
     if (flags & PROCESS_OWN_GROUP)
-        setsid();
+        setpgid(0, 0); /* not a new session, which Linux would schedule as a group */
     int nowhere = flags & PROCESS_SILENT ? open("/dev/null", O_RDWR | O_CLOEXEC) : -1;
     for (int stream = 0; nowhere >= 0 && stream <= STDERR_FILENO; stream++)
         dup2(nowhere, stream);

@@ -2,18 +2,20 @@
 # Runs the benchmark suites. `./bootstrap bench` sets BUILD.
 set -euo pipefail
 HERE=$(dirname "$(realpath "$0")")
-SUITES=(paper)
+SUITES=(paper window queue probes ross)
+ROSS=
 ROUNDS=7
 
 usage() {
     cat <<END
-Usage: ./bootstrap bench [--rounds N] [SUITE...]
+Usage: ./bootstrap bench [--rounds N] [--ross PROGRAM] [SUITE...]
 
 Runs every case once per round, interleaved, and prints the median of each round's ratio with its
 range. Run nothing else meanwhile.
 
-  SUITE       ${SUITES[*]} (default: all)
-  --rounds N  default: $ROUNDS
+  SUITE           ${SUITES[*]} (default: all, but ross only with --ross)
+  --rounds N      default: $ROUNDS
+  --ross PROGRAM  the phold program of a release build of ROSS
 END
 }
 
@@ -25,6 +27,9 @@ while [ $# -gt 0 ]; do
     elif [ "$1" = --rounds ] && [[ ${2:-} =~ ^[1-9][0-9]*$ ]]; then
         ROUNDS=$2
         shift
+    elif [ "$1" = --ross ] && [ -f "${2:-}" ] && [ -x "$2" ]; then
+        ROSS=$(realpath "$2")
+        shift
     elif [[ " ${SUITES[*]} " == *" $1 "* ]]; then
         chosen+=("$1")
     else
@@ -34,7 +39,11 @@ while [ $# -gt 0 ]; do
     fi
     shift
 done
-[ ${#chosen[@]} -gt 0 ] || chosen=("${SUITES[@]}")
+[ ${#chosen[@]} -gt 0 ] || chosen=(paper window queue probes ${ROSS:+ross})
+if [[ " ${chosen[*]} " == *" ross "* && -z $ROSS ]]; then
+    echo "The suite ross needs --ross PROGRAM." >&2
+    exit 2
+fi
 
 # shellcheck source=tests/bench/measure.sh
 . "$HERE/measure.sh"

@@ -93,6 +93,41 @@ static void the_factory_agrees_on_all_workers_pools_and_thresholds(void **state)
     check_every_protocol("factory", (const char *[]){"lines=4", "stations=5", NULL}, 150);
 }
 
+static void phold_agrees_on_all_workers_pools_and_thresholds(void **state)
+{
+    (void)state;
+    check_every_protocol(
+        "phold", (const char *[]){"lps=60", "population=10", "lookahead=0.5", "payload=50", NULL},
+        2.5);
+}
+
+/* Enough events for full buckets, the tray, and steps that the pace cuts short. */
+static void large_models_agree_under_window(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *model;
+        const char *assignments[4];
+        double end;
+    } cases[] = {
+        {"phold", {"lps=80000", NULL}, 1.5},
+        {"phold", {"lps=500", "lookahead=1", "population=4", NULL}, 20}, /* all times are equal */
+        {"phold", {"lps=500", "lookahead=0", NULL}, 3},
+        {"factory", {"lines=8", "tick=0", NULL}, 800},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        settings settings =
+            settings_for(built_in(cases[i].model), "sequential", cases[i].assignments);
+        settings.end = cases[i].end;
+        reference reference = {must_run(&settings), 0};
+        settings.backend = pick(backends, backend_name);
+        settings.protocol = pick(protocols, "window");
+        settings.workers = workers_of(1);
+        check(&settings, &reference);
+        run_free(&reference.run);
+    }
+}
+
 static void random_networks_agree_however_they_are_run(void **state)
 {
     (void)state;
@@ -118,6 +153,9 @@ static void random_networks_agree_however_they_are_run(void **state)
             settings.pool = any_of(pool_strategies, &random);
             settings.mapping = any_of(mappers, &random);
             settings.wait = any_of(wait_policies, &random);
+            /* Grain makes the pace short, and this calibration makes it cost nothing. */
+            settings.grain_ns = random_below(&random, 2) * UINT64_C(1000000);
+            settings.calibration = 1;
             check(&settings, &reference);
         }
         run_free(&reference.run);
@@ -146,6 +184,8 @@ int main(int count, char **words)
     backend_name = words[1];
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_factory_agrees_on_all_workers_pools_and_thresholds),
+        cmocka_unit_test(phold_agrees_on_all_workers_pools_and_thresholds),
+        cmocka_unit_test(large_models_agree_under_window),
         cmocka_unit_test(random_networks_agree_however_they_are_run),
         cmocka_unit_test(another_seed_gives_another_digest),
     };

@@ -1,0 +1,90 @@
+#!/usr/bin/env bash
+# Mappings from the command line, and mapping files as people save them.
+# shellcheck source=tests/e2e/harness.sh
+. "$(dirname "$0")/harness.sh"
+
+FOUR=(run phold -p lps=4 --end 50 --workers 2 --json)
+
+# reads PRINTF-FORMAT [ICONV-ENCODING] ; the file must put one LP of four by itself
+reads() {
+    # shellcheck disable=SC2059 # the format is the file
+    printf "$1" | iconv -f latin1 -t "${2:-latin1}" >map.csv
+    exits 0 lockstep "${FOUR[@]}" --mapping map.csv
+    holds out '.mapping == "file" and .clusters == 2 and .partition.cut_links == 6'
+}
+
+# refuses PRINTF-FORMAT MESSAGE
+refuses() {
+    # shellcheck disable=SC2059
+    printf "$1" >map.csv
+    exits 2 lockstep "${FOUR[@]}" --mapping map.csv
+    has err "mapping file 'map.csv': $2"
+}
+
+test_a_file_reads_the_same_however_it_was_saved() {
+    local clean='name,cluster\nlp0,0\nlp1,0\nlp2,0\nlp3,1\n'
+    reads "$clean"
+    reads "\xef\xbb\xbf$clean"
+    reads "$clean" utf-16
+    reads "$clean" utf-16be
+    reads 'lp3 7\n  lp0   2\n\n# the rest\nlp1 2\nlp2 2'
+    reads 'sep=;\r\nPlan f\xfcr Montag;;\r\n;;\r\nCluster;Note;LP\r\n1;"a;\r\nb";lp0\r\n1;;lp1\r\n1.0;;lp2 \r\n2;;lp3\r\n'
+    reads 'id\tcluster\r0\t0\r1\t0\r2\t0\r3\t1\r'
+    reads '"lp0","0",,\n"lp1" , 0\nlp2,0\nlp3,1\n'
+}
+
+test_a_mistake_names_the_line_and_the_cause() {
+    refuses 'lp0,0\n\nlp4,1\n' "line 3: the model has no LP 'lp4'; the nearest is 'lp3'"
+    refuses 'lp0,0\nlp01,1\n' "line 2: the model has no LP 'lp01'"
+    refuses 'lp0,0\nlp0,1\n' "line 2: LP 'lp0' is listed twice"
+    refuses 'name,cluster\nlp0,-1\n' "line 2: the cluster must be a whole number from 0 to 65535, not '-1'"
+    refuses 'name,cluster\nlp0,1,5\n' "line 2: it has more cells than the header"
+    refuses 'id,cluster\n4,0\n' "line 2: the id must be a whole number from 0 to 3"
+    refuses 'cluster,cluster\n' "line 1: the header has the column 'cluster' twice"
+    refuses 'station,cluster\n' "line 1: the header needs a column 'name' or 'id'"
+    refuses 'lp0,0\n"lp1,0\n' "line 2: a quotation mark is never closed"
+    refuses 'lp0,0\nlp2,1\n' "it leaves out 2 of the 4 LPs, the first being 'lp1'"
+    refuses '' "it leaves out 4 of the 4 LPs"
+    refuses 'lp0,0\0\nlp1,0' "it holds a NUL byte"
+    exits 2 lockstep "${FOUR[@]}" --mapping none.csv
+    has err "No such file"
+    exits 2 lockstep "${FOUR[@]}" --mapping metiss
+    has err "the nearest is 'metis'"
+    exits 2 lockstep "${FOUR[@]}" --mapping map.csv --threshold 2
+    has err "leave --threshold out"
+}
+
+test_the_analysis_csv_is_a_mapping_file_on_every_backend() {
+    local backend run=(run factory -p lines=6 -p stations=12 --end 60 --workers 2 --json)
+    lockstep analyze "$SOURCE/traces/cilk" --csv lps >map.csv
+    for backend in posix active cilk bsp; do
+        exits 0 lockstep "${run[@]}" --backend $backend --mapping map.csv
+        holds out ".clusters == $(tail -n +2 map.csv | cut -d, -f3 | sort -u | wc -l)
+            and .digest == $(lockstep "${run[@]}" --backend sequential | jq .digest)"
+    done
+}
+
+test_metis_keeps_quiet_whatever_the_number_of_parts() {
+    local threshold
+    for threshold in 1 2 3 4 7 30 1000; do
+        exits 0 lockstep run "${SMALL[@]}" --mapping metis --threshold $threshold --backend cilk --json
+        same "$(jq -s length out)" 1
+    done
+}
+
+test_the_summary_states_the_cut_the_balance_and_the_lookahead() {
+    local backend
+    exits 0 lockstep run phold -p lps=5 --workers 2
+    has out "protocol window"
+    has out "mapping auto: 2 clusters, 12 of 20 links cut (60.0 %), balance 83.3 %"
+    has out "of the steps by any LP -> any LP (lookahead 0.1, least delay 0.1"
+    for backend in posix bsp; do
+        lockstep run "${SMALL[@]}" --workers 2 --mapping round-robin --backend $backend --json |
+            jq '{partition, lookahead}' >$backend.json
+    done
+    cmp posix.json bsp.json
+    holds posix.json '.lookahead | .least_delay == 0 and (.limiting_link
+        | .lookahead == 0 and .limited_steps > 100 and (.from | startswith("line")))'
+}
+
+run_tests

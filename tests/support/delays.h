@@ -1,0 +1,12 @@
+/* Ways in which event times can be spread, the awkward ones included. */
+#pragma once
+
+#include "core/engine/random.h"
+
+typedef struct delay_pattern {
+    const char *name;
+    double (*draw)(random_stream *random, double now);
+} delay_pattern;
+
+/* Ends with a NULL name. */
+extern const delay_pattern delay_patterns[];
