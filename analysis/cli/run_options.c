@@ -17,7 +17,7 @@ const option run_options[] = {
      protocols},
     {"--workers", NULL, "N", "processors to use (default: all in the affinity mask)", OPTION_COUNT,
      AT(settings.workers), .least = 1, .most = MOST_WORKERS},
-    {"--threshold", NULL, "N", "most LPs per thread or leaf task (default: the backend's choice)",
+    {"--threshold", NULL, "N", "LPs per thread or leaf task (default: the backend's choice)",
      OPTION_COUNT, AT(settings.threshold), .least = 1, .most = LS_MAX_LPS},
     {"--mapping", NULL, "NAME|FILE", "which LPs are scheduled together; a file lists name,cluster",
      OPTION_MAPPING, AT(settings.mapping), mappers},
