@@ -100,3 +100,10 @@ number_text format_exact(double value)
     }
     return number;
 }
+
+int compare_reals(const void *left, const void *right)
+{
+    double a = *(const double *)left;
+    double b = *(const double *)right;
+    return (a > b) - (a < b);
+}

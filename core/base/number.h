@@ -22,3 +22,6 @@ typedef struct number_text {
 
 /* The shortest of the usual forms that reads back as exactly `value`. */
 number_text format_exact(double value);
+
+/* For qsort. */
+int compare_reals(const void *left, const void *right);

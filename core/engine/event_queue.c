@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/base/number.h"
+
 enum {
     CHUNK_EVENTS = QUEUE_CHUNK_BYTES / sizeof(event) - 1,
     FEWEST_FOR_BUCKETS = 24, /* a smaller heap is as quick */
@@ -200,19 +202,13 @@ static void rebuild(event_queue *queue, double now, shape shape)
     event_heap_trim(&queue->near);
 }
 
-static int compare_times(const void *left, const void *right)
-{
-    return (*(const double *)left > *(const double *)right) -
-           (*(const double *)left < *(const double *)right);
-}
-
 /* Before anything has run, the rate is guessed from the earliest quarter of a sample. */
 static double guess_rate(const event_heap *heap)
 {
     double times[SAMPLES];
     for (size_t i = 0; i < SAMPLES; i++)
         times[i] = heap->events[i * heap->count / SAMPLES].time;
-    qsort(times, SAMPLES, sizeof *times, compare_times);
+    qsort(times, SAMPLES, sizeof *times, compare_reals);
     return (double)heap->count / 4 / (times[SAMPLES / 4] - times[0]);
 }
 

@@ -2,14 +2,8 @@
 
 #include <stdlib.h>
 
+#include "core/base/number.h"
 #include "probes/clock.h"
-
-static int compare(const void *left, const void *right)
-{
-    uint64_t a = *(const uint64_t *)left;
-    uint64_t b = *(const uint64_t *)right;
-    return (a > b) - (a < b);
-}
 
 uint64_t grain_calibrate(void)
 {
@@ -17,12 +11,12 @@ uint64_t grain_calibrate(void)
         TRIALS = 21,
         ROUNDS = 400000
     };
-    uint64_t nanoseconds[TRIALS];
+    double nanoseconds[TRIALS];
     for (int trial = 0; trial < TRIALS; trial++) {
         uint64_t start = clock_processor();
         grain_work(ROUNDS);
-        nanoseconds[trial] = clock_processor() - start + 1;
+        nanoseconds[trial] = (double)(clock_processor() - start + 1);
     }
-    qsort(nanoseconds, TRIALS, sizeof *nanoseconds, compare);
-    return (uint64_t)ROUNDS * 1000000 / nanoseconds[TRIALS / 2] + 1;
+    qsort(nanoseconds, TRIALS, sizeof *nanoseconds, compare_reals);
+    return (uint64_t)(ROUNDS * 1e6 / nanoseconds[TRIALS / 2]) + 1;
 }

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/base/number.h"
 #include "core/mapping/mapping.h"
 #include "core/mapping/partition.h"
 #include "core/mapping/slices.h"
@@ -62,12 +63,6 @@ static bool slice(planner *planner, double limit, assignment *assignment)
 static double balance_of(const planner *planner, const assignment *assignment)
 {
     return assignment_balance(assignment, planner->network->lp_count, planner->workers);
-}
-
-static int compare_reals(const void *left, const void *right)
-{
-    return (*(const double *)left > *(const double *)right) -
-           (*(const double *)left < *(const double *)right);
 }
 
 /* Bisects the positive lookaheads for the greatest limit that leaves the workers balanced. */

@@ -53,6 +53,8 @@ static status read_lp(const reader *reader, ls_lp_id *lp, failure *failure)
 {
     if (reader->columns.name != NO_COLUMN) {
         const char *name = sheet_cell(&reader->sheet, reader->columns.name);
+        if (name[0] == '\0')
+            return reject(failure, "the LP's name is empty");
         if (name[0] == '\'' && name[1] != '\0' && strchr("=+-@", name[1]) != NULL)
             name++; /* our own CSV guards such names against spreadsheets */
         return lp_directory_find(&reader->directory, name, lp, failure);
