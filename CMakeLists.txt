@@ -2,23 +2,32 @@ cmake_minimum_required(VERSION 3.18)
 project(Lockstep VERSION 0.1.0 LANGUAGES C ASM
         DESCRIPTION "A parallel discrete-event simulation testbed that explains its own performance")
 
+string(COMPARE EQUAL ${PROJECT_SOURCE_DIR} ${CMAKE_SOURCE_DIR} LOCKSTEP_IS_TOP_LEVEL)
 option(LOCKSTEP_PROBES "Compile the LTTng-UST tracepoints in" ON)
-option(LOCKSTEP_TESTS "Build the tests" ON)
+option(LOCKSTEP_TESTS "Build the tests and examples" ${LOCKSTEP_IS_TOP_LEVEL})
+option(LOCKSTEP_INSTALL "Make the rules for installing and packaging" ${LOCKSTEP_IS_TOP_LEVEL})
 option(LOCKSTEP_STRICT "Treat warnings in the source as errors" OFF)
 option(LOCKSTEP_PORTABLE_FIBERS "Switch user-level threads with ucontext, even on x86-64" OFF)
 set(LOCKSTEP_SANITIZE "" CACHE STRING "Sanitizers to build with: address,undefined or thread")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
-    set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+    if(LOCKSTEP_IS_TOP_LEVEL)
+        set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+    else()
+        add_compile_options(-O3) # the kind of build is the parent project's to choose
+    endif()
 endif()
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(LOCKSTEP_SOVERSION 1)
 
 # A fused multiply-add rounds differently, and would make the digest depend on the compiler.
-add_compile_options(-ffp-contract=off -fno-math-errno -g)
+add_compile_options(-ffp-contract=off -fno-math-errno -fno-semantic-interposition -g)
 # Packing an event's fields into vectors takes more instructions than storing them.
 add_compile_options(-fno-tree-slp-vectorize)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
@@ -52,11 +61,21 @@ function(lockstep_warnings name)
                                            $<$<BOOL:${LOCKSTEP_STRICT}>:-Werror>)
 endfunction()
 
+# Takes in the whole engine, so that every function of the API is exported.
+function(lockstep_link_engine name)
+    target_link_libraries(${name} PRIVATE -Wl,--whole-archive lockstep_backends lockstep_core
+                                          -Wl,--no-whole-archive)
+endfunction()
+
 add_subdirectory(probes)
 add_subdirectory(core)
 add_subdirectory(backends)
 add_subdirectory(analysis)
+if(LOCKSTEP_INSTALL)
+    add_subdirectory(analysis/install)
+endif()
 if(LOCKSTEP_TESTS)
     enable_testing()
+    add_subdirectory(docs/examples)
     add_subdirectory(tests)
 endif()

@@ -1,13 +1,21 @@
 pkg_check_modules(BABELTRACE REQUIRED IMPORTED_TARGET babeltrace2)
+pkg_check_modules(CGRAPH REQUIRED IMPORTED_TARGET libcgraph)
+pkg_check_modules(ELF REQUIRED IMPORTED_TARGET libelf)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson>=2.11)
 pkg_check_modules(LTTNG_CTL REQUIRED IMPORTED_TARGET lttng-ctl>=2.13)
 
-file(GLOB sources CONFIGURE_DEPENDS read/*.c metrics/*.c report/*.c record/*.c)
+file(GLOB sources CONFIGURE_DEPENDS load/*.c read/*.c metrics/*.c report/*.c record/*.c sweep/*.c verify/*.c)
 lockstep_floor(lockstep_analysis ${sources})
 target_link_libraries(lockstep_analysis PUBLIC lockstep_core PkgConfig::JANSSON
-                                        PRIVATE PkgConfig::BABELTRACE PkgConfig::LTTNG_CTL)
+    PRIVATE PkgConfig::BABELTRACE PkgConfig::CGRAPH PkgConfig::ELF PkgConfig::LTTNG_CTL ${CMAKE_DL_LIBS})
 
+# The program holds the engine, and goes by the library's name. A plugin that links the library then
+# calls the program's copy, and the process has only one provider of tracepoints.
 file(GLOB sources CONFIGURE_DEPENDS cli/*.c)
 add_executable(lockstep ${sources})
-target_link_libraries(lockstep PRIVATE lockstep_analysis lockstep_backends)
+add_executable(Lockstep::program ALIAS lockstep)
+lockstep_link_engine(lockstep)
+target_link_libraries(lockstep PRIVATE lockstep_analysis)
+target_link_options(lockstep PRIVATE LINKER:--export-dynamic LINKER:-soname,liblockstep.so.${LOCKSTEP_SOVERSION})
+set_target_properties(lockstep PROPERTIES EXPORT_NAME program)
 lockstep_warnings(lockstep)

@@ -26,7 +26,9 @@ typedef struct process_group {
     status (*agree)(status mine, failure *failure);
     /* Turns every process's share of the outcome into the whole. */
     void (*combine)(outcome *outcome);
-    /* Call once, before the process ends. */
+    /* Moves every process's log lines to the first one's log. `log` may be NULL. */
+    void (*gather_log)(model_log *log);
+    /* Leaves the group for good. It also happens when the process exits with status 0. */
     void (*leave)(void);
 } process_group;
 

@@ -22,8 +22,7 @@ static uint32_t small_clusters_per_worker(const network *network, uint32_t worke
     uint64_t bytes = 0;
     for (const lp_group *group = network->groups; group < network->groups + network->group_count;
          group++)
-        bytes += group->count * (LP_OVERHEAD_BYTES + group->statistics_offset +
-                                 group->metric_count * sizeof(statistic));
+        bytes += group->count * (LP_OVERHEAD_BYTES + group->bytes);
     return least(1 + bytes / workers / SMALL_CLUSTER_BYTES, MOST_SMALL_CLUSTERS_PER_WORKER);
 }
 
@@ -33,7 +32,9 @@ static void choose_clusters(const run *run, mapping_request *request)
     bool flows = ((const protocol *)run->settings.protocol)->flows_within_clusters;
     uint32_t most = least(run->network.lp_count, backend->most_clusters);
     uint64_t workers = request->workers;
-    bool stealing_pays = !flows || (run->settings.grain_ns >= COARSE_GRAIN_NS && workers > 1);
+    bool stealing_pays =
+        !flows || (network_mean_grain(&run->network, run->settings.grain_ns) >= COARSE_GRAIN_NS &&
+                   workers > 1);
     request->clusters = least(workers * (stealing_pays ? backend->clusters_per_worker : 1), most);
     if (flows)
         request->small_clusters =

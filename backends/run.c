@@ -4,23 +4,10 @@
 #include <unistd.h>
 
 #include "backends/lay_out.h"
-#include "backends/wait.h"
 #include "core/base/machine.h"
 #include "core/engine/describe.h"
 #include "core/engine/grain.h"
-#include "core/protocols/protocols.h"
 #include "probes/enlist.h"
-
-settings settings_default(void)
-{
-    return (settings){.backend = backends[0],
-                      .protocol = protocols[0],
-                      .pool = pool_strategies[0],
-                      .mapping = mappers[0],
-                      .wait = wait_policies[0],
-                      .seed = 1,
-                      .end = -1};
-}
 
 /* The group that this process belongs to for the run, if any. */
 static const process_group *joined_group(const run *run)
@@ -43,15 +30,14 @@ bool run_needs_launch(const run *run)
 static status fill_defaults(settings *settings, failure *failure)
 {
     const backend *backend = settings_backend(settings);
+    if (settings->end < 0 && settings->model->end == 0)
+        return reject(failure, "model %s has no end time of its own; give one with --end",
+                      settings->model->name);
     if (settings->end < 0)
         settings->end = settings->model->end;
     if (settings->warmup > 0 && settings->warmup >= settings->end)
         return reject(failure, "--warmup must be less than the end time %g, not %g", settings->end,
                       settings->warmup);
-    if (settings->grain_ns == 0)
-        settings->calibration = 0;
-    else if (settings->calibration == 0)
-        settings->calibration = grain_calibrate();
     if (backend->own_protocol != NULL) {
         settings->protocol = &backend->own_protocol->choice;
         settings->workers = 1;
@@ -72,7 +58,6 @@ static status count_workers(run *run, failure *failure)
     }
     TRY(group->join(layout, failure));
     group->share(&layout->run_id, sizeof layout->run_id);
-    group->share(&run->settings.calibration, sizeof run->settings.calibration);
     layout->workers = layout->processes;
     if (wanted > 0 && wanted != layout->processes)
         return reject(failure,
@@ -92,6 +77,18 @@ static status build_and_lay_out(run *run, failure *failure)
     return STATUS_OK;
 }
 
+static void calibrate(run *run)
+{
+    settings *settings = &run->settings;
+    if (network_mean_grain(&run->network, settings->grain_ns) == 0)
+        settings->calibration = 0;
+    else if (settings->calibration == 0 && run->layout.process == 0)
+        settings->calibration =
+            settings->calibrate != NULL ? settings->calibrate() : grain_calibrate();
+    if (joined_group(run) != NULL)
+        joined_group(run)->share(&settings->calibration, sizeof settings->calibration);
+}
+
 status run_prepare(run *run, const settings *settings, failure *failure)
 {
     *run = (struct run){.settings = *settings};
@@ -104,7 +101,9 @@ status run_prepare(run *run, const settings *settings, failure *failure)
     TRY(count_workers(run, failure));
     if (status == STATUS_OK)
         status = build_and_lay_out(run, failure);
-    return agree(run, status, failure);
+    TRY(agree(run, status, failure));
+    calibrate(run);
+    return STATUS_OK;
 }
 
 static status set_up(run *run, simulation **simulation, monitor *monitor, failure *failure)
@@ -144,14 +143,17 @@ status run_execute(run *run, monitor *monitor, failure *failure)
     status status = agree(run, set_up(run, &simulation, monitor, failure), failure);
     if (status == STATUS_OK)
         status = simulate(run, simulation, failure);
+    if (run->settings.log_sink != NULL && joined_group(run) != NULL)
+        joined_group(run)->gather_log(simulation != NULL ? &simulation->log : NULL);
+    if (run->settings.log_sink != NULL && simulation != NULL)
+        log_release(&simulation->log, &run->network, MOMENT_NEVER);
     simulation_destroy(simulation);
     return status;
 }
 
 void run_free(run *run)
 {
-    free(run->outcome.statistics);
-    free(run->outcome.link_watches);
+    outcome_free(&run->outcome);
     mapping_free(&run->mapping);
     network_free(&run->network);
 }

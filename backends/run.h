@@ -2,6 +2,7 @@
 #pragma once
 
 #include "backends/backend.h"
+#include "backends/options.h"
 
 typedef struct run {
     settings settings; /* with every default filled in */
@@ -11,8 +12,6 @@ typedef struct run {
     outcome outcome;
     uint64_t setup_ns; /* so far */
 } run;
-
-settings settings_default(void);
 
 static inline const backend *settings_backend(const settings *settings)
 {

@@ -11,7 +11,8 @@ static double run_slice(cluster *cluster, const step *slice)
 {
     (void)slice;
     const settings *settings = &cluster->simulation->settings;
-    flow_simulate(cluster, through_time(settings->end), 1 + 1000000 / (settings->grain_ns + 50));
+    flow_simulate(cluster, through_time(settings->end),
+                  1 + 1000000 / (cluster->simulation->mean_grain_ns + 50));
     return INFINITY;
 }
 

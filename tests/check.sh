@@ -10,10 +10,10 @@ sources() { find "${FOLDERS[@]}" -name "$1" -print0; }
 configure() { cmake -S . -B "$BUILD/$1" "${@:2}" >/dev/null; }
 compile() { cmake --build "$BUILD/$1" -j "$(nproc)" >/dev/null; }
 # suite NAME CTEST-OPTIONS...
-suite() { (cd "$BUILD/$1" && ctest --output-on-failure --no-tests=error "${@:2}"); }
+suite() { (cd "$BUILD/$1" && ctest --output-on-failure --no-tests=error -j "$(nproc)" "${@:2}"); }
 
 check_format() {
-    sources '*.[ch]' | xargs -0 clang-format --dry-run --Werror
+    { sources '*.[ch]' && sources '*.cpp'; } | xargs -0 clang-format --dry-run --Werror
 }
 
 check_scripts() {
@@ -37,6 +37,12 @@ check_tidy() {
         { grep -v ' warnings\? generated\.$' || true; }
 }
 
+check_install() {
+    cmake -S . -B "$BUILD" >/dev/null
+    cmake --build "$BUILD" -j "$(nproc)" --target ring >/dev/null
+    SOURCE=$PWD bash tests/e2e/install.sh
+}
+
 check_address() {
     configure address -DLOCKSTEP_SANITIZE=address,undefined -DCMAKE_BUILD_TYPE=Debug
     compile address
@@ -47,13 +53,13 @@ check_address() {
 check_thread() {
     configure thread -DLOCKSTEP_SANITIZE=thread -DCMAKE_BUILD_TYPE=Debug
     compile thread
-    (cd "$BUILD/thread" && setarch -R ctest --output-on-failure --no-tests=error -L threads)
+    (cd "$BUILD/thread" && setarch -R ctest --output-on-failure --no-tests=error -j "$(nproc)" -L threads)
 }
 
-[ $# -gt 0 ] || set -- format scripts warnings tidy address thread
+[ $# -gt 0 ] || set -- format scripts warnings tidy install address thread
 for name; do
     if ! declare -F "check_$name" >/dev/null; then
-        echo "There is no check '$name'. Choose from: format scripts warnings tidy address thread" >&2
+        echo "There is no check '$name'. Choose from: format scripts warnings tidy install address thread" >&2
         exit 2
     fi
     echo "== $name"

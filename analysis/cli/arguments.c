@@ -4,71 +4,23 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "core/base/number.h"
+#include "analysis/cli/log_output.h"
 
 static void push(word_list *list, char *word)
 {
     list->words[list->count++] = word;
 }
 
-/* A bare word that is no file is taken for a misspelt name. */
-static status choose_mapping(settings *settings, const char *value, failure *failure)
+static uint64_t bit_of(const option *setting)
 {
-    struct failure unknown;
-    settings->mapping = choice_find(mappers, "--mapping", value, &unknown);
-    settings->mapping_file = settings->mapping == NULL ? value : NULL;
-    if (settings->mapping != NULL)
-        return STATUS_OK;
-    if (strpbrk(value, "./") == NULL && access(value, F_OK) != 0)
-        return reject(failure, "%s, or a file", unknown.message);
-    settings->mapping = &file_mapper.choice;
-    return STATUS_OK;
+    return (uint64_t)1 << (setting - settings_options);
 }
 
-static status apply(arguments *arguments, const option *option, char *value, failure *failure)
+bool was_given(const arguments *arguments, const char *name)
 {
-    void *into = (char *)arguments + option->offset;
-    uint64_t whole = 0;
-    switch (option->kind) {
-    case OPTION_FLAG:
-        *(bool *)into = true;
-        break;
-    case OPTION_TEXT:
-        *(const char **)into = value;
-        break;
-    case OPTION_LIST:
-        push(into, value);
-        break;
-    case OPTION_CHOICE:
-        *(const choice **)into = choice_find(option->choices, option->name, value, failure);
-        return *(const choice **)into != NULL ? STATUS_OK : STATUS_BAD_INPUT;
-    case OPTION_MAPPING:
-        return choose_mapping(&arguments->settings, value, failure);
-    case OPTION_COUNT:
-        TRY(parse_whole(option->name, value, option->least, option->most, &whole, failure));
-        *(uint32_t *)into = (uint32_t)whole;
-        break;
-    case OPTION_WHOLE:
-        return parse_whole(option->name, value, option->least, option->most, into, failure);
-    case OPTION_TIME:
-        return parse_real(option->name, value, 0, INFINITY, into, failure);
-    case OPTION_DURATION:
-        return parse_duration(option->name, value, into, failure);
-    }
-    return STATUS_OK;
-}
-
-static const option *find_in(const option *table, const char *name, suggestion *suggestion)
-{
-    for (; table != NULL && table->name != NULL; table++) {
-        if (strcmp(table->name, name) == 0 ||
-            (table->short_name != NULL && strcmp(table->short_name, name) == 0))
-            return table;
-        suggestion_add(suggestion, table->name);
-    }
-    return NULL;
+    suggestion unused = suggestion_start(name);
+    return (arguments->settings_given & bit_of(option_find(settings_options, name, &unused))) != 0;
 }
 
 /* Takes "--name value", "--name=value", "-n value" or "-nvalue", and advances `*words` past it. */
@@ -84,9 +36,12 @@ static status take_option(arguments *arguments, const command *command, char ***
     snprintf(name, sizeof name, "%.*s", (int)length, word);
 
     suggestion suggestion = suggestion_start(is_long ? name : word);
-    const option *own = find_in(command->options, name, &suggestion);
-    const option *option =
-        own == NULL && command->takes_run_options ? find_in(run_options, name, &suggestion) : own;
+    const option *own = option_find(command->options, name, &suggestion);
+    const option *setting =
+        option_find(command->takes_settings ? settings_options : NULL, name, &suggestion);
+    const option *option = own != NULL ? own : setting;
+    if (option == NULL && command->takes_run_options)
+        option = option_find(run_options, name, &suggestion);
     if (option == NULL) {
         suggestion_add(&suggestion, "--help");
         suggestion_reject(&suggestion, "option", failure);
@@ -101,7 +56,10 @@ static status take_option(arguments *arguments, const command *command, char ***
     }
     for (; own == NULL && first < *words; first++)
         push(&arguments->forwarded, *first);
-    return apply(arguments, option, value, failure);
+    if (option != setting)
+        return option_apply(option, arguments, value, failure);
+    arguments->settings_given |= bit_of(setting);
+    return option_apply(setting, &arguments->settings, value, failure);
 }
 
 static status check_operands(const arguments *arguments, const command *command, failure *failure)
@@ -125,15 +83,21 @@ static bool asks_for_help(char **words)
     return false;
 }
 
+arguments arguments_default(void)
+{
+    return (arguments){.settings = settings_default(), .log = log_outputs[0]};
+}
+
 status arguments_parse(arguments *arguments, const command *command, char **words, failure *failure)
 {
-    *arguments = (struct arguments){.settings = settings_default(), .help = asks_for_help(words)};
+    *arguments = arguments_default();
+    arguments->help = asks_for_help(words);
     if (arguments->help)
         return STATUS_OK;
     size_t room = 1;
     while (words[room - 1] != NULL)
         room++;
-    word_list *lists[] = {&arguments->operands, &arguments->assignments, &arguments->forwarded};
+    word_list *lists[] = {&arguments->operands, &arguments->forwarded};
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
         lists[i]->words = calloc(room, sizeof(char *));
         if (lists[i]->words == NULL)
@@ -150,14 +114,12 @@ status arguments_parse(arguments *arguments, const command *command, char **word
         arguments->program = words + 1;
     while (*words != NULL && !command->takes_program && *++words != NULL)
         push(&arguments->operands, *words);
-    arguments->settings.assignments = (const char *const *)arguments->assignments.words;
-    arguments->settings.assignment_count = arguments->assignments.count;
     return check_operands(arguments, command, failure);
 }
 
 void arguments_free(arguments *arguments)
 {
     free(arguments->operands.words);
-    free(arguments->assignments.words);
+    settings_free(&arguments->settings);
     free(arguments->forwarded.words);
 }

@@ -10,13 +10,16 @@ typedef struct word_list {
 
 typedef struct arguments {
     word_list operands;
-    word_list assignments;
     word_list forwarded; /* the options of `run`, as typed, for passing on to another process */
     char **program;      /* what follows "--", or NULL */
     settings settings;
+    uint64_t settings_given; /* a bit for each row of settings_options */
     bool help;
     bool json;
     bool all_statistics;
+    bool statistics_csv;
+    uint32_t replications; /* 0 for a single run */
+    const choice *log;
     const char *output;
     const char *baseline;
     const choice *level;
@@ -25,31 +28,7 @@ typedef struct arguments {
     uint32_t baseline_run_number;
 } arguments;
 
-typedef enum option_kind {
-    OPTION_FLAG,     /* bool */
-    OPTION_TEXT,     /* const char * */
-    OPTION_LIST,     /* word_list */
-    OPTION_CHOICE,   /* const choice * */
-    OPTION_MAPPING,  /* a choice, or else a file; sets both in the settings */
-    OPTION_COUNT,    /* uint32_t */
-    OPTION_WHOLE,    /* uint64_t */
-    OPTION_TIME,     /* double, from 0 */
-    OPTION_DURATION, /* uint64_t nanoseconds */
-} option_kind;
-
-typedef struct option {
-    const char *name;
-    const char *short_name;
-    const char *value_name;
-    const char *help;
-    option_kind kind;
-    size_t offset; /* in arguments */
-    const choice *const *choices;
-    uint64_t least;
-    uint64_t most;
-} option;
-
-/* A table of options ends with a NULL name. */
+/* What `run` takes beside the settings. */
 extern const option run_options[];
 
 typedef struct command {
@@ -57,6 +36,7 @@ typedef struct command {
     const char *usage;
     const char *example;
     const option *options; /* its own; may be NULL */
+    bool takes_settings;
     bool takes_run_options;
     bool takes_program;
     const char *operand_name;
@@ -66,9 +46,14 @@ typedef struct command {
     int (*run)(arguments *arguments, failure *failure);
 } command;
 
+arguments arguments_default(void);
+
 /* `words` follow the command's name and end with NULL. `arguments` must be freed either way. */
 status arguments_parse(arguments *arguments, const command *command, char **words,
                        failure *failure);
 void arguments_free(arguments *arguments);
+
+/* Whether the user typed this row of settings_options. */
+bool was_given(const arguments *arguments, const char *name);
 
 #define AT(member) .offset = offsetof(arguments, member)

@@ -18,9 +18,8 @@ void print_overview(const choice *const *commands, FILE *out)
           out);
 }
 
-static void add_options(table *table, const option *option)
+static void add_options(table *table, const option *option, const void *defaults)
 {
-    const arguments defaults = {.settings = settings_default()};
     for (; option != NULL && option->name != NULL; option++) {
         char cell[256];
         bool has_short = option->short_name != NULL;
@@ -29,7 +28,7 @@ static void add_options(table *table, const option *option)
                  option->value_name != NULL ? option->value_name : "");
         TABLE_ROW(table, cell, option->help);
         for (const choice *const *row = option->choices; row != NULL && *row != NULL; row++) {
-            const choice *const *chosen = (const void *)((const char *)&defaults + option->offset);
+            const choice *const *chosen = (const void *)((const char *)defaults + option->offset);
             char summary[256];
             snprintf(cell, sizeof cell, "    %s", (*row)->name);
             snprintf(summary, sizeof summary, "  %s%s", (*row)->summary,
@@ -44,9 +43,10 @@ void print_help(const command *command, FILE *out)
     fprintf(out, "lockstep %s: %s\n\nUsage: %s\n", command->choice.name, command->choice.summary,
             command->usage);
     table table = table_start("l");
-    add_options(&table, command->options);
-    if (command->takes_run_options)
-        add_options(&table, run_options);
+    const arguments defaults = arguments_default();
+    add_options(&table, command->options, &defaults);
+    add_options(&table, command->takes_settings ? settings_options : NULL, &defaults.settings);
+    add_options(&table, command->takes_run_options ? run_options : NULL, &defaults);
     TABLE_ROW(&table, "-h, --help", "show this");
     table_finish(&table, "Options:", out);
     fprintf(out, "\nExample:\n  %s\n", command->example);

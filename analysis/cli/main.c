@@ -5,8 +5,13 @@
 #include "analysis/report/table.h"
 
 static const choice *const commands[] = {
-    &run_command.choice,     &record_command.choice, &analyze_command.choice,
-    &compare_command.choice, &models_command.choice, NULL,
+    &run_command.choice,
+    &record_command.choice,
+    &analyze_command.choice,
+    &compare_command.choice,
+    &verify_command.choice,
+    &models_command.choice,
+    NULL,
 };
 
 static void complain(const char *severity, const char *message)

@@ -1,59 +1,69 @@
-#include <string.h>
-
 #include "analysis/cli/commands.h"
+#include "analysis/load/model_source.h"
 #include "analysis/report/table.h"
-#include "core/base/number.h"
 #include "core/engine/parameters.h"
 #include "core/models/models.h"
 
-const ls_model *find_model(const char *name, failure *failure)
+static const char *or_empty(const char *text)
 {
-    suggestion suggestion = suggestion_start(name);
-    for (const ls_model *const *model = built_in_models; *model != NULL; model++) {
-        if (strcmp((*model)->name, name) == 0)
-            return *model;
-        suggestion_add(&suggestion, (*model)->name);
-    }
-    suggestion_reject(&suggestion, "model", failure);
-    return NULL;
+    return text != NULL ? text : "";
 }
 
-static void describe_model(const ls_model *model)
+static void add_parameter(void *table, const ls_parameter *parameter)
 {
-    printf("%s: %s\nIt runs to time %g unless --end says otherwise.\n", model->name, model->summary,
-           model->end);
+    char range[80] = "";
+    double most = parameter_most(parameter);
+    if (parameter->kind != LS_TEXT && most >= 0x1p53)
+        snprintf(range, sizeof range, "from %g", parameter->least);
+    else if (parameter->kind != LS_TEXT)
+        snprintf(range, sizeof range, "%g to %g", parameter->least, most);
+    TABLE_ROW(table, parameter->name, parameter->fallback != NULL ? parameter->fallback : "(none)",
+              or_empty(parameter->unit), range, or_empty(parameter->help));
+}
+
+static void describe_model(const model_source *source)
+{
+    const ls_model *model = source->model;
+    print_plain(model->name, stdout);
+    fputs(model->summary != NULL ? ": " : "", stdout);
+    print_plain(or_empty(model->summary), stdout);
+    if (model->end > 0)
+        printf("\nIt runs to time %g unless --end says otherwise.\n", model->end);
+    else
+        puts("\nIt needs --end.");
+    if (source->file == NULL && parameter_count(model) == 0)
+        return;
     table table = table_start("lrl");
     TABLE_ROW(&table, "name", "default", "unit", "range", "meaning");
-    for (size_t i = 0; i < parameter_count(model); i++) {
-        const ls_parameter *parameter = &model->parameters[i];
-        char range[80];
-        snprintf(range, sizeof range, "%g to %g", parameter->least, parameter->most);
-        TABLE_ROW(&table, parameter->name, format_exact(parameter->fallback).text, parameter->unit,
-                  range, parameter->help);
-    }
+    for (size_t i = 0; i < parameter_count(model); i++)
+        add_parameter(&table, &model->parameters[i]);
+    if (source->file != NULL)
+        network_file_list(source->file, add_parameter, &table);
     table_finish(&table, "Parameters (-p NAME=VALUE):", stdout);
 }
 
 static int list_models(arguments *arguments, failure *failure)
 {
     if (arguments->operands.count > 0) {
-        const ls_model *model = find_model(arguments->operands.words[0], failure);
-        if (model == NULL)
-            return STATUS_BAD_INPUT;
-        describe_model(model);
-        return STATUS_OK;
+        model_source source = {0};
+        status status =
+            model_source_open(&source, arguments->operands.words[0], &arguments->settings, failure);
+        if (status == STATUS_OK)
+            describe_model(&source);
+        model_source_close(&source);
+        return (int)status;
     }
     for (const ls_model *const *model = built_in_models; *model != NULL; model++) {
         if (model != built_in_models)
             putchar('\n');
-        describe_model(*model);
+        describe_model(&(model_source){.model = *model});
     }
     return STATUS_OK;
 }
 
 const command models_command = {
     .choice = {"models", "list the models and their parameters"},
-    .usage = "lockstep models [MODEL]",
+    .usage = "lockstep models [MODEL]\n" MODEL_KINDS,
     .example = "lockstep models factory",
     .most_operands = 1,
     .run = list_models,

@@ -35,8 +35,8 @@ static void *follow(void *argument)
         double gst = atomic_load_explicit(&progress->monitor->gst, memory_order_relaxed);
         double done = progress->end > 0 ? fmin(gst / progress->end, 1) : 0;
         double elapsed = (double)(clock_wall() - began) * 1e-9;
-        fprintf(stderr, CLEAR_LINE "time %s of %s (%.0f %%), about %s left", words_number(gst).text,
-                words_number(progress->end).text, 100 * done,
+        fprintf(stderr, CLEAR_LINE "%s %s of %s (%.0f %%), about %s left", progress->unit,
+                words_number(gst).text, words_number(progress->end).text, 100 * done,
                 words_seconds(done > 0 ? ceil(elapsed * (1 - done) / done) : NAN).text);
         fflush(stderr);
     } while (!finished_within(progress, 250000000));
@@ -45,9 +45,9 @@ static void *follow(void *argument)
     return NULL;
 }
 
-void progress_start(progress *progress, const monitor *monitor, double end)
+void progress_start(progress *progress, const monitor *monitor, const char *unit, double end)
 {
-    *progress = (struct progress){.monitor = monitor, .end = end};
+    *progress = (struct progress){.monitor = monitor, .unit = unit, .end = end};
     if (!isatty(STDERR_FILENO) && getenv(TERMINAL_VARIABLE) == NULL)
         return;
     sem_init(&progress->finished, 0, 0);

@@ -8,6 +8,7 @@
 
 typedef struct progress {
     const monitor *monitor;
+    const char *unit; /* of the monitor's GST */
     double end;
     bool running;
     sem_t finished;
@@ -15,7 +16,7 @@ typedef struct progress {
 } progress;
 
 /* Does nothing unless standard error is a terminal, and shows nothing for the first second. */
-void progress_start(progress *progress, const monitor *monitor, double end);
+void progress_start(progress *progress, const monitor *monitor, const char *unit, double end);
 void progress_stop(progress *progress);
 
 /* A launcher gives its processes pipes. This tells them that there is a terminal behind those. */

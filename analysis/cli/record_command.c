@@ -1,7 +1,7 @@
 #include <inttypes.h>
-#include <stdlib.h>
 
 #include "analysis/cli/commands.h"
+#include "analysis/cli/prepare.h"
 #include "analysis/cli/rerun.h"
 #include "analysis/cli/signals.h"
 #include "analysis/record/recorder.h"
@@ -18,7 +18,8 @@ static int record_words(const arguments *arguments, char *const *words, uint32_t
     TRY(record(&recording, failure));
     if (recording.lost_events > 0)
         warn("LTTng lost %" PRIu64 " events, so the trace is incomplete", recording.lost_events);
-    if (recording.exit_status == 0 && !arguments->json && arguments->program == NULL) {
+    if (recording.exit_status == 0 && !arguments->json && !arguments->statistics_csv &&
+        arguments->program == NULL) {
         fputs("\nRecorded in ", stdout);
         print_plain(arguments->output, stdout);
         puts("; `lockstep analyze` explains it.");
@@ -33,16 +34,16 @@ static int record_model(const arguments *arguments, failure *failure)
     if (group != NULL && group->is_member())
         return reject(failure, "record the launcher instead: lockstep record -o DIR -- mpirun ... "
                                "lockstep run ...");
-    run run;
+    prepared prepared;
     rerun rerun = {0};
-    int exit_status = (int)prepare_from(arguments, &run, failure);
+    int exit_status = (int)prepare_from(arguments, &prepared, failure);
     if (exit_status == 0)
-        exit_status = (int)rerun_make(&rerun, arguments, &run, failure);
-    uint32_t processes = group != NULL ? run.layout.workers : 1;
-    run_free(&run);
+        exit_status = (int)rerun_make(&rerun, arguments, &prepared.run, failure);
+    uint32_t processes = group != NULL ? prepared.run.layout.workers : 1;
+    prepared_free(&prepared);
     if (exit_status == 0)
         exit_status = record_words(arguments, rerun.command, processes, failure);
-    free(rerun.command);
+    rerun_free(&rerun);
     return exit_status;
 }
 
@@ -75,9 +76,10 @@ static const option options[] = {
 const command record_command = {
     .choice = {"record", "run a model and record it with LTTng"},
     .usage = "lockstep record MODEL -o DIR [OPTIONS]\n"
-             "       lockstep record -o DIR -- PROGRAM [ARGUMENTS]",
+             "       lockstep record -o DIR -- PROGRAM [ARGUMENTS]\n" MODEL_KINDS,
     .example = "lockstep record factory --backend active --grain 25us --end 100 -o my-trace",
     .options = options,
+    .takes_settings = true,
     .takes_run_options = true,
     .takes_program = true,
     .most_operands = 1,

@@ -2,39 +2,47 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "analysis/cli/calibration.h"
-#include "analysis/cli/commands.h"
-
-status prepare_from(const arguments *arguments, run *run, failure *failure)
+void rerun_add(rerun *rerun, const char *format, ...)
 {
-    *run = (struct run){0};
-    settings settings = arguments->settings;
-    settings.model = find_model(arguments->operands.words[0], failure);
-    if (settings.model == NULL)
-        return STATUS_BAD_INPUT;
-    if (settings.grain_ns > 0 && settings.calibration == 0)
-        settings.calibration = shared_calibration();
-    return run_prepare(run, &settings, failure);
+    va_list arguments;
+    va_start(arguments, format);
+    if (!rerun->out_of_memory && ARRAY_RESERVE(rerun->command, rerun->capacity, rerun->count + 2) &&
+        vasprintf(&rerun->command[rerun->count], format, arguments) >= 0)
+        rerun->command[++rerun->count] = NULL;
+    else
+        rerun->out_of_memory = true;
+    va_end(arguments);
+}
+
+status rerun_check(const rerun *rerun, failure *failure)
+{
+    return rerun->out_of_memory ? out_of_memory(failure) : STATUS_OK;
 }
 
 status rerun_make(rerun *rerun, const arguments *arguments, const run *run, failure *failure)
 {
-    const word_list *options = &arguments->forwarded;
-    if (realpath("/proc/self/exe", rerun->program) == NULL)
+    char program[PATH_MAX];
+    const char *model = arguments->operands.words[0];
+    if (realpath("/proc/self/exe", program) == NULL)
         return give_up(failure, "cannot find this program's own file: %s", strerror(errno));
-    char **word = rerun->command = calloc(options->count + 5, sizeof *word);
-    if (word == NULL)
-        return out_of_memory(failure);
-    *word++ = rerun->program;
-    *word++ = "run";
-    *word++ = arguments->operands.words[0];
-    word = mempcpy(word, options->words, options->count * sizeof *word);
-    snprintf(rerun->calibration, sizeof rerun->calibration, "--calibration=%" PRIu64,
-             run->settings.calibration);
+    rerun_add(rerun, "%s", program);
+    rerun_add(rerun, "run");
+    rerun_add(rerun, "%s%s", model[0] == '-' ? "./" : "", model);
+    for (size_t i = 0; i < arguments->forwarded.count; i++)
+        rerun_add(rerun, "%s", arguments->forwarded.words[i]);
     if (run->settings.calibration > 0)
-        *word = rerun->calibration;
-    return STATUS_OK;
+        rerun_add(rerun, "--calibration=%" PRIu64, run->settings.calibration);
+    return rerun_check(rerun, failure);
+}
+
+void rerun_free(rerun *rerun)
+{
+    while (rerun->count > 0)
+        free(rerun->command[--rerun->count]);
+    free(rerun->command);
 }

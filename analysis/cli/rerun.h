@@ -1,18 +1,23 @@
-/* Getting a run ready, here or in another process of this program. */
+/* The `lockstep run` command line that repeats a prepared run in another process. */
 #pragma once
-
-#include <limits.h>
 
 #include "analysis/cli/arguments.h"
 
-/* Prepares the run that the arguments ask for. `run` must be freed even after a failure. */
-status prepare_from(const arguments *arguments, run *run, failure *failure);
-
-/* The `lockstep run` command line that repeats a prepared run, with the same calibration. */
+/* It starts zeroed, and owns its words. */
 typedef struct rerun {
-    char **command; /* the caller frees it */
-    char program[PATH_MAX];
-    char calibration[48];
+    char **command; /* ends with NULL */
+    size_t count;
+    size_t capacity;
+    bool out_of_memory;
 } rerun;
 
+/* The user's model and options, with the calibration of `run`. It must be freed either way. */
 status rerun_make(rerun *rerun, const arguments *arguments, const run *run, failure *failure);
+
+/* Adds a word. Of an option that is given twice, the last counts. */
+void rerun_add(rerun *rerun, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Fails if there was no memory for some word. */
+status rerun_check(const rerun *rerun, failure *failure);
+
+void rerun_free(rerun *rerun);

@@ -3,8 +3,14 @@
 
 #include <stdio.h>
 
-#include "backends/run.h"
+#include "backends/replications.h"
 
-/* Unless `all_statistics`, the LPs of each type are merged, in LP order. */
-void results_text(const run *run, bool all_statistics, FILE *out);
-status results_json(const run *run, FILE *out, failure *failure);
+typedef struct results {
+    const run *run;
+    const replications *replications; /* NULL for a single run */
+} results;
+
+/* If there are many statistics, the LPs of each type are merged, unless `all_statistics`. */
+status results_text(const results *results, bool all_statistics, FILE *out, failure *failure);
+status results_json(const results *results, FILE *out, failure *failure);
+void results_csv(const results *results, FILE *out);

@@ -1,6 +1,5 @@
-#include <stdlib.h>
-
 #include "analysis/cli/commands.h"
+#include "analysis/cli/prepare.h"
 #include "analysis/cli/progress.h"
 #include "analysis/cli/rerun.h"
 #include "analysis/cli/results.h"
@@ -10,36 +9,82 @@
 static int launch(const arguments *arguments, run *run, failure *failure)
 {
     const process_group *group = settings_backend(&run->settings)->processes;
-    uint32_t count = run->layout.workers;
-    rerun rerun;
-    TRY(rerun_make(&rerun, arguments, run, failure));
+    rerun rerun = {0};
+    int exit_status = 0;
+    status status = rerun_make(&rerun, arguments, run, failure);
     network_free(&run->network);
     progress_pass_on();
-    int exit_status = 0;
-    status status = group->launch(rerun.command, count, signals_catch(), &exit_status, failure);
-    free(rerun.command);
+    if (status == STATUS_OK)
+        status = group->launch(rerun.command, run->layout.workers, signals_catch(), &exit_status,
+                               failure);
+    rerun_free(&rerun);
     if (status == STATUS_OK && exit_status > STATUS_BAD_INPUT && signals_exit_status(0) == 0)
         status = give_up(failure, "a process of the run ended with status %d", exit_status);
     return status != STATUS_OK ? (int)status : signals_exit_status(exit_status);
 }
 
-static int execute(const arguments *arguments, run *run, monitor *monitor, failure *failure)
+static void warn_of_crowding(uint32_t workers, uint32_t cpus)
 {
-    const layout *layout = &run->layout;
-    bool speaks = layout->process == 0;
+    if (workers > cpus)
+        warn("%u workers share %u CPU%s, so the run will be slower than with --workers %u", workers,
+             cpus, cpus == 1 ? "" : "s", cpus);
+}
+
+static status print(const arguments *arguments, const run *run, const replications *replications,
+                    failure *failure)
+{
+    results results = {run, replications};
+    if (arguments->json)
+        return results_json(&results, stdout, failure);
+    if (!arguments->statistics_csv)
+        return results_text(&results, arguments->all_statistics, stdout, failure);
+    results_csv(&results, stdout);
+    return STATUS_OK;
+}
+
+static status execute(const arguments *arguments, run *run, monitor *monitor, failure *failure)
+{
+    bool speaks = run->layout.process == 0;
     progress progress = {0};
-    if (speaks && layout->workers > layout->cpus)
-        warn("%u workers share %u CPU%s, so the run will be slower than with --workers %u",
-             layout->workers, layout->cpus, layout->cpus == 1 ? "" : "s", layout->cpus);
-    if (speaks)
-        progress_start(&progress, monitor, run->settings.end);
+    if (speaks) {
+        warn_of_model(run);
+        warn_of_crowding(run->layout.workers, run->layout.cpus);
+        progress_start(&progress, monitor, "time", run->settings.end);
+    }
     status status = run_execute(run, monitor, failure);
     progress_stop(&progress);
-    TRY(status);
-    if (speaks && arguments->json)
-        TRY(results_json(run, stdout, failure));
-    else if (speaks)
-        results_text(run, arguments->all_statistics, stdout);
+    return status == STATUS_OK && speaks ? print(arguments, run, NULL, failure) : status;
+}
+
+static status execute_many(const arguments *arguments, run *run, monitor *monitor, failure *failure)
+{
+    uint32_t workers =
+        arguments->settings.workers > 0 ? arguments->settings.workers : run->layout.cpus;
+    if (arguments->settings.backend == run->settings.backend && arguments->settings.workers == 0)
+        workers = 1;
+    else if (was_given(arguments, "--backend") &&
+             arguments->settings.backend != run->settings.backend)
+        warn("--backend is ignored: each worker runs whole replications on the sequential "
+             "simulator");
+    warn_of_model(run);
+    warn_of_crowding(workers, run->layout.cpus);
+    progress progress;
+    replications replications;
+    progress_start(&progress, monitor, "replication", arguments->replications);
+    status status =
+        replicate(run, arguments->replications, workers, monitor, &replications, failure);
+    progress_stop(&progress);
+    if (status == STATUS_OK)
+        status = print(arguments, run, &replications, failure);
+    replications_free(&replications);
+    return status;
+}
+
+static int carry_out(const arguments *arguments, run *run, monitor *monitor, failure *failure)
+{
+    if (run_needs_launch(run))
+        return launch(arguments, run, failure);
+    TRY((arguments->replications > 0 ? execute_many : execute)(arguments, run, monitor, failure));
     return run->outcome.stop == STOP_INTERRUPTED ? signals_exit_status(0) : 0;
 }
 
@@ -47,29 +92,29 @@ static int run_model(arguments *arguments, failure *failure)
 {
     const process_group *group = settings_backend(&arguments->settings)->processes;
     monitor *monitor = signals_catch();
-    run run;
-    int exit_status = (int)prepare_from(arguments, &run, failure);
+    prepared prepared;
+    int exit_status = (int)prepare_from(arguments, &prepared, failure);
     if (exit_status == 0)
-        exit_status = run_needs_launch(&run) ? launch(arguments, &run, failure)
-                                             : execute(arguments, &run, monitor, failure);
+        exit_status = carry_out(arguments, &prepared.run, monitor, failure);
     if (group != NULL && group->is_member()) {
         /* A launcher kills the rest once one process exits with an error. So only the first does,
          * which is also the one that prints. */
-        if (run.layout.process > 0) {
+        if (prepared.run.layout.process > 0) {
             *failure = (struct failure){STATUS_OK, ""};
             exit_status = 0;
         }
         fflush(stdout);
         group->leave();
     }
-    run_free(&run);
+    prepared_free(&prepared);
     return exit_status;
 }
 
 const command run_command = {
     .choice = {"run", "simulate a model and print its statistics"},
-    .usage = "lockstep run MODEL [OPTIONS]",
+    .usage = "lockstep run MODEL [OPTIONS]\n" MODEL_KINDS,
     .example = "lockstep run factory --backend cilk --workers 2 --grain 1us -p lines=10",
+    .takes_settings = true,
     .takes_run_options = true,
     .operand_name = "the model",
     .least_operands = 1,

@@ -1,7 +1,5 @@
 #include "analysis/metrics/ledger.h"
 
-#include <string.h>
-
 enum {
     /* A writer that LTTng blocks sleeps 100 ms at a time; emitting never takes that long. */
     STALL_NS = 95000000,
@@ -16,9 +14,8 @@ static status damaged(failure *failure, const char *what)
 /* Replaces a string that is about to go by a lasting copy. */
 static bool keep(ledger *ledger, const char **text)
 {
-    size_t size = strlen(*text) + 1;
-    char *copy = arena_allocate(&ledger->result.memory, size, 1);
-    *text = copy != NULL ? memcpy(copy, *text, size) : "";
+    const char *copy = arena_copy_text(&ledger->result.memory, *text);
+    *text = copy != NULL ? copy : "";
     return copy != NULL;
 }
 

@@ -41,7 +41,7 @@ static status await_ready(pid_t *child, const sigset_t *ready, failure *failure)
     return give_up(failure, "lttng-sessiond was not ready within %d s", PATIENCE_MS / 1000);
 }
 
-static status start(session_daemon *daemon, process_flags flags, failure *failure)
+static status start(session_daemon *daemon, child_flags flags, failure *failure)
 {
     char *command[] = {"lttng-sessiond", "--no-kernel", "--sig-parent", "--quiet", NULL};
     sigset_t ready;
@@ -50,7 +50,7 @@ static status start(session_daemon *daemon, process_flags flags, failure *failur
     sigaddset(&ready, SIGUSR1);
     pthread_sigmask(SIG_BLOCK, &ready, &before);
     status status =
-        process_start(command, flags | PROCESS_SILENT | PROCESS_OWN_GROUP, &daemon->child, failure);
+        child_start(command, flags | CHILD_SILENT | CHILD_OWN_GROUP, &daemon->child, failure);
     if (status == STATUS_OK) {
         status = await_ready(&daemon->child, &ready, failure);
     } else {
@@ -67,7 +67,7 @@ static status acquire_private(session_daemon *daemon, failure *failure)
     daemon->has_home = true;
     setenv("LTTNG_HOME", daemon->home.path, 1);
     /* A member of the tracing group is always connected to root's daemon, if there is one. */
-    return lttng_session_daemon_alive() == 1 ? STATUS_OK : start(daemon, PROCESS_PLAIN, failure);
+    return lttng_session_daemon_alive() == 1 ? STATUS_OK : start(daemon, CHILD_PLAIN, failure);
 }
 
 static status acquire_system_wide(session_daemon *daemon, failure *failure)
@@ -77,7 +77,7 @@ static status acquire_system_wide(session_daemon *daemon, failure *failure)
         return give_up(failure, "cannot lock %s: %s", LOCK_PATH, strerror(errno));
     if (lttng_session_daemon_alive() == 1)
         return STATUS_OK;
-    status status = start(daemon, PROCESS_OUTLIVES, failure);
+    status status = start(daemon, CHILD_OUTLIVES, failure);
     if (pwrite(daemon->lock, &daemon->child, sizeof daemon->child, 0) < 0 && status == STATUS_OK)
         return give_up(failure, "cannot write %s: %s", LOCK_PATH, strerror(errno));
     return status;
@@ -118,7 +118,7 @@ static void stop(pid_t process)
         }
         poll(NULL, 0, POLL_MS);
     }
-    process_wait(process);
+    child_wait(process);
 }
 
 /* Who listens on the system-wide socket, or 0. A stored pid alone might have been reused. */

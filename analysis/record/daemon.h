@@ -7,8 +7,8 @@
 
 #include <stdbool.h>
 
+#include "core/base/child.h"
 #include "core/base/files.h"
-#include "core/base/process.h"
 
 typedef struct session_daemon {
     pid_t child; /* if this process started it */

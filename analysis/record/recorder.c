@@ -44,9 +44,9 @@ static status run_command(recording *recording, const session *session, failure 
     unsetenv("LTTNG_UST_REGISTER_TIMEOUT");
     TRY(doorman_start(&doorman, session, failure));
     pid_t child = 0;
-    status status = process_start(recording->command, PROCESS_PLAIN, &child, failure);
+    status status = child_start(recording->command, CHILD_PLAIN, &child, failure);
     if (status == STATUS_OK)
-        recording->exit_status = process_wait_relaying(child, recording->interrupt, SIGTERM);
+        recording->exit_status = child_wait_relaying(child, recording->interrupt, SIGTERM);
     doorman_stop(&doorman);
     return status;
 }

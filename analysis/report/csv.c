@@ -20,8 +20,7 @@ void csv_text(const char *text, FILE *out)
     fputc('"', out);
 }
 
-/* Writes each figure after a comma, and ends the row. */
-static void end_row(const double *figures, size_t count, FILE *out)
+void csv_end_row(const double *figures, size_t count, FILE *out)
 {
     for (size_t i = 0; i < count; i++) {
         fputc(',', out);
@@ -32,7 +31,7 @@ static void end_row(const double *figures, size_t count, FILE *out)
 }
 
 #define END_ROW(out, ...)                                                                          \
-    end_row((double[]){__VA_ARGS__}, sizeof((double[]){__VA_ARGS__}) / sizeof(double), out)
+    csv_end_row((double[]){__VA_ARGS__}, sizeof((double[]){__VA_ARGS__}) / sizeof(double), out)
 
 static void write_summary(const analysis *analysis, const comparison *against, FILE *out)
 {
@@ -73,7 +72,7 @@ static void write_workers(const analysis *analysis, const comparison *against, F
     fputc('\n', out);
     for (uint32_t id = 0; id < analysis->config.workers; id++) {
         fprintf(out, "%u,%" PRIu64, id, analysis->workers[id].events);
-        end_row(analysis->workers[id].costs, COST_OTHER + 1, out);
+        csv_end_row(analysis->workers[id].costs, COST_OTHER + 1, out);
     }
 }
 

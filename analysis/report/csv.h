@@ -17,3 +17,6 @@ extern const choice *const csv_tables[];
 
 /* Writes text as one cell that a spreadsheet will not take for a formula. */
 void csv_text(const char *text, FILE *out);
+
+/* Writes each figure after a comma, and ends the row. */
+void csv_end_row(const double *figures, size_t count, FILE *out);

@@ -52,7 +52,7 @@ json_t *json_run(const run_config_record *config, const run_end_record *end, boo
         {"cpus", count(config->cpus)},
         {"cpu_set", json_text(config->cpu_set)},
         {"grain_seconds", json_figure((double)config->grain_ns / 1e9)},
-        {"calibration", count_if(config->grain_ns > 0, config->calibration)},
+        {"calibration", count_if(config->calibration > 0, config->calibration)},
         {"seed", count(config->seed)},
         {"end", json_figure(config->end)},
         {"warmup", json_figure(config->warmup)},

@@ -25,8 +25,8 @@ void text_run_heading(const run_config_record *config, const run_end_record *end
              config->pool, words_seconds((double)config->grain_ns * 1e-9).text, config->seed);
     print_plain(line, out);
     double wall = (double)end->wall_ns * 1e-9;
-    fprintf(out, "\n%s LPs, %s events", words_count(config->lps).text,
-            words_count(end->events).text);
+    fprintf(out, "\n%s LP%s, %s event%s", words_count(config->lps).text, plural(config->lps),
+            words_count(end->events).text, plural(end->events));
     if (end->steps > 0)
         fprintf(out, ", %s step%s", words_count(end->steps).text, plural(end->steps));
     fprintf(out, " in %s (%s events/s)\n", words_seconds(wall).text,

@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-#include "backends/active/fiber.h"
 #include "backends/barrier.h"
 #include "backends/team.h"
+#include "core/base/fiber.h"
 
 /* A kernel thread's side of a step. */
 typedef struct carrier {
@@ -52,7 +52,7 @@ void active_barrier(active_thread *self, report report)
     carrier *carrier = self->carrier;
     carrier->report = report_merge(carrier->report, report);
     probe_spawn_begin(&carrier->worker->probe);
-    fiber_switch(&self->fiber, &carrier->fiber);
+    fiber_switch(&self->fiber, &carrier->fiber, NULL);
     probe_spawn_end(&self->carrier->worker->probe, SPAWN_SWITCH);
 }
 
@@ -92,7 +92,7 @@ static uint32_t run_threads(scheduler *scheduler, carrier *carrier, uint64_t num
             if (count == 0) /* the step cannot end while this carrier holds a thread */
                 carrier->step = barrier_step(&scheduler->barrier);
             thread->carrier = carrier;
-            fiber_switch(&carrier->fiber, &thread->fiber);
+            fiber_switch(&carrier->fiber, &thread->fiber, NULL);
         }
     }
     return count;

@@ -6,6 +6,20 @@
 #include "backends/bsp/group.h"
 #include "backends/bsp/post_office.h"
 
+enum {
+    LOG_INTERVAL =
+        64 /* supersteps; gathering takes a further message, even if there are no lines */
+};
+
+static void release_log(worker *worker, moment gst)
+{
+    simulation *simulation = worker->simulation;
+    probe_phase(&worker->probe, PHASE_OTHER);
+    mpi_group.gather_log(&simulation->log);
+    if (!isinf(gst.time))
+        log_release(&simulation->log, simulation->network, gst);
+}
+
 static step end_superstep(post_office *office, const step *done, report own)
 {
     worker *worker = office->worker;
@@ -17,7 +31,10 @@ static step end_superstep(post_office *office, const step *done, report own)
     exchange_buffers(office->exchange);
     probe_phase(&worker->probe, PHASE_MAIL);
     report all = report_merge(own, post_office_unpack(office, done->number));
-    return simulation_next_step(worker->simulation, done->number, all);
+    step next = simulation_next_step(worker->simulation, done->number, all);
+    if (worker->simulation->log.sink != NULL && done->number % LOG_INTERVAL == 0)
+        release_log(worker, next.gst);
+    return next;
 }
 
 static void main_loop(post_office *office)

@@ -24,12 +24,32 @@ static void count_cpus(layout *layout)
     MPI_Allreduce(MPI_IN_PLACE, &layout->cpus, 1, MPI_UINT32_T, MPI_SUM, MPI_COMM_WORLD);
 }
 
+static void leave(void)
+{
+    int started = 0;
+    int finished = 0;
+    MPI_Initialized(&started);
+    MPI_Finalized(&finished);
+    if (started && !finished)
+        MPI_Finalize();
+}
+
+/* A process that exits with an error may be alone in that, and must not wait for the others. */
+static void leave_on_exit(int exit_status, void *unused)
+{
+    (void)unused;
+    if (exit_status == 0)
+        leave();
+}
+
 static status join(layout *layout, failure *failure)
 {
     int started = 0;
     MPI_Initialized(&started);
     if (!started && MPI_Init(NULL, NULL) != MPI_SUCCESS)
         return give_up(failure, "MPI did not start");
+    if (!started)
+        on_exit(leave_on_exit, NULL);
     int rank = 0;
     int size = 0;
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
@@ -83,12 +103,44 @@ static void combine(outcome *outcome)
     overlay(outcome->link_watches, outcome->link_watch_count * sizeof *outcome->link_watches);
 }
 
-static void leave(void)
+static void out_of_memory_for_log(void)
 {
-    int started = 0;
-    MPI_Initialized(&started);
-    if (started)
-        MPI_Finalize();
+    MPI_Comm_call_errhandler(MPI_COMM_WORLD, MPI_ERR_NO_MEM);
+}
+
+static void receive_log(model_log *log, int rank)
+{
+    MPI_Status envelope;
+    int words = 0;
+    MPI_Probe(rank, 0, MPI_COMM_WORLD, &envelope);
+    MPI_Get_count(&envelope, MPI_UINT64_T, &words);
+    size_t size = (size_t)words * sizeof(uint64_t);
+    char *bytes = malloc(size + 1);
+    if (bytes == NULL)
+        out_of_memory_for_log();
+    MPI_Recv(bytes, words, MPI_UINT64_T, rank, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    if (log != NULL && !log_unpack(log, bytes, size))
+        out_of_memory_for_log();
+    free(bytes);
+}
+
+/* The messages fall between two supersteps' own, since each rank's arrive in order. */
+static void gather_log(model_log *log)
+{
+    int rank = 0;
+    int ranks = 0;
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    for (int from = 1; rank == 0 && from < ranks; from++)
+        receive_log(log, from);
+    if (rank == 0)
+        return;
+    size_t size = 0;
+    char *bytes = log != NULL ? log_pack(log, &size) : NULL;
+    if ((log != NULL && bytes == NULL) || size / sizeof(uint64_t) > INT_MAX)
+        out_of_memory_for_log();
+    MPI_Send(bytes, (int)(size / sizeof(uint64_t)), MPI_UINT64_T, 0, 0, MPI_COMM_WORLD);
+    free(bytes);
 }
 
 const process_group mpi_group = {
@@ -98,5 +150,6 @@ const process_group mpi_group = {
     .share = share,
     .agree = agree,
     .combine = combine,
+    .gather_log = gather_log,
     .leave = leave,
 };

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "backends/bsp/group.h"
+#include "core/base/child.h"
 #include "core/base/files.h"
-#include "core/base/process.h"
 
 // clang-format off
 static const char *const open_mpi_options[] = {
@@ -43,10 +43,10 @@ static status run_mpirun(char *const *command, uint32_t count, const char *scrat
     memcpy(end, command, length * sizeof *command);
 
     pid_t launcher = 0;
-    status status = process_start((char *const *)words, PROCESS_OWN_GROUP, &launcher, failure);
+    status status = child_start((char *const *)words, CHILD_OWN_GROUP, &launcher, failure);
     free(words);
     if (status == STATUS_OK)
-        *exit_status = process_wait_relaying(launcher, &monitor->interrupt, LAUNCHER_INTERRUPT);
+        *exit_status = child_wait_relaying(launcher, &monitor->interrupt, LAUNCHER_INTERRUPT);
     else
         failure_prefix(failure, "the bsp backend needs Open MPI (Debian: openmpi-bin)");
     return status;

@@ -73,6 +73,13 @@ void *arena_allocate(arena *arena, size_t size, size_t alignment)
     return memory;
 }
 
+char *arena_copy_text(arena *arena, const char *text)
+{
+    size_t size = strlen(text) + 1;
+    char *copy = arena_allocate(arena, size, 1);
+    return copy != NULL ? memcpy(copy, text, size) : NULL;
+}
+
 void arena_free(arena *arena)
 {
     while (arena->blocks != NULL) {

@@ -40,4 +40,5 @@ typedef struct arena {
 
 /* Zeroed memory. `alignment` is a power of two. */
 void *arena_allocate(arena *arena, size_t size, size_t alignment);
+char *arena_copy_text(arena *arena, const char *text);
 void arena_free(arena *arena);

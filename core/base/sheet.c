@@ -23,7 +23,7 @@ static void rewind_with(sheet *sheet, char delimiter)
 
 status sheet_open(sheet *sheet, const char *path, failure *failure)
 {
-    TRY(text_file_read(path, &sheet->text, failure));
+    TRY(text_file_read(path, &sheet->text, &(bool){false}, failure));
     rewind_with(sheet, ',');
     return STATUS_OK;
 }

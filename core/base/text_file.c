@@ -1,5 +1,6 @@
 #include "core/base/text_file.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <iconv.h>
 #include <stdint.h>
@@ -19,15 +20,15 @@ typedef struct bytes {
 
 static status read_bytes(FILE *file, bytes *bytes, failure *failure)
 {
-    while (!feof(file)) {
+    do {
         if (bytes->size >= LARGEST_FILE)
             return reject(failure, "it is larger than the limit of 1 GiB");
         if (!ARRAY_RESERVE(bytes->data, bytes->capacity, bytes->size + 65536))
             return out_of_memory(failure);
-        bytes->size += fread(bytes->data + bytes->size, 1, bytes->capacity - bytes->size, file);
+        bytes->size += fread(bytes->data + bytes->size, 1, bytes->capacity - bytes->size - 1, file);
         if (ferror(file))
             return reject(failure, "%s", strerror(errno));
-    }
+    } while (!feof(file));
     return STATUS_OK;
 }
 
@@ -86,13 +87,34 @@ static void normalise(char *text)
     *text = '\0';
 }
 
-static status decode(const bytes *bytes, char *text, failure *failure)
+/* Leaves `name` as it is if the file declares nothing. */
+static bool find_charset(bytes *bytes, char name[static 32])
+{
+    bytes->data[bytes->size] = '\0';
+    for (const char *at = bytes->data; (at = strcasestr(at, "charset")) != NULL;) {
+        at += strlen("charset");
+        size_t marks = strspn(at, " \t=\"");
+        if (memchr(at, '=', marks) != NULL && sscanf(at + marks, "%31[A-Za-z0-9_-]", name) == 1)
+            return true;
+    }
+    return false;
+}
+
+static status decode(bytes *bytes, char *text, bool *guessed, failure *failure)
 {
     const char *encoding = detect_encoding(bytes);
+    char code_page[32] = "WINDOWS-1252";
     size_t size = 0;
-    if (!convert(bytes, encoding, text, &size) &&
-        (strcmp(encoding, "UTF-8") != 0 || !convert(bytes, "WINDOWS-1252", text, &size)))
-        return reject(failure, "it is not valid %s text; save it as UTF-8", encoding);
+    if (!convert(bytes, encoding, text, &size)) {
+        if (strcmp(encoding, "UTF-8") != 0)
+            return reject(failure, "it is not valid %s text; save it as UTF-8", encoding);
+        *guessed = !find_charset(bytes, code_page);
+        if (!convert(bytes, code_page, text, &size))
+            return reject(failure,
+                          "it is not valid UTF-8 or %s text; save it as UTF-8, or name its code "
+                          "page in it as charset=\"NAME\"",
+                          code_page);
+    }
     if (strlen(text) < size)
         return reject(failure,
                       "it holds a NUL byte, so it is not a text file; save it as plain text");
@@ -100,9 +122,10 @@ static status decode(const bytes *bytes, char *text, failure *failure)
     return STATUS_OK;
 }
 
-status text_file_read(const char *path, char **text, failure *failure)
+status text_file_read(const char *path, char **text, bool *guessed, failure *failure)
 {
     *text = NULL;
+    *guessed = false;
     FILE *file = fopen(path, "rbe");
     if (file == NULL)
         return reject(failure, "%s", strerror(errno));
@@ -111,7 +134,7 @@ status text_file_read(const char *path, char **text, failure *failure)
     fclose(file);
     if (status == STATUS_OK) {
         *text = malloc(3 * bytes.size + 1);
-        status = *text != NULL ? decode(&bytes, *text, failure) : out_of_memory(failure);
+        status = *text != NULL ? decode(&bytes, *text, guessed, failure) : out_of_memory(failure);
     }
     free(bytes.data);
     if (status != STATUS_OK) {
@@ -119,4 +142,23 @@ status text_file_read(const char *path, char **text, failure *failure)
         *text = NULL;
     }
     return status;
+}
+
+static size_t blank_at(const char *text)
+{
+    static const char *const unusual[] = {"\u00a0", "\u2009", "\u200b",
+                                          "\u202f", "\u3000", "\ufeff"};
+    for (size_t i = 0; (unsigned char)*text >= 0x80 && i < COUNT_OF(unusual); i++) {
+        if (strncmp(text, unusual[i], strlen(unusual[i])) == 0)
+            return strlen(unusual[i]);
+    }
+    return (unsigned char)*text < 0x80 && isspace((unsigned char)*text) ? 1 : 0;
+}
+
+size_t blanks_at(const char *text)
+{
+    size_t length = 0;
+    for (size_t more; (more = blank_at(text + length)) > 0;)
+        length += more;
+    return length;
 }

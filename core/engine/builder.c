@@ -1,14 +1,19 @@
 /* The building half of the model API, which fills a network. */
+#include "core/engine/builder.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/engine/network.h"
+#include "core/engine/lp_directory.h"
 #include "core/engine/parameters.h"
+#include "core/engine/process.h"
+#include "core/engine/statistic.h"
 
 struct ls_builder {
     network *network;
-    double *values;
+    parameter_value *values;
+    size_t warning_capacity;
     size_t group_capacity;
     size_t link_capacity;
     failure failure;
@@ -35,14 +40,59 @@ void ls_reject(ls_builder *builder, const char *format, ...)
     va_end(arguments);
 }
 
-double ls_parameter_value(ls_builder *builder, const char *name)
+void ls_warn(ls_builder *builder, const char *format, ...)
+{
+    network *network = builder->network;
+    failure warning;
+    va_list arguments;
+    va_start(arguments, format);
+    failure_set_list(&warning, STATUS_OK, format, arguments);
+    va_end(arguments);
+    const char *text = arena_copy_text(&network->memory, warning.message);
+    if (text != NULL &&
+        ARRAY_RESERVE(network->warnings, builder->warning_capacity, network->warning_count + 1))
+        network->warnings[network->warning_count++] = text;
+    else
+        note_no_memory(builder);
+}
+
+static parameter_value value_of(ls_builder *builder, const char *name)
 {
     size_t index = 0;
     failure failure;
     if (parameter_find(builder->network->model, name, strlen(name), &index, &failure) == STATUS_OK)
         return builder->values[index];
     ls_reject(builder, "%s", failure.message);
-    return 0;
+    return (parameter_value){"", 0};
+}
+
+double ls_parameter_value(ls_builder *builder, const char *name)
+{
+    return value_of(builder, name).number;
+}
+
+const char *ls_parameter_text(ls_builder *builder, const char *name)
+{
+    return value_of(builder, name).text;
+}
+
+const ls_model *builder_model(const ls_builder *builder)
+{
+    return builder->network->model;
+}
+
+void builder_set_grain(ls_builder *builder, uint64_t grain_ns)
+{
+    if (!failed(builder))
+        builder->network->groups[builder->network->group_count - 1].grain_ns = grain_ns;
+}
+
+void builder_describe(ls_builder *builder, const char *parameters)
+{
+    free(builder->network->parameters);
+    builder->network->parameters = strdup(parameters);
+    if (builder->network->parameters == NULL)
+        note_no_memory(builder);
 }
 
 void *ls_allocate_config(ls_builder *builder, size_t size)
@@ -55,23 +105,48 @@ void *ls_allocate_config(ls_builder *builder, size_t size)
     return memory;
 }
 
-static uint32_t count_metrics(const ls_lp_type *type)
+static uint32_t count_metrics(ls_builder *builder, const ls_lp_type *type)
 {
     uint32_t count = 0;
-    while (type->metrics != NULL && type->metrics[count].name != NULL)
-        count++;
+    for (; type->metrics != NULL && type->metrics[count].name != NULL; count++) {
+        const char *name = type->metrics[count].name;
+        bool is_fit = strchr(name, '.') == NULL && strlen(name) <= LONGEST_NAME;
+        for (uint32_t earlier = 0; earlier < count; earlier++)
+            is_fit &= strcmp(name, type->metrics[earlier].name) != 0;
+        if (!is_fit)
+            ls_reject(builder,
+                      "metric '%.240s' of type '%s' needs a short name of its own, with no dot",
+                      name, type->name);
+    }
     return count;
+}
+
+static void lay_out_state(ls_builder *builder, lp_group *group)
+{
+    const ls_lp_type *type = group->type;
+    if (type->state_size > (size_t)1 << 40)
+        ls_reject(builder, "the state of type '%s' is too large", type->name);
+    group->handler = type->process != NULL ? process_handle : type->event;
+    group->metric_count = count_metrics(builder, type);
+    group->statistics_offset = round_up(type->state_size, _Alignof(max_align_t));
+    group->process_offset = group->statistics_offset + group->metric_count * sizeof(statistic);
+    group->bytes = group->process_offset + (type->process != NULL ? sizeof(process) : 0);
 }
 
 static ls_lp_id add_group(ls_builder *builder, lp_group group)
 {
     network *network = builder->network;
     size_t name_size = strlen(group.name) + 1;
+    if (name_size == 1 && !group.numbered)
+        ls_reject(builder, "LP %u has an empty name", network->lp_count);
     if (name_size > LONGEST_NAME + 1)
         ls_reject(builder, "the LP name '%.40s...' is over %d bytes long", group.name,
                   LONGEST_NAME);
-    if (group.type == NULL || group.type->event == NULL || group.type->name == NULL)
-        ls_reject(builder, "LP '%s' needs a type with a name and an event handler", group.name);
+    if (group.type == NULL || group.type->name == NULL ||
+        (group.type->event == NULL) == (group.type->process == NULL))
+        ls_reject(builder,
+                  "LP '%s' needs a type with a name and either an event handler or a process",
+                  group.name);
     if (group.count > LS_MAX_LPS - network->lp_count)
         ls_reject(builder, "a model may have at most %d LPs", LS_MAX_LPS);
     if (!ARRAY_RESERVE(network->groups, builder->group_capacity, network->group_count + 1))
@@ -81,9 +156,8 @@ static ls_lp_id add_group(ls_builder *builder, lp_group group)
         return network->lp_count;
 
     group.name = memcpy(name, group.name, name_size);
-    group.handler = group.type->event;
-    group.statistics_offset = round_up(group.type->state_size, _Alignof(max_align_t));
-    group.metric_count = count_metrics(group.type);
+    group.grain_ns = USUAL_GRAIN;
+    lay_out_state(builder, &group);
     group.first = network->lp_count;
     group.first_statistic = network->statistic_count;
     network->groups[network->group_count++] = group;
@@ -122,8 +196,8 @@ void ls_link(ls_builder *builder, ls_lp_id from, ls_lp_id to, double lookahead)
 {
     network *network = builder->network;
     check_lookahead(builder, lookahead);
-    if (network->link_count == NO_LINK - 1)
-        ls_reject(builder, "a model may have at most %u links", NO_LINK - 1);
+    if (network->link_count == TIMER_LINK - 1)
+        ls_reject(builder, "a model may have at most %u links", TIMER_LINK - 1);
     if (failed(builder) || from == to)
         return;
     if (ARRAY_RESERVE(network->links, builder->link_capacity, (size_t)network->link_count + 1))
@@ -193,6 +267,7 @@ static status build(ls_builder *builder, const char *const *assignments, size_t 
     TRY(failure->status);
     if (network->lp_count == 0)
         return reject(failure, "it has no LPs");
+    TRY(lp_directory_check_names(network, failure));
     return index_links(network, failure);
 }
 
@@ -201,7 +276,7 @@ status network_build(network *network, const ls_model *model, const char *const 
 {
     *network = (struct network){.model = model, .any_lookahead = INFINITY};
     ls_builder builder = {.network = network,
-                          .values = calloc(parameter_count(model) + 1, sizeof(double))};
+                          .values = calloc(parameter_count(model) + 1, sizeof(parameter_value))};
     status status = build(&builder, assignments, assignment_count);
     free(builder.values);
     if (status != STATUS_OK) {

@@ -4,6 +4,8 @@
 
 #include "core/engine/describe.h"
 #include "core/engine/grain.h"
+#include "core/engine/journal.h"
+#include "core/engine/process.h"
 #include "core/engine/simulation.h"
 
 static bool init_lp(cluster *cluster, uint32_t index)
@@ -11,7 +13,7 @@ static bool init_lp(cluster *cluster, uint32_t index)
     const simulation *simulation = cluster->simulation;
     ls_lp_id id = mapping_member(&simulation->mapping, cluster->index, index);
     const lp_group *group = network_group(simulation->network, id);
-    size_t size = group->statistics_offset + group->metric_count * sizeof(statistic);
+    size_t size = group->bytes;
     cluster->has_state |= size > 0;
     cluster->lps[index] = (lp_record){
         .random = random_stream_make(simulation->settings.seed, id),
@@ -28,6 +30,8 @@ bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
     cluster->simulation = simulation;
     cluster->worker = &simulation->workers[0];
     cluster->deliver = ((const protocol *)simulation->settings.protocol)->deliver;
+    if (simulation->settings.log_events)
+        cluster->deliver = journal_deliver;
     cluster->never = INFINITY;
     cluster->index = index;
     cluster->countdown = cluster->until_sample = 1;
@@ -50,6 +54,8 @@ bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
 
 void cluster_free(cluster *cluster)
 {
+    processes_free(cluster);
+    timers_free(cluster);
     while (cluster->owned != NULL) {
         owned_block *block = cluster->owned;
         cluster->owned = block->next;
@@ -90,7 +96,7 @@ static report end_step(cluster *cluster, uint64_t number, double pace)
     moment mailed = outbox_post(&cluster->outboxes[cluster->parity], cluster->worker->open_parcels,
                                 simulation->inboxes[cluster->parity]);
     report report = {moment_min(mailed, queued), pace, STOP_NOT_YET};
-    if (atomic_load_explicit(&simulation->monitor->interrupt, memory_order_relaxed))
+    if (monitor_interrupted(simulation->monitor))
         report.stop = STOP_INTERRUPTED;
     if (cluster->failed)
         report.stop = STOP_FAILED;
@@ -102,10 +108,14 @@ report cluster_start(cluster *cluster, worker *worker)
     begin_step(cluster, worker, 0);
     for (uint32_t index = 0; index < cluster->lp_count && !cluster->failed; index++) {
         lp_record *lp = &cluster->lps[index];
-        if (lp->group->type->init == NULL)
-            continue;
+        const ls_lp_type *type = lp->group->type;
         cluster->running = (ls_lp){.record = lp};
-        lp->group->type->init(&cluster->running, lp->state);
+        if (type->init != NULL)
+            type->init(&cluster->running, lp->state);
+        if (type->process != NULL && !cluster->failed)
+            process_begin(&cluster->running);
+        if (cluster->simulation->settings.log_events)
+            journal_after(cluster);
     }
     return end_step(cluster, 0, INFINITY);
 }
@@ -159,6 +169,8 @@ void cluster_finish(cluster *cluster, double time)
         cluster->running = (ls_lp){.record = lp, .now = {time, 0}};
         if (type->finish != NULL)
             type->finish(&cluster->running, lp->state);
+        if (type->finish != NULL && cluster->simulation->settings.log_events)
+            journal_after(cluster);
         for (uint32_t metric = 0; metric < lp->group->metric_count; metric++) {
             if (type->metrics[metric].kind == LS_LEVEL)
                 statistic_set_level(&lp_statistics(lp)[metric], 0, time,
@@ -189,24 +201,39 @@ void cluster_drop(cluster *cluster, event_body *body)
     cluster_out_of_memory(cluster);
 }
 
-/* Grain, timing and failure all hide behind the one countdown, so that a plain event pays for a
- * single branch. With grain every event comes here; without, only those that are timed. */
+static void handle_with_extras(cluster *cluster, lp_record *lp, const ls_event *event, bool timed)
+{
+    const settings *settings = &cluster->simulation->settings;
+    probe *probe = &cluster->worker->probe;
+    uint64_t grain_ns =
+        lp->group->grain_ns == USUAL_GRAIN ? settings->grain_ns : lp->group->grain_ns;
+    uint64_t rounds = grain_rounds(grain_ns, settings->calibration);
+    if (settings->log_events)
+        journal_before(cluster);
+    uint64_t began = timed ? probe_handler_begin(probe) : 0;
+    grain_work(rounds);
+    lp->group->handler(&cluster->running, lp->state, event);
+    if (timed) {
+        probe_handler_end(probe, began, &cluster->sampler, &cluster->samples[lp->index]);
+        cluster->until_sample = cluster->sampler.gap;
+    }
+    if (settings->log_events)
+        journal_after(cluster);
+}
+
+/* Grain, timing, the journal and failure all hide behind the one countdown, so that a plain event
+ * pays for a single branch. With grain or a journal every event comes here; otherwise only the
+ * timed ones. */
 void cluster_simulate_slowly(cluster *cluster, lp_record *lp, const ls_event *event)
 {
-    uint64_t grain = cluster->simulation->grain_rounds;
-    probe *probe = &cluster->worker->probe;
-    if (!cluster->failed) {
-        bool timed = probe_on(probe) && (grain == 0 || --cluster->until_sample == 0);
-        uint64_t began = timed ? probe_handler_begin(probe) : 0;
-        grain_work(grain);
-        lp->group->handler(&cluster->running, lp->state, event);
-        if (timed) {
-            probe_handler_end(probe, began, &cluster->sampler, &cluster->samples[lp->index]);
-            cluster->until_sample = cluster->sampler.gap;
-        }
-    }
-    if (cluster->failed || grain > 0)
+    bool every_event =
+        cluster->simulation->mean_grain_ns > 0 || cluster->simulation->settings.log_events;
+    bool traced = probe_on(&cluster->worker->probe);
+    if (!cluster->failed)
+        handle_with_extras(cluster, lp, event,
+                           traced && (!every_event || --cluster->until_sample == 0));
+    if (cluster->failed || every_event)
         cluster->countdown = 1;
     else
-        cluster->countdown = probe_on(probe) ? cluster->until_sample : UINT32_MAX;
+        cluster->countdown = traced ? cluster->until_sample : UINT32_MAX;
 }

@@ -8,6 +8,7 @@
 #include "core/engine/protocol.h"
 #include "core/engine/random.h"
 #include "core/engine/statistic.h"
+#include "core/engine/timers.h"
 #include "core/engine/worker.h"
 #include "core/mapping/mapping.h"
 
@@ -27,6 +28,7 @@ typedef struct lp_record {
 struct ls_lp {
     lp_record *record;
     moment now;
+    const event *event; /* NULL in an init or a finish */
 };
 
 /* The header of a block from ls_resize. */
@@ -56,6 +58,7 @@ typedef struct cluster {
     probe_sampler sampler;
     probe_samples *samples; /* per LP, if the run is traced */
     uint64_t load_traced_ns;
+    timer_list *timers; /* per LP, once one has started a timer */
     owned_block *owned;
     arena states;
 } cluster;
@@ -131,11 +134,17 @@ static inline uint64_t digest_fold(uint64_t digest, const event *event)
 /* Has the target handle the event, and frees its body. */
 static inline void cluster_simulate(cluster *cluster, const event *event)
 {
+    if (UNLIKELY(event->link == TIMER_LINK) && !timer_goes_off(cluster, event)) {
+        cluster_discard(cluster, event);
+        cluster->worker->probe.span.events--; /* the protocol counts it */
+        return;
+    }
     lp_record *lp = &cluster->lps[event->target];
     event_body *body = event->body;
     ls_event view = {event->sender, body->type, body + 1, body->size};
     cluster->running.record = lp;
     cluster->running.now = event_moment(event);
+    cluster->running.event = event;
     lp->digest = digest_fold(lp->digest, event);
     lp->events++;
     if (LIKELY(--cluster->countdown > 0))

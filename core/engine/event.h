@@ -5,6 +5,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
+
+#include "core/base/memory.h"
 
 /* Depth is 0 for an event that is later than its cause, and one more than the cause's otherwise.
  * So an effect always sorts after its cause, and zero delays need no special case. */
@@ -38,7 +41,38 @@ static inline size_t event_body_bytes(const event_body *body)
     return sizeof *body + body->size;
 }
 
+enum {
+    SMALL_PAYLOAD = 40
+};
+
+/* For up to SMALL_PAYLOAD bytes. A call to memcpy would cost more than the copy, and make ls_send
+ * save its registers. */
+static inline void copy_small(char *to, const char *from, size_t size)
+{
+    if (size < sizeof(uint64_t)) {
+        for (volatile char *byte = to; size > 0; size--) /* volatile, or it becomes that call */
+            *byte++ = *from++;
+        return;
+    }
+    memcpy(to, from, 8);
+    memcpy(to + size - 8, from + size - 8, 8);
+    if (LIKELY(size <= 16))
+        return;
+    memcpy(to + size - 16, from + size - 16, 8);
+    if (size > 24)
+        memcpy(to + 8, from + 8, 16);
+}
+
+static inline void copy_payload(void *to, const void *from, size_t size)
+{
+    if (size <= SMALL_PAYLOAD)
+        copy_small(to, from, size);
+    else
+        memcpy(to, from, size);
+}
+
 #define NO_LINK UINT32_MAX
+#define TIMER_LINK (UINT32_MAX - 1) /* marks an event that may have been cancelled */
 
 /* The part that queues and mail hold by value. Whoever holds it owns the body. */
 typedef struct event {

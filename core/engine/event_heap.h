@@ -18,13 +18,20 @@ static inline const event *event_heap_first(const event_heap *heap)
     return heap->count > 0 ? heap->events : NULL;
 }
 
+/* Field by field, because an event in a small heap has often just been written that way, and a
+ * wider load would have to wait for those stores. */
+static inline event event_read(const volatile event *from)
+{
+    return (event){from->time, from->depth, from->sender, from->target, from->link, from->body};
+}
+
 static inline void event_heap_rise(event *events, size_t hole, const event *rising)
 {
     while (hole > 0 && event_before(rising, &events[(hole - 1) / 2])) {
         events[hole] = events[(hole - 1) / 2];
         hole = (hole - 1) / 2;
     }
-    events[hole] = *rising;
+    events[hole] = event_read(rising);
 }
 
 /* False if out of memory. */
@@ -49,7 +56,7 @@ static inline void event_heap_trim(event_heap *heap)
 static inline event event_heap_pop(event_heap *heap)
 {
     event *events = heap->events;
-    event first = events[0];
+    event first = event_read(events);
     size_t count = --heap->count;
     size_t hole = 0;
     for (size_t child = 1; child < count; child = 2 * hole + 1) {

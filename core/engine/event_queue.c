@@ -371,7 +371,7 @@ const event *event_queue_pop(event_queue *queue, moment limit)
         return NULL;
     if (first == queue->next)
         return queue->next++;
-    queue->taken += first->depth == 0; /* the others could never go to a bucket */
+    queue->taken += first->depth == 0;
     queue->until_review--;
     queue->popped = event_heap_pop(&queue->near);
     return &queue->popped;

@@ -68,10 +68,11 @@ static inline event *event_queue_claim(event_queue *queue, double time)
 {
     double bucket = (time - queue->origin) * queue->buckets_per_time;
     if (bucket < queue->first_closed) {
-        if (queue->near.count > 0 || queue->near.capacity == 0)
+        size_t count = queue->near.count;
+        if (count == queue->near.capacity ||
+            (count > 0 && time <= queue->near.events[(count - 1) / 2].time))
             return NULL;
-        queue->near.count = 1;
-        return queue->near.events;
+        return &queue->near.events[queue->near.count++];
     }
     if (queue->is_large)
         return LIKELY(queue->tray_count < QUEUE_TRAY) ? &queue->tray[queue->tray_count++] : NULL;
@@ -99,16 +100,17 @@ static inline bool event_queue_next_may_go(const event_queue *queue, const event
     return queue->near.count == 0 && next->time < limit;
 }
 
-/* Takes an event with no delay that is alone in `near` and plainly first, as most of them are. */
-static inline bool event_queue_pop_lone(event_queue *queue, const event *next, double limit,
+/* Takes the first event of `near`, if it is plainly the first of all. */
+static inline bool event_queue_pop_near(event_queue *queue, const event *next, double limit,
                                         event *popped)
 {
-    const event *lone = queue->near.events;
-    if (queue->near.count != 1 || lone->depth == 0 || queue->is_window ||
-        lone->time >= next->time || lone->time >= limit)
+    const event *first = queue->near.events;
+    if (queue->near.count == 0 || queue->until_review <= 0 || queue->is_window ||
+        first->time >= next->time || first->time >= limit)
         return false;
-    *popped = *lone;
-    queue->near.count = 0;
+    queue->taken += first->depth == 0; /* the others could never go to a bucket */
+    queue->until_review--;
+    *popped = event_heap_pop(&queue->near);
     return true;
 }
 

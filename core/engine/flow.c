@@ -61,7 +61,7 @@ static void prefetch_burst(const cluster *cluster, event_queue *queue)
         PREFETCH_TO_WRITE(lps[queue->next[i].target].state);
 }
 
-/* A burst of the open bucket's events, and what they cause with no delay, until the queue has to be
+/* A burst of the open bucket's events, until the queue has to be
  * asked. Returns how many. */
 static uint64_t simulate_burst(cluster *cluster, event_queue *queue, double limit, uint64_t budget)
 {
@@ -70,11 +70,11 @@ static uint64_t simulate_burst(cluster *cluster, event_queue *queue, double limi
         prefetch_burst(cluster, queue);
     uint64_t done = 0;
     for (uint64_t most = budget < BURST ? budget : BURST; done < most; done++) {
-        event lone;
-        const event *event = &lone;
+        event near;
+        const event *event = &near;
         if (LIKELY(event_queue_next_may_go(queue, next, limit)))
             event = next++;
-        else if (!event_queue_pop_lone(queue, next, limit, &lone))
+        else if (!event_queue_pop_near(queue, next, limit, &near))
             break;
         cluster_simulate(cluster, event);
     }

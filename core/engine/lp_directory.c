@@ -39,7 +39,8 @@ static const lp_group *find_group(const lp_directory *directory, const char *nam
 }
 
 /* A prefix may itself end in digits, so every split of the name's last digits is tried. */
-static bool find_numbered(const lp_directory *directory, const char *name, ls_lp_id *lp)
+static bool find_numbered(const lp_directory *directory, const char *name, const lp_group *except,
+                          ls_lp_id *lp)
 {
     lp_name prefix;
     size_t length = strlen(name);
@@ -50,7 +51,8 @@ static bool find_numbered(const lp_directory *directory, const char *name, ls_lp
         prefix.text[split] = '\0';
         const lp_group *group = find_group(directory, prefix.text, true);
         unsigned long long index = strtoull(name + split, NULL, 10);
-        if (group != NULL && index < group->count && (name[split] != '0' || split + 1 == length)) {
+        if (group != NULL && group != except && index < group->count &&
+            (name[split] != '0' || split + 1 == length)) {
             *lp = group->first + (uint32_t)index;
             return true;
         }
@@ -81,8 +83,29 @@ status lp_directory_find(const lp_directory *directory, const char *name, ls_lp_
     const lp_group *group = find_group(directory, name, false);
     if (group != NULL)
         *lp = group->first;
-    else if (!find_numbered(directory, name, lp))
+    else if (!find_numbered(directory, name, NULL, lp))
         return reject(failure, "the model has no LP '%.240s'; the nearest is '%s'", name,
                       nearest_name(directory->network, name).text);
     return STATUS_OK;
+}
+
+status lp_directory_check_names(const network *network, failure *failure)
+{
+    lp_directory directory;
+    if (!lp_directory_init(&directory, network))
+        return out_of_memory(failure);
+    const lp_group *const *groups = directory.groups;
+    bool any_numbered = groups[network->group_count - 1]->numbered;
+    status status = STATUS_OK;
+    /* If two numbered groups share any name, they share the first of the longer prefix's. */
+    for (size_t i = 0; i < network->group_count && status == STATUS_OK; i++) {
+        if ((i > 0 && compare_groups(&groups[i - 1], &groups[i]) == 0) ||
+            (any_numbered &&
+             find_numbered(&directory, network_lp_name(network, groups[i]->first).text, groups[i],
+                           &(ls_lp_id){0})))
+            status = reject(failure, "two LPs are called '%s'",
+                            network_lp_name(network, groups[i]->first).text);
+    }
+    lp_directory_free(&directory);
+    return status;
 }

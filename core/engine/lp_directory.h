@@ -15,3 +15,6 @@ void lp_directory_free(lp_directory *directory);
 /* An unknown name is rejected with the nearest match. */
 status lp_directory_find(const lp_directory *directory, const char *name, ls_lp_id *lp,
                          failure *failure);
+
+/* Rejects a network in which two LPs have one name, since their statistics would too. */
+status lp_directory_check_names(const network *network, failure *failure);

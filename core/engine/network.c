@@ -7,10 +7,36 @@ void network_free(network *network)
 {
     free(network->parameters);
     free(network->groups);
+    free(network->warnings);
     free(network->links);
     free(network->first_link);
     arena_free(&network->memory);
     *network = (struct network){0};
+}
+
+status model_check(const ls_model *model, uint32_t api_version, failure *failure)
+{
+    if (api_version == 0 || api_version > LS_API_VERSION)
+        return reject(
+            failure,
+            "the model was built for version %u of the API, and Lockstep " LOCKSTEP_VERSION
+            " has version %d; rebuild it against this Lockstep, or use a newer one",
+            api_version, LS_API_VERSION);
+    if (model == NULL || model->name == NULL || model->build == NULL)
+        return reject(failure, "a model needs a name and a build function");
+    if (!(model->end >= 0 && isfinite(model->end)))
+        return reject(failure, "a model's end time must be finite and at least 0, not %g",
+                      model->end);
+    return STATUS_OK;
+}
+
+uint64_t network_mean_grain(const network *network, uint64_t usual_ns)
+{
+    uint64_t total = 0;
+    for (const lp_group *group = network->groups; group < network->groups + network->group_count;
+         group++)
+        total += group->count * (group->grain_ns == USUAL_GRAIN ? usual_ns : group->grain_ns);
+    return (total + network->lp_count - 1) / network->lp_count;
 }
 
 const lp_group *network_group(const network *network, ls_lp_id lp)

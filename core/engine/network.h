@@ -13,6 +13,9 @@ typedef struct lp_group {
     const void *config;
     const ls_lp_type *type;
     size_t statistics_offset; /* from an LP's state to its statistics */
+    size_t process_offset;    /* and to its process, if it is one */
+    size_t bytes;             /* of all three */
+    uint64_t grain_ns;        /* or USUAL_GRAIN */
     uint32_t metric_count;
     bool numbered; /* whether `name` is a prefix for the LP's index in the group */
     const char *name;
@@ -20,6 +23,14 @@ typedef struct lp_group {
     uint32_t count;
     size_t first_statistic; /* counting every metric of every LP, in LP order */
 } lp_group;
+
+#define USUAL_GRAIN UINT64_MAX
+
+/* The index of the LP's first statistic. */
+static inline size_t group_statistic(const lp_group *group, ls_lp_id lp)
+{
+    return group->first_statistic + (size_t)(lp - group->first) * group->metric_count;
+}
 
 typedef struct lp_link {
     ls_lp_id from;
@@ -39,13 +50,21 @@ typedef struct network {
     uint32_t *first_link; /* per sender, and one more; NULL if there are no links */
     double any_lookahead; /* between LPs with no link of their own; infinite if they cannot send */
     double least_lookahead; /* of any link */
+    const char **warnings;
+    size_t warning_count;
     arena memory;
 } network;
+
+/* Whether this release can run a model that was compiled for `api_version`. */
+status model_check(const ls_model *model, uint32_t api_version, failure *failure);
 
 /* `assignments` are the user's NAME=VALUE texts. On failure nothing is left to free. */
 status network_build(network *network, const ls_model *model, const char *const *assignments,
                      size_t assignment_count, failure *failure);
 void network_free(network *network);
+
+/* The mean over the LPs, rounded up, given the grain of those that have none of their own. */
+uint64_t network_mean_grain(const network *network, uint64_t usual_ns);
 
 const lp_group *network_group(const network *network, ls_lp_id lp);
 

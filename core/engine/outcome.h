@@ -1,6 +1,8 @@
 /* What a run found. */
 #pragma once
 
+#include <stdlib.h>
+
 #include "core/engine/link_watch.h"
 #include "core/engine/statistic.h"
 #include "core/engine/step.h"
@@ -26,6 +28,12 @@ typedef struct outcome {
     link_watch *link_watches; /* likewise */
     size_t link_watch_count;
 } outcome;
+
+static inline void outcome_free(outcome *outcome)
+{
+    free(outcome->statistics);
+    free(outcome->link_watches);
+}
 
 static inline const char *stop_reason_name(stop_reason reason)
 {

@@ -1,5 +1,6 @@
 #include "core/engine/parameters.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -30,25 +31,36 @@ status parameter_find(const ls_model *model, const char *name, size_t length, si
     return STATUS_BAD_INPUT;
 }
 
-static status parse_value(const ls_parameter *parameter, const char *text, double *value,
-                          failure *failure)
+double parameter_most(const ls_parameter *parameter)
+{
+    double most = parameter->least == 0 && parameter->most == 0 ? INFINITY : parameter->most;
+    return parameter->kind == LS_WHOLE ? fmin(most, 0x1p53) : most;
+}
+
+static status parse_value(const ls_parameter *parameter, parameter_value *value, failure *failure)
 {
     char what[128];
     snprintf(what, sizeof what, "parameter '%s'", parameter->name);
-    if (!parameter->whole)
-        return parse_real(what, text, parameter->least, parameter->most, value, failure);
+    if (value->text == NULL)
+        return reject(failure, "%s has no default; give it with -p %s=VALUE", what,
+                      parameter->name);
+    if (parameter->kind == LS_TEXT)
+        return STATUS_OK;
+    double most = parameter_most(parameter);
+    if (parameter->kind == LS_REAL)
+        return parse_real(what, value->text, parameter->least, most, &value->number, failure);
     uint64_t whole = 0;
-    TRY(parse_whole(what, text, (uint64_t)parameter->least, (uint64_t)parameter->most, &whole,
-                    failure));
-    *value = (double)whole;
+    TRY(parse_whole(what, value->text, (uint64_t)fmax(0, parameter->least), (uint64_t)fmax(0, most),
+                    &whole, failure));
+    value->number = (double)whole;
     return STATUS_OK;
 }
 
 status parameters_resolve(const ls_model *model, const char *const *assignments,
-                          size_t assignment_count, double *values, failure *failure)
+                          size_t assignment_count, parameter_value *values, failure *failure)
 {
     for (size_t i = 0; i < parameter_count(model); i++)
-        values[i] = model->parameters[i].fallback;
+        values[i].text = model->parameters[i].fallback;
     for (size_t i = 0; i < assignment_count; i++) {
         const char *text = assignments[i];
         const char *equals = strchr(text, '=');
@@ -56,12 +68,14 @@ status parameters_resolve(const ls_model *model, const char *const *assignments,
             return reject(failure, "-p takes NAME=VALUE, not '%.200s'", text);
         size_t index = 0;
         TRY(parameter_find(model, text, (size_t)(equals - text), &index, failure));
-        TRY(parse_value(&model->parameters[index], equals + 1, &values[index], failure));
+        values[index].text = equals + 1;
     }
+    for (size_t i = 0; i < parameter_count(model); i++)
+        TRY(parse_value(&model->parameters[i], &values[i], failure));
     return STATUS_OK;
 }
 
-char *parameters_describe(const ls_model *model, const double *values)
+char *parameters_describe(const ls_model *model, const parameter_value *values)
 {
     char *text = NULL;
     size_t size = 0;
@@ -70,7 +84,8 @@ char *parameters_describe(const ls_model *model, const double *values)
         return NULL;
     for (size_t i = 0; i < parameter_count(model); i++)
         fprintf(stream, "%s%s=%s", i > 0 ? " " : "", model->parameters[i].name,
-                format_exact(values[i]).text);
+                model->parameters[i].kind == LS_TEXT ? values[i].text
+                                                     : format_exact(values[i].number).text);
     if (fclose(stream) == 0)
         return text;
     free(text);

@@ -5,7 +5,15 @@
 
 #include "core/base/failure.h"
 
+typedef struct parameter_value {
+    const char *text; /* borrowed from the model or the assignment */
+    double number;
+} parameter_value;
+
 size_t parameter_count(const ls_model *model);
+
+/* The greatest number that it allows. */
+double parameter_most(const ls_parameter *parameter);
 
 /* The index of the parameter whose name is the first `length` bytes of `name`. */
 status parameter_find(const ls_model *model, const char *name, size_t length, size_t *index,
@@ -13,7 +21,7 @@ status parameter_find(const ls_model *model, const char *name, size_t length, si
 
 /* Fills `values`, which has room for every parameter. The last assignment to a name counts. */
 status parameters_resolve(const ls_model *model, const char *const *assignments,
-                          size_t assignment_count, double *values, failure *failure);
+                          size_t assignment_count, parameter_value *values, failure *failure);
 
 /* "name=value name=value". The caller frees it; NULL if out of memory. */
-char *parameters_describe(const ls_model *model, const double *values);
+char *parameters_describe(const ls_model *model, const parameter_value *values);

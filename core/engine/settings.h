@@ -1,7 +1,7 @@
 /* What the user chose for a run, and how it was then laid out on the machine. */
 #pragma once
 
-#include <lockstep/model.h>
+#include <lockstep/simulation.h>
 #include <sched.h>
 #include <stdatomic.h>
 
@@ -26,6 +26,10 @@ typedef struct settings {
     uint64_t calibration; /* grain rounds per millisecond; 0: measure it */
     double end;           /* negative: the model's own */
     double warmup;
+    uint64_t (*calibrate)(void); /* NULL to just measure */
+    ls_log_sink *log_sink;       /* NULL for no log */
+    void *log_argument;
+    bool log_events;
 } settings;
 
 typedef struct layout {
@@ -48,5 +52,13 @@ static inline bool layout_is_crowded(const layout *layout)
 /* Lets another thread or a signal handler follow a run and stop it. Starts zeroed. */
 typedef struct monitor {
     _Alignas(CACHE_LINE) atomic_bool interrupt;
+    const struct monitor *parent; /* whose interrupt counts too, or NULL */
     _Alignas(CACHE_LINE) _Atomic double gst;
 } monitor;
+
+static inline bool monitor_interrupted(const monitor *monitor)
+{
+    return atomic_load_explicit(&monitor->interrupt, memory_order_relaxed) ||
+           (monitor->parent != NULL &&
+            atomic_load_explicit(&monitor->parent->interrupt, memory_order_relaxed));
+}

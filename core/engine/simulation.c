@@ -5,7 +5,6 @@
 
 #include "core/base/machine.h"
 #include "core/engine/describe.h"
-#include "core/engine/grain.h"
 
 static bool allocate_parts(simulation *simulation)
 {
@@ -49,12 +48,13 @@ status simulation_create(simulation **made, const network *network, const mappin
     simulation->settings = *settings;
     simulation->layout = *layout;
     simulation->monitor = monitor;
-    simulation->grain_rounds = grain_rounds(settings->grain_ns, settings->calibration);
+    simulation->mean_grain_ns = network_mean_grain(network, settings->grain_ns);
     simulation->local = share_range(layout->clusters, layout->processes, layout->process);
     simulation->worker_count = layout->threads / layout->processes;
     simulation->probes = probe_run_make(layout->run_id, layout_is_crowded(layout));
     simulation->opening = REPORT_EMPTY;
     pthread_mutex_init(&simulation->failure_lock, NULL);
+    log_init(&simulation->log, settings->log_sink, settings->log_argument);
     ziggurat_init(&simulation->ziggurat);
     pool_init(&simulation->pool, (const pool_strategy *)settings->pool, network->lp_count);
 
@@ -111,6 +111,7 @@ void simulation_destroy(simulation *simulation)
     free(simulation->clusters);
     free(simulation->forecast.boards);
     free(simulation->link_watches);
+    log_free(&simulation->log);
     pool_free(&simulation->pool);
     pthread_mutex_destroy(&simulation->failure_lock);
     free(simulation);
@@ -143,8 +144,8 @@ static void add_lp(outcome *outcome, const lp_record *lp)
     const lp_group *group = lp->group;
     outcome->events += lp->events;
     outcome->digest += scramble(lp->digest + scramble((uint64_t)lp->id + 1));
-    size_t first = group->first_statistic + (size_t)(lp->id - group->first) * group->metric_count;
-    memcpy(&outcome->statistics[first], lp_statistics(lp), group->metric_count * sizeof(statistic));
+    memcpy(&outcome->statistics[group_statistic(group, lp->id)], lp_statistics(lp),
+           group->metric_count * sizeof(statistic));
 }
 
 status simulation_conclude(simulation *simulation, outcome *outcome, failure *failure)

@@ -6,6 +6,7 @@
 #include "core/base/share.h"
 #include "core/engine/cluster.h"
 #include "core/engine/forecast.h"
+#include "core/engine/log.h"
 #include "core/engine/outcome.h"
 #include "core/engine/protocol.h"
 #include "core/engine/settings.h"
@@ -17,7 +18,7 @@ typedef struct simulation {
     settings settings;
     const protocol *protocol;
     void *protocol_state;
-    uint64_t grain_rounds;
+    uint64_t mean_grain_ns;
     monitor *monitor;
     range local;       /* the clusters of this process */
     cluster *clusters; /* indexed by cluster; only the local ones are in use */
@@ -33,6 +34,7 @@ typedef struct simulation {
     report opening; /* of the local clusters, after step 0 */
 
     pool pool;
+    model_log log;
     pthread_mutex_t failure_lock; /* guards the next two; no other is taken under it */
     failure failure;
     moment failed_at;

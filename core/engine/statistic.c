@@ -25,3 +25,11 @@ double statistic_deviation(const statistic *statistic, bool is_level)
     double divisor = is_level ? statistic->weight : statistic->weight - 1;
     return divisor > 0 ? sqrt(fmax(statistic->squares, 0) / divisor) : 0;
 }
+
+figures statistic_figures(const statistic *statistic, bool is_level)
+{
+    if (statistic->count == 0)
+        return (figures){0, NAN, NAN, NAN, NAN};
+    return (figures){statistic->count, statistic->mean, statistic_deviation(statistic, is_level),
+                     statistic->min, statistic->max};
+}

@@ -44,3 +44,11 @@ void statistic_merge(statistic *into, const statistic *other);
 
 /* Of a tally, the sample's (n - 1); of a level, over time. */
 double statistic_deviation(const statistic *statistic, bool is_level);
+
+/* All but the count are NaN if there was no observation. */
+typedef struct figures {
+    uint64_t count;
+    double mean, deviation, min, max;
+} figures;
+
+figures statistic_figures(const statistic *statistic, bool is_level);

@@ -63,6 +63,10 @@ void worker_end_step(worker *worker, const step *step)
     if (worker->index == 0)
         atomic_store_explicit(&worker->simulation->monitor->gst, step->gst.time,
                               memory_order_relaxed);
+    simulation *simulation = worker->simulation;
+    if (simulation->log.sink != NULL &&
+        simulation->layout.processes == 1) /* else the backend does */
+        log_release(&simulation->log, simulation->network, step->gst);
     if (probe_on(&worker->probe)) {
         complete_span(worker);
         probe_step(&worker->probe, step->number, step->gst.time);

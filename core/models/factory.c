@@ -8,18 +8,19 @@
 #include "stations.h"
 
 static const ls_parameter parameters[] = {
-    {"lines", "production lines", "", 30, 1, 100000, true},
-    {"stations", "pairs of a processing and a control station in a line", "", 50, 1, 100000, true},
-    {"assemblers", "assembling stations, each behind a join", "", 4, 1, 1000, true},
-    {"testers", "testing stations", "", 4, 1, 1000, true},
-    {"arrival", "mean time between new parts in a line", "time", 10, 1e-9, 1e12, false},
-    {"process", "mean processing time", "time", 6, 1e-9, 1e12, false},
-    {"control", "mean control time", "time", 3, 1e-9, 1e12, false},
-    {"rework", "chance that control sends a part back", "probability", 0.1, 0, 1, false},
-    {"assemble", "mean assembling time", "time", 20, 1e-9, 1e12, false},
-    {"test", "mean testing time", "time", 20, 1e-9, 1e12, false},
-    {"preload", "parts waiting at each processing station at time 0", "", 1, 0, 1e6, true},
-    {"tick", "times are whole ticks, at least one; 0 is continuous", "time", 1, 0, 1e12, false},
+    {"lines", LS_WHOLE, "30", "production lines", "", 1, 100000},
+    {"stations", LS_WHOLE, "50", "pairs of a processing and a control station in a line", "", 1,
+     100000},
+    {"assemblers", LS_WHOLE, "4", "assembling stations, each behind a join", "", 1, 1000},
+    {"testers", LS_WHOLE, "4", "testing stations", "", 1, 1000},
+    {"arrival", LS_REAL, "10", "mean time between new parts in a line", "time", 1e-9, 1e12},
+    {"process", LS_REAL, "6", "mean processing time", "time", 1e-9, 1e12},
+    {"control", LS_REAL, "3", "mean control time", "time", 1e-9, 1e12},
+    {"rework", LS_REAL, "0.1", "chance that control sends a part back", "probability", 0, 1},
+    {"assemble", LS_REAL, "20", "mean assembling time", "time", 1e-9, 1e12},
+    {"test", LS_REAL, "20", "mean testing time", "time", 1e-9, 1e12},
+    {"preload", LS_WHOLE, "1", "parts waiting at each processing station at time 0", "", 0, 1e6},
+    {"tick", LS_REAL, "1", "times are whole ticks, at least one; 0 is continuous", "time", 0, 1e12},
     {0},
 };
 
@@ -43,7 +44,9 @@ static double value(const plan *plan, const char *name)
 
 static station server_with(const plan *plan, const char *service)
 {
-    return (station){.service = value(plan, service), .tick = value(plan, "tick")};
+    return (station){.service = {LAW_EXPONENTIAL, {value(plan, service)}},
+                     .servers = 1,
+                     .tick = value(plan, "tick")};
 }
 
 /* Makes the config of the next LP, with its routes and their links. NULL after an error. */
@@ -66,14 +69,14 @@ static const station *configure(plan *plan, station wanted, const route *routes,
 
 static const station *leading_to(plan *plan, station wanted, ls_lp_id to)
 {
-    return configure(plan, wanted, &(route){to, 1}, 1);
+    return configure(plan, wanted, &(route){.to = to, .threshold = 1}, 1);
 }
 
 static const station *forking_to(plan *plan, ls_lp_id first, uint32_t count, uint32_t stride)
 {
     route routes[1000]; /* the most assemblers or testers */
     for (uint32_t i = 0; i < count; i++)
-        routes[i] = (route){first + i * stride, (i + 1.0) / count};
+        routes[i] = (route){.to = first + i * stride, .threshold = (i + 1.0) / count};
     return configure(plan, (station){0}, routes, count);
 }
 
@@ -83,17 +86,19 @@ static void add_line(plan *plan, uint32_t line)
     station control = server_with(plan, "control");
     station processing = server_with(plan, "process");
     processing.preload = (uint32_t)value(plan, "preload");
-    processing.arrival = value(plan, "arrival");
+    processing.arrival = (law){LAW_EXPONENTIAL, {value(plan, "arrival")}};
+    processing.is_source = true;
     double rework = value(plan, "rework");
     for (uint32_t pair = 0; pair < plan->stations; pair++) {
         ls_lp_id first = plan->next;
-        route onward_or_back[] = {{first + 2, 1 - rework}, {first, 1}};
+        route onward_or_back[] = {{.to = first + 2, .threshold = 1 - rework},
+                                  {.to = first, .threshold = 1}};
         ls_add_lp(builder, &plan->processing, leading_to(plan, processing, first + 1),
                   "line%u/process%u", line, pair);
         ls_add_lp(builder, &plan->control,
                   configure(plan, control, onward_or_back, rework > 0 ? 2 : 1), "line%u/control%u",
                   line, pair);
-        processing.arrival = 0; /* only the first station is a source */
+        processing.is_source = false; /* only the first station is */
     }
     ls_add_lp(builder, &fork_type, forking_to(plan, plan->first_join, plan->assemblers, 2),
               "line%u/fork", line);

@@ -40,3 +40,8 @@ static inline job job_queue_pop(job_queue *queue)
     queue->count--;
     return first;
 }
+
+static inline job job_queue_pop_newest(job_queue *queue)
+{
+    return queue->jobs[(queue->first + --queue->count) & (queue->capacity - 1)];
+}

@@ -3,13 +3,13 @@
 #include <lockstep/model.h>
 
 static const ls_parameter parameters[] = {
-    {"lps", "logical processes", "", 8192, 1, LS_MAX_LPS, true},
-    {"population", "events that start at each LP", "", 1, 0, 1e6, true},
-    {"remote", "chance that an event goes to a random LP, not its own", "probability", 0.25, 0, 1,
-     false},
-    {"mean", "mean delay, the lookahead included", "time", 1, 1e-9, 1e12, false},
-    {"lookahead", "least delay", "time", 0.1, 0, 1e12, false},
-    {"payload", "size of each event's payload", "bytes", 8, 0, LS_MAX_PAYLOAD, true},
+    {"lps", LS_WHOLE, "8192", "logical processes", "", 1, LS_MAX_LPS},
+    {"population", LS_WHOLE, "1", "events that start at each LP", "", 0, 1e6},
+    {"remote", LS_REAL, "0.25", "chance that an event goes to a random LP, not its own",
+     "probability", 0, 1},
+    {"mean", LS_REAL, "1", "mean delay, the lookahead included", "time", 1e-9, 1e12},
+    {"lookahead", LS_REAL, "0.1", "least delay", "time", 0, 1e12},
+    {"payload", LS_WHOLE, "8", "size of each event's payload", "bytes", 0, LS_MAX_PAYLOAD},
     {0},
 };
 

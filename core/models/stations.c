@@ -19,19 +19,17 @@ static void pass_on(ls_lp *lp, double born)
 {
     const station *station = ls_config(lp);
     const route *route = station->routes;
-    if (station->route_count > 1) {
-        double draw = ls_random_uniform(lp);
-        while (route < station->routes + station->route_count - 1 && draw >= route->threshold)
-            route++;
-    }
-    ls_send(lp, route->to, 0, JOB_ARRIVES, &born, sizeof born);
+    double draw = station->route_count > 1 ? ls_random_uniform(lp) : 0;
+    for (uint32_t count = station->route_count; count > 1; count -= count / 2)
+        route += draw >= route[count / 2 - 1].threshold ? count / 2 : 0;
+    ls_send(lp, route->to, law_draw(lp, &route->delay), JOB_ARRIVES, &born, sizeof born);
 }
 
 /* Aims at a multiple of the tick. Adding up ticks such as 0.1 would drift, and events that should
  * be simultaneous would miss each other. */
-static double draw_delay(ls_lp *lp, double mean, double tick)
+static double draw_delay(ls_lp *lp, const law *law, double tick)
 {
-    double delay = ls_random_exponential(lp, mean);
+    double delay = law_draw(lp, law);
     if (tick == 0)
         return delay;
     double ticks = rint(ls_now(lp) / tick) + fmax(1, rint(delay / tick));
@@ -42,7 +40,7 @@ static double draw_delay(ls_lp *lp, double mean, double tick)
 
 typedef struct server {
     job_queue waiting;
-    bool busy;
+    uint32_t busy;
 } server;
 
 enum server_metric {
@@ -64,40 +62,44 @@ static void start_service(ls_lp *lp, job job)
 {
     const station *station = ls_config(lp);
     ls_observe(lp, WAIT, ls_now(lp) - job.arrived);
-    ls_send(lp, ls_self(lp), draw_delay(lp, station->service, station->tick), JOB_IS_DONE, &job,
+    ls_send(lp, ls_self(lp), draw_delay(lp, &station->service, station->tick), JOB_IS_DONE, &job,
             sizeof job);
 }
 
 static void admit(ls_lp *lp, server *server, double born)
 {
+    const station *station = ls_config(lp);
     job job = {born, ls_now(lp)};
-    if (server->busy) {
+    if (server->busy == station->servers) {
         job_queue_push(lp, &server->waiting, job);
     } else {
-        server->busy = true;
-        ls_observe(lp, UTILIZATION, 1);
+        server->busy++;
+        ls_observe(lp, UTILIZATION, (double)server->busy / station->servers);
         start_service(lp, job);
     }
-    ls_observe(lp, JOBS, (double)server->waiting.count + 1);
+    ls_observe(lp, JOBS, (double)(server->waiting.count + server->busy));
 }
 
 static void complete(ls_lp *lp, server *server, const job *done)
 {
+    const station *station = ls_config(lp);
     ls_observe(lp, SOJOURN, ls_now(lp) - done->arrived);
-    ls_observe(lp, JOBS, (double)server->waiting.count);
+    ls_observe(lp, JOBS, (double)(server->waiting.count + server->busy - 1));
     pass_on(lp, done->born);
     if (server->waiting.count > 0) {
-        start_service(lp, job_queue_pop(&server->waiting));
+        start_service(lp, station->is_lifo ? job_queue_pop_newest(&server->waiting)
+                                           : job_queue_pop(&server->waiting));
     } else {
-        server->busy = false;
-        ls_observe(lp, UTILIZATION, 0);
+        server->busy--;
+        ls_observe(lp, UTILIZATION, (double)server->busy / station->servers);
     }
 }
 
 static void await_birth(ls_lp *lp)
 {
     const station *station = ls_config(lp);
-    ls_send(lp, ls_self(lp), draw_delay(lp, station->arrival, station->tick), JOB_IS_BORN, NULL, 0);
+    ls_send(lp, ls_self(lp), draw_delay(lp, &station->arrival, station->tick), JOB_IS_BORN, NULL,
+            0);
 }
 
 static void server_init(ls_lp *lp, void *state)
@@ -105,7 +107,7 @@ static void server_init(ls_lp *lp, void *state)
     const station *station = ls_config(lp);
     for (uint32_t i = 0; i < station->preload; i++)
         admit(lp, state, 0);
-    if (station->arrival > 0)
+    if (station->is_source)
         await_birth(lp);
 }
 
@@ -129,6 +131,24 @@ ls_lp_type server_type(const char *name)
                         .event = server_event,
                         .metrics = server_metrics};
 }
+
+/* Source */
+
+static void source_init(ls_lp *lp, void *state)
+{
+    (void)state;
+    await_birth(lp);
+}
+
+static void source_event(ls_lp *lp, void *state, const ls_event *event)
+{
+    (void)state;
+    (void)event;
+    pass_on(lp, ls_now(lp));
+    await_birth(lp);
+}
+
+const ls_lp_type source_type = {.name = "source", .init = source_init, .event = source_event};
 
 /* Fork and collect */
 
@@ -157,7 +177,7 @@ static void join_init(ls_lp *lp, void *state)
         memset(join->delivered, 0, size);
 }
 
-static uint32_t input_of(const station *station, ls_lp_id sender)
+uint32_t station_input(const station *station, ls_lp_id sender)
 {
     uint32_t input = 0;
     for (uint32_t count = station->input_count; count > 1; count -= count / 2)
@@ -169,7 +189,7 @@ static void join_event(ls_lp *lp, void *state, const ls_event *event)
 {
     const station *station = ls_config(lp);
     join *join = state;
-    job_queue *queue = &join->delivered[input_of(station, event->sender)];
+    job_queue *queue = &join->delivered[station_input(station, event->sender)];
     if (!job_queue_push(lp, queue, (job){birth_of(event), ls_now(lp)}))
         return;
     if (queue->count > 1 || ++join->ready < station->input_count)

@@ -1,28 +1,36 @@
-/* The nodes of a queueing network, as LP types. Jobs pass between them with no delay. */
+/* The nodes of a queueing network, as LP types. The factory and network files are made of them. */
 #pragma once
 
-#include <lockstep/model.h>
+#include "law.h"
 
 typedef struct route {
     ls_lp_id to;
     double threshold; /* the probability of this route or an earlier one */
+    law delay;
 } route;
 
 /* The config of every node. Each kind reads what applies to it. */
 typedef struct station {
-    double service;   /* a server's mean service time */
-    double arrival;   /* the mean time between the jobs that it creates itself; 0 for none */
-    double tick;      /* times are whole multiples of it; 0 for continuous time */
-    uint32_t preload; /* jobs that wait at a server at time 0 */
+    law service;
+    law arrival;    /* the time between the jobs that it creates itself, */
+    bool is_source; /* if it does */
+    bool is_lifo;   /* the newest waiting job goes next; none is preempted */
+    double tick;    /* times are whole multiples of it; 0 for continuous time */
+    uint32_t servers;
+    uint32_t preload; /* jobs that are there at time 0 */
     uint32_t route_count;
     const route *routes;
     uint32_t input_count;   /* of a join */
     const ls_lp_id *inputs; /* in rising order */
 } station;
 
-/* A single first-come server. The result is a copy, so that a model can name it for its role. */
+/* The place of `sender` among the inputs. */
+uint32_t station_input(const station *station, ls_lp_id sender);
+
+/* The result is a copy, so that a model can name it for its role. */
 ls_lp_type server_type(const char *name);
 
+extern const ls_lp_type source_type;
 /* Passes each job on by one of its routes. */
 extern const ls_lp_type fork_type;
 /* Passes on whatever comes from any input. */

@@ -2,20 +2,22 @@
 # Runs the benchmark suites. `./bootstrap bench` sets BUILD.
 set -euo pipefail
 HERE=$(dirname "$(realpath "$0")")
-SUITES=(paper window queue probes ross)
+SUITES=(paper window queue probes users ross)
 ROSS=
+CIMBA=
 ROUNDS=7
 
 usage() {
     cat <<END
-Usage: ./bootstrap bench [--rounds N] [--ross PROGRAM] [SUITE...]
+Usage: ./bootstrap bench [--rounds N] [--ross PROGRAM] [--cimba PROGRAM] [SUITE...]
 
 Runs every case once per round, interleaved, and prints the median of each round's ratio with its
 range. Run nothing else meanwhile.
 
-  SUITE           ${SUITES[*]} (default: all, but ross only with --ross)
-  --rounds N      default: $ROUNDS
-  --ross PROGRAM  the phold program of a release build of ROSS
+  SUITE            ${SUITES[*]} (default: all, but ross only with --ross)
+  --rounds N       default: $ROUNDS
+  --ross PROGRAM   the phold program of a release build of ROSS
+  --cimba PROGRAM  the MM1_single program of a release build of Cimba
 END
 }
 
@@ -30,6 +32,10 @@ while [ $# -gt 0 ]; do
     elif [ "$1" = --ross ] && [ -f "${2:-}" ] && [ -x "$2" ]; then
         ROSS=$(realpath "$2")
         shift
+    elif [ "$1" = --cimba ] && [ -f "${2:-}" ] && [ -x "$2" ]; then
+        # shellcheck disable=SC2034 # for the suite
+        CIMBA=$(realpath "$2")
+        shift
     elif [[ " ${SUITES[*]} " == *" $1 "* ]]; then
         chosen+=("$1")
     else
@@ -39,7 +45,7 @@ while [ $# -gt 0 ]; do
     fi
     shift
 done
-[ ${#chosen[@]} -gt 0 ] || chosen=(paper window queue probes ${ROSS:+ross})
+[ ${#chosen[@]} -gt 0 ] || chosen=(paper window queue probes users ${ROSS:+ross})
 if [[ " ${chosen[*]} " == *" ross "* && -z $ROSS ]]; then
     echo "The suite ross needs --ross PROGRAM." >&2
     exit 2

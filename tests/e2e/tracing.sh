@@ -61,6 +61,20 @@ test_each_backend_records_what_it_ran_and_how_it_scheduled() {
     same "$(find bsp -name metadata | wc -l)" 2
 }
 
+test_a_plugin_a_network_file_and_a_program_are_recorded_like_any_model() {
+    lockstep record "$BUILD/offices.so" -p desks=8 --end 100 --backend bsp --json -o plugin >run.json
+    lockstep analyze plugin --json >json
+    holds json ".complete and .run.digest == $(jq .digest run.json) and .lps[7].name == \"desk7\""
+    lockstep record "$SOURCE/docs/examples/shop.dot" -p lathe.grain=200us --end 500 -o network >/dev/null
+    lockstep analyze network --json >json
+    holds json '.complete and (.lps | max_by(.busy_seconds) | .name == "lathe" and .busy_seconds / .events > 100e-6)'
+    lockstep record -o program -- "$BUILD/ring" backend cilk end 100 >out
+    has out "$(lockstep analyze program --json | jq -r '.run | "\(.events) events, digest \(.digest)"')"
+    lockstep record "${SMALL[@]}" --replications 3 -o many >/dev/null
+    lockstep compare many --json >json 2>err
+    holds json '([.runs[].run.seed] | sort) == [1, 2, 3] and all(.runs[]; .complete)'
+}
+
 test_an_outside_allocators_hits_are_unknown() {
     lockstep record "${SMALL[@]}" --pool malloc -o trace >/dev/null
     lockstep analyze trace --json >json

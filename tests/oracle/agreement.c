@@ -7,6 +7,7 @@
 
 #include "backends/wait.h"
 #include "core/protocols/protocols.h"
+#include "tests/support/chatter.h"
 #include "tests/support/tangle.h"
 #include "tests/support/testing.h"
 
@@ -163,6 +164,35 @@ static void random_networks_agree_however_they_are_run(void **state)
     assert_true(events > 500 * shapes);
 }
 
+static void processes_timers_and_the_log_agree(void **state)
+{
+    (void)state;
+    static log_text expected;
+    static log_text actual;
+    settings settings = settings_for(&chatter_model, "sequential", NULL);
+    keep_log(&settings, &expected);
+    run reference = must_run(&settings);
+    assert_contains(expected.text, "gives up");
+    assert_contains(expected.text, "barks");
+    assert_near(statistic_of(&reference, "watchdog3", "value")->mean, 0.5, 0.45);
+    settings.backend = pick(backends, backend_name);
+    for (const choice *const *protocol = protocols; *protocol != NULL; protocol++) {
+        for (uint32_t i = 0; i < 4; i++) {
+            settings.protocol = *protocol;
+            settings.workers = workers_of(i % 3);
+            settings.threshold = i % 2 * 2;
+            settings.pool = pool_strategies[i];
+            settings.mapping = pick(mappers, i < 2 ? "round-robin" : "auto");
+            keep_log(&settings, &actual);
+            run run = must_run(&settings);
+            assert_same_result(&run, &reference);
+            assert_string_equal(actual.text, run.layout.process == 0 ? expected.text : "");
+            run_free(&run);
+        }
+    }
+    run_free(&reference);
+}
+
 static void another_seed_gives_another_digest(void **state)
 {
     (void)state;
@@ -187,6 +217,7 @@ int main(int count, char **words)
         cmocka_unit_test(phold_agrees_on_all_workers_pools_and_thresholds),
         cmocka_unit_test(large_models_agree_under_window),
         cmocka_unit_test(random_networks_agree_however_they_are_run),
+        cmocka_unit_test(processes_timers_and_the_log_agree),
         cmocka_unit_test(another_seed_gives_another_digest),
     };
     int failed = cmocka_run_group_tests(tests, NULL, NULL);

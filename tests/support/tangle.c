@@ -88,7 +88,7 @@ static void handle(ls_lp *lp, void *state, const ls_event *event)
 }
 
 static const ls_metric metrics[] = {{"history", LS_TALLY}, {"held", LS_LEVEL}, {0}};
-static const ls_lp_type node_type = {"node", sizeof(memory), start, handle, NULL, metrics};
+static const ls_lp_type node_type = {"node", sizeof(memory), start, handle, NULL, metrics, NULL};
 
 static void build(ls_builder *builder)
 {
@@ -119,6 +119,7 @@ static void build(ls_builder *builder)
     }
 }
 
-static const ls_parameter parameters[] = {{"shape", "which network", "", 0, 0, 1e9, true}, {0}};
+static const ls_parameter parameters[] = {{"shape", LS_WHOLE, "0", "which network", "", 0, 1e9},
+                                          {0}};
 
 const ls_model tangle_model = {"tangle", "a random network", parameters, 25, build};

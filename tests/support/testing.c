@@ -1,5 +1,6 @@
 #include "tests/support/testing.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -70,6 +71,25 @@ run must_run(const settings *settings)
     if (try_run(&run, settings, &failure) != STATUS_OK)
         fail_msg("%s", failure.message);
     return run;
+}
+
+void append_to_log(void *argument, double time, const char *lp, const char *text)
+{
+    log_text *log = argument;
+    size_t room = sizeof log->text - log->length;
+    size_t length = (size_t)snprintf(log->text + log->length, room, "%g %s: %s\n", time,
+                                     lp != NULL ? lp : "warning", text);
+    if (length >= room)
+        abort(); /* perhaps on a thread that cmocka cannot leave */
+    log->length += length;
+}
+
+void keep_log(settings *settings, log_text *log)
+{
+    log->length = 0;
+    log->text[0] = '\0';
+    settings->log_sink = append_to_log;
+    settings->log_argument = log;
 }
 
 const statistic *statistic_of(const run *run, const char *lp, const char *metric)

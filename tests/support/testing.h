@@ -28,6 +28,15 @@ settings settings_for(const ls_model *model, const char *backend, const char *co
 status try_run(run *run, const settings *settings, failure *failure);
 run must_run(const settings *settings);
 
+/* Makes the run append its log to `text`, as lines of "TIME LP: TEXT". */
+typedef struct log_text {
+    char text[1 << 16];
+    size_t length;
+} log_text;
+
+void keep_log(settings *settings, log_text *log);
+ls_log_sink append_to_log;
+
 const statistic *statistic_of(const run *run, const char *lp, const char *metric);
 
 /* The same events, digest, stop reason and statistics, to the bit. */

@@ -40,7 +40,7 @@ static bool open_cluster(cluster *cluster, const graph *inputs)
     if (window == NULL)
         return false;
     event_queue_init(&window->queue, simulation->network->least_lookahead);
-    window->pacer = pacer_make(simulation->settings.grain_ns);
+    window->pacer = pacer_make(simulation->mean_grain_ns);
     bool alone = cluster->lp_count == simulation->network->lp_count;
     return horizon_map_init(&window->map, inputs, cluster->index,
                             alone ? INFINITY : simulation->network->any_lookahead);

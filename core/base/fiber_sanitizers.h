@@ -1,7 +1,7 @@
 /* Tells ASan and TSan about stack switches. In other builds these hooks are empty. */
 #pragma once
 
-#include "backends/active/fiber.h"
+#include "core/base/fiber.h"
 
 #ifndef __has_feature
 #define __has_feature(feature) 0

@@ -3,7 +3,9 @@
 #if defined(__x86_64__)
     .text
 
-/* void fiber_swap_stacks(void **save, void *resume) */
+/* void *fiber_swap_stacks(void **save, void *resume, void *message)
+ *
+ * It leaves by a jump. The processor would predict a return into the fiber that was just left. */
     .globl fiber_swap_stacks
     .hidden fiber_swap_stacks
     .type fiber_swap_stacks, @function
@@ -22,7 +24,9 @@ fiber_swap_stacks:
     popq %r12
     popq %rbx
     popq %rbp
-    ret
+    movq %rdx, %rax
+    popq %rcx
+    jmpq *%rcx
     .size fiber_swap_stacks, . - fiber_swap_stacks
 
 /* A new fiber's first code: calls %rbx with the argument %r12. Backtraces end here. */

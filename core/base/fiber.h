@@ -14,6 +14,7 @@
 typedef struct fiber {
 #if FIBER_UCONTEXT
     ucontext_t registers;
+    void *message;
 #else
     void *stack_pointer;
 #endif
@@ -32,8 +33,10 @@ bool fiber_create(fiber *fiber, void (*entry)(void *argument), void *argument);
 /* The fiber must not be running. Whatever is suspended on its stack is dropped. */
 void fiber_destroy(fiber *fiber);
 
-/* Makes `fiber` stand for the calling kernel thread's own stack. It needs no freeing. */
+/* Makes `fiber` stand for the caller's own stack. It needs no freeing. */
 void fiber_adopt(fiber *fiber);
 
-/* Suspends the running fiber `from`. It may be resumed by another kernel thread. */
-void fiber_switch(fiber *from, fiber *to);
+/* Suspends the running fiber `from`. It may be resumed by another kernel thread, and this then
+ * returns the resumer's `message`. It is quickest as a tail call, which leaves no return to
+ * mispredict. */
+void *fiber_switch(fiber *from, fiber *to, void *message);

@@ -1,4 +1,4 @@
-#include "core/base/process.h"
+#include "core/base/child.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -9,25 +9,29 @@
 #include <unistd.h>
 
 /* Between fork and exec, and so only system calls: LTTng's threads may have held any lock. */
-static void become(char *const *command, process_flags flags, pid_t parent)
+static void become(char *const *command, child_flags flags, const int *streams, pid_t parent)
 {
-    if (!(flags & PROCESS_OUTLIVES)) {
+    if (!(flags & CHILD_OUTLIVES)) {
         prctl(PR_SET_PDEATHSIG, SIGTERM);
         if (getppid() != parent)
             _exit(1);
     }
-    if (flags & PROCESS_OWN_GROUP)
+    if (flags & CHILD_OWN_GROUP)
         setpgid(0, 0); /* not a new session, which Linux would schedule as a group */
-    int nowhere = flags & PROCESS_SILENT ? open("/dev/null", O_RDWR | O_CLOEXEC) : -1;
+    int nowhere = flags & CHILD_SILENT ? open("/dev/null", O_RDWR | O_CLOEXEC) : -1;
     for (int stream = 0; nowhere >= 0 && stream <= STDERR_FILENO; stream++)
         dup2(nowhere, stream);
+    if (streams != NULL &&
+        (dup2(streams[0], STDOUT_FILENO) < 0 || dup2(streams[1], STDERR_FILENO) < 0))
+        return;
     sigset_t none;
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
     execvp(command[0], command);
 }
 
-status process_start(char *const *command, process_flags flags, pid_t *child, failure *failure)
+static status start(char *const *command, child_flags flags, const int *streams, pid_t *child,
+                    failure *failure)
 {
     int errors[2]; /* closed by a successful exec */
     if (pipe2(errors, O_CLOEXEC) != 0)
@@ -35,20 +39,30 @@ status process_start(char *const *command, process_flags flags, pid_t *child, fa
     pid_t parent = getpid();
     *child = fork();
     if (*child == 0) {
-        become(command, flags, parent);
+        become(command, flags, streams, parent);
         _exit(write(errors[1], &errno, sizeof errno) > 0 ? 127 : 1);
     }
     int error = *child < 0 ? errno : 0;
     close(errors[1]);
     if (*child > 0 && TEMP_FAILURE_RETRY(read(errors[0], &error, sizeof error)) > 0)
-        process_wait(*child);
+        child_wait(*child);
     close(errors[0]);
     if (error != 0)
         return give_up(failure, "cannot run %s: %s", command[0], strerror(error));
     return STATUS_OK;
 }
 
-int process_wait_relaying(pid_t child, const atomic_bool *interrupt, int signal)
+status child_start(char *const *command, child_flags flags, pid_t *child, failure *failure)
+{
+    return start(command, flags, NULL, child, failure);
+}
+
+status child_start_into(char *const *command, const int streams[2], pid_t *child, failure *failure)
+{
+    return start(command, CHILD_PLAIN, streams, child, failure);
+}
+
+int child_wait_relaying(pid_t child, const atomic_bool *interrupt, int signal)
 {
     for (;;) {
         int how = 0;
@@ -61,7 +75,7 @@ int process_wait_relaying(pid_t child, const atomic_bool *interrupt, int signal)
     }
 }
 
-int process_wait(pid_t child)
+int child_wait(pid_t child)
 {
-    return process_wait_relaying(child, NULL, 0);
+    return child_wait_relaying(child, NULL, 0);
 }

@@ -1,13 +1,18 @@
-#include "backends/active/fiber.h"
+#include "core/base/fiber.h"
 
 #include <stdint.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "backends/active/fiber_sanitizers.h"
+#include "core/base/fiber_sanitizers.h"
 
 /* Only the pages that are touched take memory. A tracepoint alone needs about 2.3 KB. */
 #define STACK_BYTES ((size_t)256 << 10)
+
+/* From Linux 6.13, a guard page that does not split its mapping. Older ones refuse it. */
+#ifndef MADV_GUARD_INSTALL
+#define MADV_GUARD_INSTALL 102
+#endif
 
 static void begin(fiber *fiber)
 {
@@ -33,15 +38,17 @@ static void prepare_registers(fiber *fiber)
                 (unsigned)address);
 }
 
-static void swap_registers(fiber *from, fiber *to)
+static void *swap_registers(fiber *from, fiber *to, void *message)
 {
+    to->message = message;
     swapcontext(&from->registers, &to->registers);
+    return from->message;
 }
 
 #else
 
 /* In switch_x86_64.S. */
-void fiber_swap_stacks(void **save, void *resume);
+void *fiber_swap_stacks(void **save, void *resume, void *message);
 void fiber_trampoline(void);
 
 /* Lays the stack out as fiber_swap_stacks leaves it, to return into the trampoline. */
@@ -64,9 +71,9 @@ static void prepare_registers(fiber *fiber)
     fiber->stack_pointer = frame;
 }
 
-static void swap_registers(fiber *from, fiber *to)
+static void *swap_registers(fiber *from, fiber *to, void *message)
 {
-    fiber_swap_stacks(&from->stack_pointer, to->stack_pointer);
+    return fiber_swap_stacks(&from->stack_pointer, to->stack_pointer, message);
 }
 
 #endif
@@ -78,7 +85,8 @@ bool fiber_create(fiber *fiber, void (*entry)(void *argument), void *argument)
                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK | MAP_NORESERVE, -1, 0);
     if (memory == MAP_FAILED)
         return false;
-    if (mprotect(memory, guard, PROT_NONE) != 0) {
+    if (madvise(memory, guard, MADV_GUARD_INSTALL) != 0 &&
+        mprotect(memory, guard, PROT_NONE) != 0) {
         munmap(memory, guard + STACK_BYTES);
         return false;
     }
@@ -102,10 +110,11 @@ void fiber_adopt(fiber *fiber)
     sanitizers_adopted(fiber);
 }
 
-void fiber_switch(fiber *from, fiber *to)
+void *fiber_switch(fiber *from, fiber *to, void *message)
 {
     void *shadow_stack = NULL;
     sanitizers_leaving(from, to, &shadow_stack);
-    swap_registers(from, to);
+    message = swap_registers(from, to, message);
     sanitizers_arrived(from, shadow_stack);
+    return message;
 }

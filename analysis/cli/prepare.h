@@ -1,0 +1,17 @@
+/* From the command line to a run that is ready. */
+#pragma once
+
+#include "analysis/cli/arguments.h"
+#include "analysis/load/model_source.h"
+
+typedef struct prepared {
+    model_source source;
+    run run; /* with --replications, the first of them */
+} prepared;
+
+/* `prepared` must be freed even after a failure. */
+status prepare_from(const arguments *arguments, prepared *prepared, failure *failure);
+void prepared_free(prepared *prepared);
+
+/* Prints what the model's build warned of. */
+void warn_of_model(const run *run);

@@ -1,0 +1,52 @@
+#include "analysis/load/model_source.h"
+
+#include <string.h>
+
+#include "analysis/load/plugin.h"
+#include "core/models/models.h"
+
+static bool has_ending(const char *name, const char *ending)
+{
+    const char *dot = strrchr(name, '.');
+    return dot != NULL && strcasecmp(dot, ending) == 0;
+}
+
+static status find_built_in(const char *name, const ls_model **found, failure *failure)
+{
+    if (strpbrk(name, "./") != NULL)
+        return reject(failure,
+                      "cannot tell what kind of model '%.200s' is: a network file ends in .dot or "
+                      ".gv, and a plugin in .so",
+                      name);
+    suggestion suggestion = suggestion_start(name);
+    for (const ls_model *const *model = built_in_models; (*found = *model) != NULL; model++) {
+        if (strcmp((*model)->name, name) == 0)
+            return STATUS_OK;
+        suggestion_add(&suggestion, (*model)->name);
+    }
+    suggestion_reject(&suggestion, "model", failure);
+    return STATUS_BAD_INPUT;
+}
+
+status model_source_open(model_source *source, const char *name, settings *settings,
+                         failure *failure)
+{
+    if (has_ending(name, ".dot") || has_ending(name, ".gv")) {
+        TRY(network_file_open(&source->file, name, settings->assignments,
+                              settings->assignment_count, failure));
+        source->model = network_file_model(source->file);
+        settings->assignment_count = 0;
+    } else if (has_ending(name, ".so")) {
+        TRY(plugin_open(name, &source->model, failure));
+        source->plugin_path = name;
+    } else {
+        TRY(find_built_in(name, &source->model, failure));
+    }
+    settings->model = source->model;
+    return STATUS_OK;
+}
+
+void model_source_close(model_source *source)
+{
+    network_file_close(source->file);
+}

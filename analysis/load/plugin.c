@@ -1,0 +1,122 @@
+#include "analysis/load/plugin.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <gelf.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "core/engine/network.h"
+
+typedef struct elf_file {
+    int descriptor;
+    Elf *elf; /* NULL if it cannot be read */
+} elf_file;
+
+static elf_file elf_file_open(const char *path)
+{
+    elf_version(EV_CURRENT);
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    return (elf_file){descriptor, elf_begin(descriptor, ELF_C_READ, NULL)};
+}
+
+static void elf_file_close(elf_file file)
+{
+    elf_end(file.elf);
+    if (file.descriptor >= 0)
+        close(file.descriptor);
+}
+
+/* The loader maps a file without checking its length, and would die of SIGBUS. */
+static bool is_cut_short(const char *path)
+{
+    elf_file file = elf_file_open(path);
+    uint64_t size = (uint64_t)lseek(file.descriptor, 0, SEEK_END);
+    bool cut = false;
+    GElf_Phdr segment;
+    for (int i = 0; gelf_getphdr(file.elf, i, &segment) != NULL; i++)
+        cut |= segment.p_offset + segment.p_filesz > size;
+    elf_file_close(file);
+    return cut;
+}
+
+static status load(const char *path, const ls_model **model, failure *failure)
+{
+    char absolute[PATH_MAX]; /* or the loader would search for it */
+    if (realpath(path, absolute) == NULL)
+        return reject(failure, "%s", strerror(errno));
+    if (is_cut_short(absolute))
+        return reject(failure, "the file is cut short; build it again");
+    void *library = dlopen(absolute, RTLD_NOW | RTLD_LOCAL);
+    if (library == NULL) {
+        const char *cause = dlerror();
+        if (strstr(cause, "undefined symbol: ls_") != NULL ||
+            strstr(cause, "liblockstep.so") != NULL)
+            return reject(failure,
+                          "it was built for another version of the API; rebuild it against "
+                          "Lockstep " LOCKSTEP_VERSION " (%s)",
+                          cause);
+        return reject(failure, "it cannot be loaded: %s", cause);
+    }
+    const ls_plugin_entry *entry = dlsym(library, "ls_plugin");
+    if (entry == NULL)
+        return reject(failure, "it offers no model; add LS_PLUGIN(your_model); to its source");
+    *model = entry->model;
+    return model_check(entry->model, entry->api_version, failure);
+}
+
+status plugin_open(const char *path, const ls_model **model, failure *failure)
+{
+    status status = load(path, model, failure);
+    if (status != STATUS_OK)
+        failure_prefix(failure, "plugin '%.300s'", path);
+    return status;
+}
+
+static bool is_variable(Elf *elf, const GElf_Sym *symbol)
+{
+    size_t names = 0;
+    GElf_Shdr section;
+    if (symbol->st_size == 0 || elf_getshdrstrndx(elf, &names) != 0 ||
+        gelf_getshdr(elf_getscn(elf, symbol->st_shndx), &section) == NULL)
+        return false;
+    const char *name = elf_strptr(elf, names, section.sh_name);
+    return (section.sh_flags & SHF_WRITE) != 0 && name != NULL &&
+           (strstr(name, "bss") != NULL || strcmp(name + strspn(name, ".t"), "data") == 0);
+}
+
+/* Compilers add variables of their own, and a number to those that are local to a function. */
+static void add_name(const char *name, char *text, size_t size)
+{
+    if (name == NULL || strncmp(name, "completed.", 10) == 0 || strncmp(name, "__", 2) == 0 ||
+        strncmp(name, "DW.", 3) == 0)
+        return;
+    const char *dot = strrchr(name, '.');
+    size_t length = dot != NULL && dot[1 + strspn(dot + 1, "0123456789")] == '\0'
+                        ? (size_t)(dot - name)
+                        : strlen(name);
+    size_t used = strlen(text);
+    snprintf(text + used, size - used, "%s%.*s", used > 0 ? ", " : "", (int)length, name);
+}
+
+void plugin_list_variables(const char *path, char *text, size_t size)
+{
+    text[0] = '\0';
+    elf_file file = elf_file_open(path);
+    GElf_Shdr header;
+    GElf_Sym symbol;
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(file.elf, section)) != NULL;) {
+        if (gelf_getshdr(section, &header) == NULL || header.sh_type != SHT_SYMTAB)
+            continue;
+        Elf_Data *symbols = elf_getdata(section, NULL);
+        for (int i = 0; gelf_getsym(symbols, i, &symbol) != NULL; i++) {
+            if (is_variable(file.elf, &symbol))
+                add_name(elf_strptr(file.elf, header.sh_link, symbol.st_name), text, size);
+        }
+    }
+    elf_file_close(file);
+}

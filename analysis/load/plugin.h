@@ -1,0 +1,13 @@
+/* Models in shared objects. */
+#pragma once
+
+#include <lockstep/model.h>
+
+#include "core/base/failure.h"
+
+/* The plugin stays loaded for good. */
+status plugin_open(const char *path, const ls_model **model, failure *failure);
+
+/* Writes the names of its global and static variables that are not constant, with commas between.
+ * Empty if it has none, or was stripped of their names. */
+void plugin_list_variables(const char *path, char *text, size_t size);

@@ -1,0 +1,8 @@
+/* The traffic equations of a queueing network. */
+#pragma once
+
+#include "analysis/load/queueing_network.h"
+
+/* Warns of the servers that get more work from the sources than they can do. False if out of
+ * memory. */
+bool warn_of_overload(dot_graph *graph, const queueing_node *nodes);

@@ -1,0 +1,90 @@
+#include "analysis/sweep/captured.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/base/child.h"
+
+#define PREFIX "lockstep: "
+
+static void find_complaint(captured *captured)
+{
+    int signal = captured->exit_status - 128;
+    if (signal > 0 && signal < NSIG)
+        snprintf(captured->complaint, sizeof captured->complaint, "it was ended by signal %d (%s)",
+                 signal, strsignal(signal));
+    else
+        snprintf(captured->complaint, sizeof captured->complaint,
+                 "it ended with status %d and no result", captured->exit_status);
+    char *line = NULL;
+    size_t capacity = 0;
+    while (getline(&line, &capacity, captured->errors) > 0) {
+        line[strcspn(line, "\n")] = '\0';
+        if (strncmp(line, PREFIX, strlen(PREFIX)) == 0 && strstr(line, PREFIX "warning: ") != line)
+            snprintf(captured->complaint, sizeof captured->complaint, "%s", line + strlen(PREFIX));
+    }
+    free(line);
+}
+
+/* A model may have printed something of its own before the result, or after it. */
+static json_t *find_result(FILE *output)
+{
+    static const char start[] = "{\"format\": ";
+    size_t matched = 0;
+    rewind(output);
+    for (int letter; matched < strlen(start) && (letter = getc(output)) != EOF;)
+        matched = letter == start[matched] ? matched + 1 : letter == start[0];
+    if (matched < strlen(start) || fseek(output, -(long)matched, SEEK_CUR) != 0)
+        return NULL;
+    return json_loadf(output, JSON_DISABLE_EOF_CHECK, NULL);
+}
+
+static status run_into(captured *captured, char *const *command, FILE *output,
+                       const atomic_bool *interrupt, failure *failure)
+{
+    pid_t child = 0;
+    TRY(child_start_into(command, (int[]){fileno(output), fileno(captured->errors)}, &child,
+                         failure));
+    captured->exit_status = child_wait_relaying(child, interrupt, SIGTERM);
+    rewind(captured->errors);
+    if (captured->exit_status == 0)
+        captured->result = find_result(output);
+    if (captured->result == NULL)
+        find_complaint(captured);
+    return STATUS_OK;
+}
+
+status capture(captured *captured, char *const *command, const atomic_bool *interrupt,
+               failure *failure)
+{
+    FILE *output = tmpfile();
+    captured->errors = tmpfile();
+    status status = output != NULL && captured->errors != NULL
+                        ? run_into(captured, command, output, interrupt, failure)
+                        : give_up(failure, "cannot make a temporary file: %s", strerror(errno));
+    if (output != NULL)
+        fclose(output);
+    return status;
+}
+
+void captured_free(captured *captured)
+{
+    json_decref(captured->result);
+    if (captured->errors != NULL)
+        fclose(captured->errors);
+    *captured = (struct captured){0};
+}
+
+bool next_log_line(FILE *file, char **line, size_t *capacity)
+{
+    while (getline(line, capacity, file) > 0) {
+        (*line)[strcspn(*line, "\n")] = '\0';
+        const char *tab = strchr(*line, '\t');
+        if (isdigit((unsigned char)**line) && tab != NULL && strchr(tab + 1, '\t') != NULL)
+            return true;
+    }
+    return false;
+}

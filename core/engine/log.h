@@ -1,0 +1,45 @@
+/* The model's log. LPs write their lines in whatever order they run. A line is let out once GST has
+ * passed its event, when no earlier one can come. */
+#pragma once
+
+#include <lockstep/simulation.h>
+#include <pthread.h>
+
+#include "core/engine/network.h"
+
+/* Lines sort by these fields in turn. It holds no pointer, so it can go to another process. */
+typedef struct log_line {
+    double order_time; /* the event's; minus infinity in an init, and infinity in a finish */
+    uint32_t depth;
+    uint32_t sender;
+    uint64_t serial;
+    uint64_t lp;
+    uint64_t number; /* rises with each line of one process */
+
+    double time;
+    size_t bytes; /* of the whole line, a multiple of 8 */
+    char text[];
+} log_line;
+
+typedef struct model_log {
+    ls_log_sink *sink; /* NULL if there is no log */
+    void *argument;
+    pthread_mutex_t lock; /* guards the rest, and is held while the sink runs */
+    log_line **lines;     /* a binary heap */
+    size_t count;
+    size_t capacity;
+    uint64_t numbered;
+} model_log;
+
+void log_init(model_log *log, ls_log_sink *sink, void *argument);
+void log_free(model_log *log);
+
+/* Takes the line over, even if it returns false for want of memory. */
+bool log_add(model_log *log, log_line *line);
+
+/* Gives the sink the lines of all events before `gst`; all lines if that is MOMENT_NEVER. */
+void log_release(model_log *log, const network *network, moment gst);
+
+/* Moves every line into one block, which the caller frees. NULL if out of memory. */
+char *log_pack(model_log *log, size_t *size);
+bool log_unpack(model_log *log, const char *bytes, size_t size);

@@ -1,0 +1,104 @@
+#!/usr/bin/env bash
+# Installing, packaging and embedding. It builds a copy of the source, so that both can be removed.
+# shellcheck source=tests/e2e/harness.sh
+. "$(dirname "$0")/harness.sh"
+
+copy_source() {
+    mkdir source
+    cp -r "$SOURCE"/{CMakeLists.txt,analysis,backends,core,docs,probes} source
+}
+
+# build SOURCE FOLDER CMAKE-OPTIONS...
+build() {
+    cmake -S "$1" -B "$2" "${@:3}" >/dev/null
+    cmake --build "$2" -j "$(nproc)" >/dev/null
+}
+
+check_package() {
+    (cd build && cpack >/dev/null)
+    dpkg-deb --field build/lockstep_*.deb Depends >depends
+    local name
+    for name in lttng-tools openmpi-bin liblttng-ust1 liblttng-ctl0 libbabeltrace2 libcgraph libmetis libopenmpi libjansson; do
+        has depends $name
+    done
+    dpkg-deb --contents build/lockstep_*.deb >contents
+    has contents ./usr/bin/lockstep
+    has contents ./usr/include/lockstep/model.h
+}
+
+# completes WORD... ; prints what bash would offer for the last
+completes() (
+    # shellcheck source=analysis/install/completion.sh
+    . prefix/share/bash-completion/completions/lockstep
+    COMP_WORDS=("$LOCKSTEP" "$@")
+    COMP_CWORD=$#
+    _lockstep
+    echo "${COMPREPLY[*]}"
+)
+
+check_comforts() {
+    MANWIDTH=200 man --warnings -M prefix/share/man lockstep >manual 2>err
+    same "$(cat err)" ""
+    has manual "lockstep verify MODEL"
+    has manual "--replications N"
+    same "$(completes ver)" verify
+    same "$(completes run ph)" phold
+    same "$(completes run factory --back)" --backend
+    same "$(completes run factory --backend c)" cilk
+    same "$(completes run factory --pool = per-l)" per-lp
+    same "$(completes run factory --json fa)" factory
+    same "$(completes run factory --seed "")" ""
+}
+
+# check_models FOLDER ; it holds the examples, built
+check_models() {
+    lockstep record "$1/offices.so" --end 20 --backend bsp --json -o "$1/plugin" >run.json
+    lockstep analyze "$1/plugin" --json >json
+    holds json ".complete and .run.events == $(jq .events run.json) and ([.lps[].events] | add) == .run.events"
+    lockstep record -o "$1/program" -- "$1/ring" end 100 >out
+    has out "$(lockstep analyze "$1/program" --json | jq -er 'select(.complete).run.digest')"
+}
+
+test_an_installed_lockstep_builds_records_and_analyses_models() {
+    copy_source
+    build source build -DLOCKSTEP_TESTS=OFF
+    cmake --install build --prefix prefix >/dev/null
+    check_package
+    rm -rf source build
+    LOCKSTEP=$PWD/prefix/bin/lockstep
+    check_comforts
+    same "$(nm -D --defined-only prefix/lib*/liblockstep.so.1 | awk '$3 !~ /^ls_/')" ""
+
+    local examples=prefix/share/doc/lockstep/examples flags
+    build $examples by-cmake -DCMAKE_PREFIX_PATH="$PWD/prefix"
+    check_models by-cmake
+
+    read -ra flags < <(PKG_CONFIG_PATH=$(echo "$PWD"/prefix/lib*/pkgconfig) pkg-config --cflags --libs lockstep)
+    flags+=(-Wall -Wextra -Wpedantic -Werror)
+    mkdir by-hand
+    cc -std=c11 -shared -fPIC $examples/offices.c -o by-hand/offices.so "${flags[@]}"
+    c++ -std=c++11 $examples/ring.cpp -o by-hand/ring "${flags[@]}"
+    check_models by-hand
+}
+
+test_fetch_content_takes_it_from_a_git_repository() {
+    copy_source
+    git -C source init -qb main
+    git -C source add .
+    git -C source -c user.name=test -c user.email=test@example.invalid commit -qm copy
+    mkdir user
+    cat >user/CMakeLists.txt <<END
+cmake_minimum_required(VERSION 3.18)
+project(User CXX)
+include(FetchContent)
+FetchContent_Declare(Lockstep GIT_REPOSITORY "file://$PWD/source" GIT_TAG main)
+FetchContent_MakeAvailable(Lockstep)
+add_executable(ring "$SOURCE/docs/examples/ring.cpp")
+target_link_libraries(ring PRIVATE Lockstep::lockstep)
+END
+    cmake -S user -B build >/dev/null 2>&1
+    cmake --build build -j "$(nproc)" --target ring >/dev/null
+    same "$(build/ring end 100)" "$("$BUILD/ring" end 100)"
+}
+
+run_tests

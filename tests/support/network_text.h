@@ -1,0 +1,9 @@
+/* Network files from a test's own text. */
+#pragma once
+
+#include "analysis/load/network_file.h"
+#include "tests/support/testing.h"
+
+/* `assignment` may be NULL. The file must be closed either way. */
+status try_network(network_file **file, const char *text, const char *assignment, failure *failure);
+network_file *must_open_network(const char *text, const char *assignment);
