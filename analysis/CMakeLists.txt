@@ -4,9 +4,15 @@ pkg_check_modules(ELF REQUIRED IMPORTED_TARGET libelf)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson>=2.11)
 pkg_check_modules(LTTNG_CTL REQUIRED IMPORTED_TARGET lttng-ctl>=2.13)
 
-file(GLOB sources CONFIGURE_DEPENDS load/*.c read/*.c metrics/*.c report/*.c record/*.c sweep/*.c verify/*.c)
-lockstep_floor(lockstep_analysis ${sources})
-target_link_libraries(lockstep_analysis PUBLIC lockstep_core PkgConfig::JANSSON
+find_path(CHART_JS_FOLDER chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED DOC "The folder of Chart.js 3")
+
+file(GLOB page_files CONFIGURE_DEPENDS report/page/*)
+set_source_files_properties(report/page/embedded.S PROPERTIES OBJECT_DEPENDS "${page_files}"
+                            INCLUDE_DIRECTORIES "${CMAKE_CURRENT_SOURCE_DIR}/report/page;${CHART_JS_FOLDER}")
+
+file(GLOB sources CONFIGURE_DEPENDS load/*.c predict/*.c read/*.c metrics/*.c report/*.c record/*.c sweep/*.c verify/*.c)
+lockstep_floor(lockstep_analysis ${sources} report/page/embedded.S)
+target_link_libraries(lockstep_analysis PUBLIC lockstep_backends PkgConfig::JANSSON
     PRIVATE PkgConfig::BABELTRACE PkgConfig::CGRAPH PkgConfig::ELF PkgConfig::LTTNG_CTL ${CMAKE_DL_LIBS})
 
 # The program holds the engine, and goes by the library's name. A plugin that links the library then

@@ -22,8 +22,9 @@ typedef struct process_group {
     status (*join)(layout *layout, failure *failure);
     /* Gives every process the first one's bytes. */
     void (*share)(void *data, size_t size);
-    /* If any process failed, gives all of them the first such failure. */
-    status (*agree)(status mine, failure *failure);
+    /* If any process failed, gives all of them the failure that is earliest `at`, which may be
+     * NULL. */
+    status (*agree)(status mine, const event_key *at, failure *failure);
     /* Turns every process's share of the outcome into the whole. */
     void (*combine)(outcome *outcome);
     /* Moves every process's log lines to the first one's log. `log` may be NULL. */

@@ -96,12 +96,26 @@ static status run_once(ls_simulation *simulation)
     return run_execute(run, &simulation->monitor, &simulation->error);
 }
 
+/* MPI is started once for a process, and for one thread. */
+static status run_in_turn(ls_simulation *simulation)
+{
+    static atomic_flag group_is_busy = ATOMIC_FLAG_INIT;
+    if (settings_backend(&simulation->settings)->processes == NULL)
+        return run_once(simulation);
+    if (atomic_flag_test_and_set(&group_is_busy))
+        return reject(&simulation->error, "only one simulation at a time can run on %s",
+                      simulation->settings.backend->name);
+    status status = run_once(simulation);
+    atomic_flag_clear(&group_is_busy);
+    return status;
+}
+
 ls_status ls_simulation_run(ls_simulation *simulation)
 {
     forget_results(simulation);
     simulation->error = simulation->refusal;
-    status status =
-        simulation->refusal.status != STATUS_OK ? simulation->refusal.status : run_once(simulation);
+    status status = simulation->refusal.status != STATUS_OK ? simulation->refusal.status
+                                                            : run_in_turn(simulation);
     simulation->has_results = status == STATUS_OK;
     simulation->monitor.interrupt = false;
     return (ls_status)status;

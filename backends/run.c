@@ -16,10 +16,13 @@ static const process_group *joined_group(const run *run)
     return group != NULL && group->is_member() ? group : NULL;
 }
 
-static status agree(const run *run, status mine, failure *failure)
+/* `simulation` may be NULL. */
+static status agree(const run *run, const simulation *simulation, status mine, failure *failure)
 {
     const process_group *group = joined_group(run);
-    return group != NULL ? group->agree(mine, failure) : mine;
+    bool has_key = simulation != NULL && simulation->failure.status != STATUS_OK;
+    return group != NULL ? group->agree(mine, has_key ? &simulation->failed_at : NULL, failure)
+                         : mine;
 }
 
 bool run_needs_launch(const run *run)
@@ -47,6 +50,23 @@ static status fill_defaults(settings *settings, failure *failure)
     return STATUS_OK;
 }
 
+static void drop_line(void *argument, double time, const char *lp, const char *text)
+{
+    (void)argument;
+    (void)time;
+    (void)lp;
+    (void)text;
+}
+
+/* The first process gets the log, so it decides for all whether there is one. */
+static void agree_on_log(run *run, const process_group *group)
+{
+    bool has_log = run->settings.log_sink != NULL;
+    group->share(&has_log, sizeof has_log);
+    if (run->layout.process > 0)
+        run->settings.log_sink = has_log ? drop_line : NULL;
+}
+
 static status count_workers(run *run, failure *failure)
 {
     layout *layout = &run->layout;
@@ -58,6 +78,7 @@ static status count_workers(run *run, failure *failure)
     }
     TRY(group->join(layout, failure));
     group->share(&layout->run_id, sizeof layout->run_id);
+    agree_on_log(run, group);
     layout->workers = layout->processes;
     if (wanted > 0 && wanted != layout->processes)
         return reject(failure,
@@ -101,7 +122,7 @@ status run_prepare(run *run, const settings *settings, failure *failure)
     TRY(count_workers(run, failure));
     if (status == STATUS_OK)
         status = build_and_lay_out(run, failure);
-    TRY(agree(run, status, failure));
+    TRY(agree(run, NULL, status, failure));
     calibrate(run);
     return STATUS_OK;
 }
@@ -123,7 +144,8 @@ static status simulate(run *run, simulation *simulation, failure *failure)
 {
     const backend *backend = settings_backend(&run->settings);
     TRY(backend->run(simulation, failure));
-    status status = agree(run, simulation_conclude(simulation, &run->outcome, failure), failure);
+    status status =
+        agree(run, simulation, simulation_conclude(simulation, &run->outcome, failure), failure);
     if (status != STATUS_OK)
         run->outcome.stop = STOP_FAILED;
     else if (joined_group(run) != NULL)
@@ -140,7 +162,8 @@ status run_execute(run *run, monitor *monitor, failure *failure)
         return give_up(failure, "the %s backend needs its processes launched first",
                        run->settings.backend->name);
     simulation *simulation = NULL;
-    status status = agree(run, set_up(run, &simulation, monitor, failure), failure);
+    status status = set_up(run, &simulation, monitor, failure);
+    status = agree(run, simulation, status, failure);
     if (status == STATUS_OK)
         status = simulate(run, simulation, failure);
     if (run->settings.log_sink != NULL && joined_group(run) != NULL)

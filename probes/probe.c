@@ -2,12 +2,15 @@
 
 #include <stdlib.h>
 
+#include "probes/time_range.h"
+#include "probes/usage.h"
+
 #if LOCKSTEP_PROBES
 #include "probes/tracepoints.h"
-#define RECORDING() lttng_ust_tracepoint_enabled(lockstep, run_config)
+#define ENABLED(name) lttng_ust_tracepoint_enabled(lockstep, name)
 #define TRACEPOINT(name, run, contents) lttng_ust_tracepoint(lockstep, name, run, contents)
 #else
-#define RECORDING() false
+#define ENABLED(name) false
 #define TRACEPOINT(name, run, contents) (void)(contents)
 #endif
 
@@ -16,44 +19,100 @@
     do {                                                                                           \
         if (probe_on(probe)) {                                                                     \
             (probe)->emitted++;                                                                    \
-            TRACEPOINT(name, (probe)->run.id, contents);                                           \
+            TRACEPOINT(name, (probe)->run->id, contents);                                          \
         }                                                                                          \
     } while (0)
 
 bool probe_recording(void)
 {
-    return RECORDING();
+    return ENABLED(run_config);
 }
 
-probe_run probe_run_make(uint32_t id, bool processor_time)
+/* Another session may want more than the recording that started this process, whose wish counts. */
+static trace_level find_level(void)
 {
-    probe_run run = {
+    trace_level level = ENABLED(lp_stints) ? LEVEL_LP : LEVEL_STEP;
+    if (ENABLED(event_batch))
+        level = LEVEL_EVENT;
+    const char *most = getenv(LEVEL_VARIABLE);
+    for (trace_level lower = LEVEL_STEP; most != NULL && lower < level; lower++) {
+        if (strcmp(most, level_name(lower)) == 0)
+            return lower;
+    }
+    return level;
+}
+
+const char *probe_run_init(probe_run *run, uint32_t id, bool processor_time)
+{
+    *run = (probe_run){
         .on = probe_recording(),
         .id = id,
         .clock = processor_time ? CLOCK_THREAD_CPUTIME_ID : CLOCK_MONOTONIC,
+        .to = INFINITY,
     };
-    if (run.on)
-        run.clock_overhead = clock_overhead(run.clock);
-    return run;
+    if (!run->on)
+        return NULL;
+    const char *range = getenv(RANGE_VARIABLE);
+    const char *counters = getenv(COUNTERS_VARIABLE);
+    if (range != NULL && !time_range_parse(range, &run->from, &run->to))
+        return RANGE_VARIABLE " must be FROM:TO, such as 100:200";
+    if (counters != NULL)
+        counter_plan_make(&run->counters, counters);
+    run->clock_overhead = clock_overhead(run->clock);
+    run->level = find_level();
+    if (run->level > LEVEL_STEP)
+        run->watch = stopwatch_make(run->clock);
+    return NULL;
 }
 
 bool probe_init(probe *probe, const probe_run *run, uint32_t thread)
 {
-    *probe = (struct probe){.run = *run, .span = {.thread = thread, .worker = thread}};
+    *probe = (struct probe){.on = run->on,
+                            .level = run->level,
+                            .run = run,
+                            .span = {.thread = thread, .worker = thread},
+                            .watch = run->watch};
     if (!run->on)
         return true;
     probe->spawn_costs = calloc(SPAWN_KIND_COUNT, sizeof *probe->spawn_costs);
-    return probe->spawn_costs != NULL;
+    if (run->level > LEVEL_STEP)
+        probe->words = calloc(PROBE_WORDS, sizeof *probe->words);
+    return probe->spawn_costs != NULL && (run->level == LEVEL_STEP || probe->words != NULL);
 }
 
 void probe_free(probe *probe)
 {
     free(probe->spawn_costs);
+    free(probe->words);
 }
 
 void probe_run_config(probe *probe, const run_config_record *record)
 {
     EMIT(probe, run_config, record);
+}
+
+void probe_run_detail(probe *probe, run_detail_record *record)
+{
+    const probe_run *run = probe->run;
+    record->level = run->level;
+    record->from = run->from;
+    record->to = run->to;
+    record->event_overhead_ps =
+        stopwatch_nanoseconds(&run->watch, 1000 * run->watch.overhead_ticks);
+    record->clock_overhead_ns = run->clock_overhead;
+    record->counters = run->counters.names;
+    record->counter_problems = run->counters.problems;
+    EMIT(probe, run_detail, record);
+}
+
+void probe_links(probe *probe, const pairs_record *record)
+{
+    EMIT(probe, links, record);
+}
+
+void probe_traffic(probe *probe, const pairs_record *record)
+{
+    EMIT(probe, traffic, record);
 }
 
 void probe_lp_names(probe *probe, const lp_names_record *record)
@@ -79,17 +138,22 @@ void probe_run_end(probe *probe, run_end_record *record)
 
 uint64_t probe_change_phase(probe *probe, phase next)
 {
-    uint64_t now = clock_read(probe->run.clock);
+    uint64_t now = clock_read(probe->run->clock);
     uint64_t lasted = now - probe->since;
     probe->span.phase_ns[probe->phase] += lasted;
     probe->since = now;
+    if (probe->counters != NULL)
+        counters_add_rises(probe->counters,
+                           &probe->rises[(size_t)probe->phase * probe->run->counters.count]);
     probe->phase = next;
+    if (next == PHASE_WORK)
+        probe_skip_lap(probe);
     return lasted;
 }
 
 static uint64_t less_clock_overhead(const probe *probe, uint64_t span)
 {
-    return span > probe->run.clock_overhead ? span - probe->run.clock_overhead : 0;
+    return span > probe->run->clock_overhead ? span - probe->run->clock_overhead : 0;
 }
 
 static void emit_spawn_costs(probe *probe, spawn_kind kind)
@@ -119,16 +183,70 @@ void probe_thread_begin(probe *probe, uint64_t run_start)
     if (!probe_on(probe))
         return;
     probe->phase = PHASE_SPAWN;
-    probe->since = probe->run.clock == CLOCK_MONOTONIC ? run_start : clock_processor();
+    probe->since = probe->run->clock == CLOCK_MONOTONIC ? run_start : clock_processor();
+    probe->usage_before = usage_so_far();
+    if (probe->run->counters.count > 0)
+        probe->counters = counters_start(&probe->run->counters);
 }
 
-void probe_thread_end(probe *probe)
+static void emit_words(probe *probe)
+{
+    words_record record = {probe->span.thread, probe->step, (uint32_t)probe->word_count,
+                           probe->words};
+    if (probe->level == LEVEL_EVENT)
+        EMIT(probe, event_batch, &record);
+    else
+        EMIT(probe, lp_stints, &record);
+    probe->word_count = 0;
+}
+
+void probe_flush_words(probe *probe)
+{
+    phase interrupted = probe->phase;
+    probe_change_phase(probe, PHASE_TRACING);
+    emit_words(probe);
+    probe_change_phase(probe, interrupted);
+}
+
+void probe_stint(probe *probe, stint stint)
+{
+    uint64_t left = stint.cost_ns;
+    do {
+        stint.cost_ns = left < MOST_STINT_NS ? left : MOST_STINT_NS;
+        left -= stint.cost_ns;
+        stint_pack(&stint, probe->words + probe->word_count);
+        stint.events = 0;
+        probe->word_count += STINT_WORDS;
+        if (probe->word_count == PROBE_WORDS)
+            probe_flush_words(probe);
+    } while (left > 0);
+}
+
+static void emit_rises(probe *probe)
+{
+    if (probe->counters == NULL)
+        return;
+    words_record record = {probe->span.thread, probe->span.step,
+                           PHASE_COUNT * probe->run->counters.count, probe->rises};
+    EMIT(probe, counters, &record);
+    memset(probe->rises, 0, sizeof probe->rises);
+}
+
+void probe_thread_end(probe *probe, uint64_t pool_miss_ns)
 {
     if (!probe_on(probe))
         return;
     probe_change_phase(probe, PHASE_TRACING);
     for (spawn_kind kind = 0; kind < SPAWN_KIND_COUNT; kind++)
         emit_spawn_costs(probe, kind);
+    thread_usage_record usage = usage_since(&probe->usage_before);
+    usage.thread = probe->span.thread;
+    usage.pool_miss_ns = pool_miss_ns;
+    EMIT(probe, thread_usage, &usage);
+    emit_rises(probe);
+    if (probe->counters != NULL)
+        counters_stop(probe->counters);
+    probe->counters = NULL;
     probe_change_phase(probe, PHASE_OTHER);
     EMIT(probe, thread_end, &probe->span);
 }
@@ -139,6 +257,9 @@ void probe_step(probe *probe, uint64_t step, double gst)
     probe_change_phase(probe, PHASE_TRACING);
     span->step = step;
     span->gst = gst;
+    if (probe->word_count > 0)
+        emit_words(probe);
+    emit_rises(probe);
     EMIT(probe, step, span);
     *span = (step_record){.thread = span->thread, .worker = span->worker, .step = step, .gst = gst};
 }
@@ -157,8 +278,8 @@ enum {
 
 uint64_t probe_handler_begin(probe *probe)
 {
-    uint64_t now = clock_read(probe->run.clock);
-    if (probe->run.clock != CLOCK_MONOTONIC || now - probe->anchor_wall < ANCHOR_NS)
+    uint64_t now = clock_read(probe->run->clock);
+    if (probe->run->clock != CLOCK_MONOTONIC || now - probe->anchor_wall < ANCHOR_NS)
         return now;
     probe->anchor_processor = clock_processor();
     probe->anchor_wall = clock_wall();
@@ -167,7 +288,7 @@ uint64_t probe_handler_begin(probe *probe)
 
 static uint64_t time_on_processor(const probe *probe, uint64_t span)
 {
-    if (probe->run.clock != CLOCK_MONOTONIC || span < ANCHOR_NS)
+    if (probe->run->clock != CLOCK_MONOTONIC || span < ANCHOR_NS)
         return span;
     uint64_t since_anchor = clock_processor() - probe->anchor_processor;
     return since_anchor < span ? since_anchor : span;
@@ -179,7 +300,7 @@ void probe_handler_end(probe *probe, uint64_t began, probe_sampler *sampler, pro
         SPACING = 100,  /* clock readings' worth of events between samples, which take two */
         ENGINE_NS = 20, /* what an event costs even if its handler does nothing */
     };
-    uint64_t span = less_clock_overhead(probe, clock_read(probe->run.clock) - began);
+    uint64_t span = less_clock_overhead(probe, clock_read(probe->run->clock) - began);
     uint64_t cost = time_on_processor(probe, span);
     probe->span.handler_ns += cost * sampler->gap + (span - cost);
     lp->count++;
@@ -189,7 +310,7 @@ void probe_handler_end(probe *probe, uint64_t began, probe_sampler *sampler, pro
 
     /* The gap is random, or it could fall in step with a periodic model. */
     sampler->typical_ns = (3 * sampler->typical_ns + cost) / 4;
-    uint64_t mean_gap = SPACING * probe->run.clock_overhead / (sampler->typical_ns + ENGINE_NS);
+    uint64_t mean_gap = SPACING * probe->run->clock_overhead / (sampler->typical_ns + ENGINE_NS);
     sampler->noise = sampler->noise * 1664525U + 1013904223U;
     sampler->gap = 1 + (uint32_t)((sampler->noise * (2 * mean_gap)) >> 32);
 }

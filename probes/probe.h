@@ -8,13 +8,16 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "probes/clock.h"
+#include "probes/counters.h"
+#include "probes/packing.h"
 #include "probes/records.h"
 #include "probes/schema.h"
+#include "probes/stopwatch.h"
 
 enum {
     /* Keeps every event under 16 KiB, the smallest sub-buffer that LTTng makes by default. */
-    PROBE_BATCH = 256
+    PROBE_BATCH = 256,
+    PROBE_WORDS = 1536
 };
 
 /* What all the probes of one run share. Constant while it runs. */
@@ -23,10 +26,17 @@ typedef struct probe_run {
     uint32_t id;
     clockid_t clock;
     uint64_t clock_overhead;
+    trace_level level;
+    double from; /* the simulated time that the deeper levels cover */
+    double to;
+    stopwatch watch;
+    counter_plan counters;
 } probe_run;
 
 typedef struct probe {
-    probe_run run;
+    bool on;
+    trace_level level;
+    const probe_run *run;
     phase phase;
     uint64_t since;
     uint64_t emitted;
@@ -35,6 +45,13 @@ typedef struct probe {
     step_record span; /* callers add their counts to it directly */
     uint32_t spawn_count[SPAWN_KIND_COUNT];
     uint64_t (*spawn_costs)[PROBE_BATCH];
+    stopwatch watch;
+    uint64_t step; /* the one that the packed words belong to */
+    uint64_t *words;
+    size_t word_count;
+    counter_sets *counters;
+    uint64_t rises[PHASE_COUNT * MOST_COUNTERS]; /* since the last step */
+    thread_usage_record usage_before;
 } probe;
 
 /* Decides which events of one cluster are timed, so that timing costs about 2 % at any grain. */
@@ -53,20 +70,25 @@ typedef struct probe_samples {
 
 static inline bool probe_on(const probe *probe)
 {
-    return LOCKSTEP_PROBES && __builtin_expect(probe->run.on, 0);
+    return LOCKSTEP_PROBES && __builtin_expect(probe->on, 0);
 }
 
 /* Whether a recording wants this process's events now. */
 bool probe_recording(void);
 
-/* With `processor_time`, spans leave out the time for which a thread was descheduled. */
-probe_run probe_run_make(uint32_t id, bool processor_time);
+/* With `processor_time`, spans leave out the time for which a thread was descheduled. Returns what
+ * is wrong with the recording's variables, or NULL. */
+const char *probe_run_init(probe_run *run, uint32_t id, bool processor_time);
 
 /* False if out of memory. */
 bool probe_init(probe *probe, const probe_run *run, uint32_t thread);
 void probe_free(probe *probe);
 
 void probe_run_config(probe *probe, const run_config_record *record);
+/* The probe fills in the fields that are its own. */
+void probe_run_detail(probe *probe, run_detail_record *record);
+void probe_links(probe *probe, const pairs_record *record);
+void probe_traffic(probe *probe, const pairs_record *record);
 void probe_lp_names(probe *probe, const lp_names_record *record);
 void probe_run_begin(probe *probe, uint32_t process);
 void probe_lp_load(probe *probe, const lp_load_record *record);
@@ -75,7 +97,7 @@ void probe_run_end(probe *probe, run_end_record *record);
 
 /* Both are called by the thread itself. Its time from `run_start`, on the wall clock, is spawn. */
 void probe_thread_begin(probe *probe, uint64_t run_start);
-void probe_thread_end(probe *probe);
+void probe_thread_end(probe *probe, uint64_t pool_miss_ns);
 
 /* Emits the span so far as part of step `step`, and starts the next one. */
 void probe_step(probe *probe, uint64_t step, double gst);
@@ -106,6 +128,27 @@ static inline void probe_spawn_end(probe *probe, spawn_kind kind)
     if (probe_on(probe))
         probe_record_spawn(probe, kind);
 }
+
+/* The levels `lp` and `event`. */
+
+/* Keeps what the thread has just done out of the next event's cost. */
+static inline void probe_skip_lap(probe *probe)
+{
+    if (probe_on(probe) && probe->level > LEVEL_STEP)
+        stopwatch_lap(&probe->watch);
+}
+
+void probe_flush_words(probe *probe);
+
+static inline void probe_event(probe *probe, const traced_event *event)
+{
+    probe->word_count += event_pack(event, probe->words + probe->word_count);
+    if (probe->word_count > PROBE_WORDS - LONG_FORM)
+        probe_flush_words(probe);
+}
+
+/* It may cost more than one packed stint can hold. */
+void probe_stint(probe *probe, stint stint);
 
 probe_sampler probe_sampler_make(uint32_t cluster);
 

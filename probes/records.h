@@ -1,5 +1,5 @@
 /* The contents of each tracepoint as plain structs: the engine fills them, and the reader gets them
- * back. docs/tracepoints.md describes every field. */
+ * back. docs/tracing.md describes every field. */
 #pragma once
 
 #include <stdint.h>
@@ -31,6 +31,46 @@ typedef struct run_config_record {
     uint32_t processor_time; /* 1 if spans are in processor time, 0 if in wall time */
     uint32_t pool_opaque;    /* 1 if an outside allocator hides hits and misses */
 } run_config_record;
+
+typedef struct run_detail_record {
+    uint32_t level;
+    double from; /* the simulated time that the deeper levels cover */
+    double to;
+    double any_lookahead;
+    uint64_t state_bytes;
+    uint64_t mean_grain_ns;
+    uint64_t event_overhead_ps; /* what recording adds to each event, and its cost leaves out */
+    uint64_t clock_overhead_ns;
+    const char *counters; /* their names, with commas between */
+    const char *counter_problems;
+} run_detail_record;
+
+/* The arrays run in parallel. */
+typedef struct pairs_record {
+    uint32_t count;
+    const uint64_t *from;
+    const uint64_t *to;
+    const uint64_t *values; /* a lookahead's bits, or a number of events */
+} pairs_record;
+
+/* Stints or events, packed; or the counters' rises, phase after phase. */
+typedef struct words_record {
+    uint32_t thread;
+    uint64_t step;
+    uint32_t count;
+    const uint64_t *words;
+} words_record;
+
+/* Over one thread's part in the run. */
+typedef struct thread_usage_record {
+    uint32_t thread;
+    uint64_t minor_faults;
+    uint64_t major_faults;
+    uint64_t voluntary_switches;
+    uint64_t involuntary_switches;
+    uint64_t queued_ns;
+    uint64_t pool_miss_ns;
+} thread_usage_record;
 
 typedef struct lp_names_record {
     uint32_t first;

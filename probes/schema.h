@@ -17,5 +17,23 @@ typedef enum spawn_kind {
     SPAWN_KIND_COUNT
 } spawn_kind;
 
+/* The values of run_detail.level. */
+typedef enum trace_level {
+    LEVEL_STEP = 0,
+    LEVEL_LP = 1,
+    LEVEL_EVENT = 2,
+    LEVEL_COUNT
+} trace_level;
+
+static inline const char *level_name(trace_level level)
+{
+    return level == LEVEL_STEP ? "step" : level == LEVEL_LP ? "lp" : "event";
+}
+
+/* What a recording asks of the traced program, beyond enabling tracepoints. */
+#define LEVEL_VARIABLE "LOCKSTEP_LEVEL"
+#define RANGE_VARIABLE "LOCKSTEP_TIME_RANGE"
+#define COUNTERS_VARIABLE "LOCKSTEP_COUNTERS"
+
 /* Names the socket on which `lockstep record` admits processes to its recording. */
 #define RECORDER_VARIABLE "LOCKSTEP_RECORDER"

@@ -126,6 +126,81 @@ LTTNG_UST_TRACEPOINT_EVENT(lockstep, run_end,
         lttng_ust_field_integer(uint64_t, peak_rss_bytes, record->peak_rss_bytes)
         lttng_ust_field_integer(uint64_t, trace_events, record->trace_events)))
 
+LTTNG_UST_TRACEPOINT_EVENT(lockstep, run_detail,
+    LTTNG_UST_TP_ARGS(uint32_t, run, const run_detail_record *, record),
+    LTTNG_UST_TP_FIELDS(
+        lttng_ust_field_integer_hex(uint32_t, run, run)
+        lttng_ust_field_integer(uint32_t, level, record->level)
+        lttng_ust_field_float(double, from, record->from)
+        lttng_ust_field_float(double, to, record->to)
+        lttng_ust_field_float(double, any_lookahead, record->any_lookahead)
+        lttng_ust_field_integer(uint64_t, state_bytes, record->state_bytes)
+        lttng_ust_field_integer(uint64_t, mean_grain_ns, record->mean_grain_ns)
+        lttng_ust_field_integer(uint64_t, event_overhead_ps, record->event_overhead_ps)
+        lttng_ust_field_integer(uint64_t, clock_overhead_ns, record->clock_overhead_ns)
+        lttng_ust_field_string(counters, record->counters)
+        lttng_ust_field_string(counter_problems, record->counter_problems)))
+
+LTTNG_UST_TRACEPOINT_EVENT(lockstep, thread_usage,
+    LTTNG_UST_TP_ARGS(uint32_t, run, const thread_usage_record *, record),
+    LTTNG_UST_TP_FIELDS(
+        lttng_ust_field_integer_hex(uint32_t, run, run)
+        lttng_ust_field_integer(uint16_t, thread, record->thread)
+        lttng_ust_field_integer(uint64_t, minor_faults, record->minor_faults)
+        lttng_ust_field_integer(uint64_t, major_faults, record->major_faults)
+        lttng_ust_field_integer(uint64_t, voluntary_switches, record->voluntary_switches)
+        lttng_ust_field_integer(uint64_t, involuntary_switches, record->involuntary_switches)
+        lttng_ust_field_integer(uint64_t, queued_ns, record->queued_ns)
+        lttng_ust_field_integer(uint64_t, pool_miss_ns, record->pool_miss_ns)))
+
+LTTNG_UST_TRACEPOINT_EVENT_CLASS(lockstep, words,
+    LTTNG_UST_TP_ARGS(uint32_t, run, const words_record *, record),
+    LTTNG_UST_TP_FIELDS(
+        lttng_ust_field_integer_hex(uint32_t, run, run)
+        lttng_ust_field_integer(uint16_t, thread, record->thread)
+        lttng_ust_field_integer(uint64_t, step, record->step)
+        lttng_ust_field_sequence_hex(uint64_t, words, record->words, uint32_t, record->count)))
+
+LTTNG_UST_TRACEPOINT_EVENT_INSTANCE(lockstep, words, lockstep, counters,
+    LTTNG_UST_TP_ARGS(uint32_t, run, const words_record *, record))
+
+LTTNG_UST_TRACEPOINT_EVENT_INSTANCE(lockstep, words, lockstep, lp_stints,
+    LTTNG_UST_TP_ARGS(uint32_t, run, const words_record *, record))
+
+LTTNG_UST_TRACEPOINT_EVENT_INSTANCE(lockstep, words, lockstep, event_batch,
+    LTTNG_UST_TP_ARGS(uint32_t, run, const words_record *, record))
+
+LTTNG_UST_TRACEPOINT_EVENT_CLASS(lockstep, pairs,
+    LTTNG_UST_TP_ARGS(uint32_t, run, const pairs_record *, record),
+    LTTNG_UST_TP_FIELDS(
+        lttng_ust_field_integer_hex(uint32_t, run, run)
+        lttng_ust_field_sequence(uint64_t, from, record->from, uint32_t, record->count)
+        lttng_ust_field_sequence(uint64_t, to, record->to, uint32_t, record->count)
+        lttng_ust_field_sequence(uint64_t, values, record->values, uint32_t, record->count)))
+
+LTTNG_UST_TRACEPOINT_EVENT_INSTANCE(lockstep, pairs, lockstep, links,
+    LTTNG_UST_TP_ARGS(uint32_t, run, const pairs_record *, record))
+
+LTTNG_UST_TRACEPOINT_EVENT_INSTANCE(lockstep, pairs, lockstep, traffic,
+    LTTNG_UST_TP_ARGS(uint32_t, run, const pairs_record *, record))
+
+/* NOTICE is the level step, INFO adds lp, and DEBUG adds event. */
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, run_config, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, run_detail, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, lp_names, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, run_begin, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, step, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, thread_end, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, spawn_costs, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, counters, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, thread_usage, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, lp_load, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, run_end, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, links, LTTNG_UST_TRACEPOINT_LOGLEVEL_INFO)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, traffic, LTTNG_UST_TRACEPOINT_LOGLEVEL_INFO)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, lp_stints, LTTNG_UST_TRACEPOINT_LOGLEVEL_INFO)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, event_batch, LTTNG_UST_TRACEPOINT_LOGLEVEL_DEBUG)
+
 #endif
 
 #include <lttng/tracepoint-event.h>

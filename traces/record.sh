@@ -1,20 +1,27 @@
 #!/usr/bin/env bash
-# Records the five reference traces into a new folder, with the plain lttng program.
+# Records the reference traces into a new folder, with the plain lttng program.
 # Usage: traces/record.sh PATH-OF-LOCKSTEP FOLDER
 set -euo pipefail
 lockstep=${1:?the path of the lockstep program}
 mkdir "${2:?a new folder for the traces}"
 folder=$(realpath "$2")
 
-for backend in sequential posix active cilk bsp; do
-    lttng --quiet create "reference-$backend" --output="$folder/$backend"
+# record NAME LOG-LEVEL OPTIONS...
+record() {
+    lttng --quiet create "reference-$1" --output="$folder/$1"
     lttng --quiet enable-channel --userspace --buffers-pid --subbuf-size=256k lockstep
-    lttng --quiet enable-event --userspace --channel=lockstep 'lockstep:*'
+    lttng --quiet enable-event --userspace --channel=lockstep 'lockstep:*' --loglevel="$2"
     lttng --quiet start
     "$lockstep" run factory -p lines=6 -p stations=12 --end 60 --grain 25us \
-        --protocol safe-time --workers 2 --backend $backend >/dev/null
+        --protocol safe-time "${@:3}" >/dev/null
     lttng --quiet destroy
+}
+
+for backend in sequential posix active cilk bsp; do
+    record $backend NOTICE --workers 2 --backend $backend
 done
+record lp INFO --workers 1
+LOCKSTEP_COUNTERS=events record event DEBUG --workers 1
 
 # Neither the indexes nor the launcher's own trace, which has no events, are needed to read them.
 find "$folder" -name index -prune -exec rm -r {} +

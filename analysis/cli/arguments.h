@@ -23,6 +23,17 @@ typedef struct arguments {
     const char *output;
     const char *baseline;
     const choice *level;
+    const char *time_range;
+    const char *counters;
+    const char *lp;
+    uint64_t causes;
+    uint64_t depth;
+    const char *worker_list;
+    const char *backend_list;
+    const choice *protocol;
+    const char *mapping;
+    const char *costs;
+    uint32_t workers;
     const choice *csv;
     uint32_t run_number; /* from 1; 0 for the last */
     uint32_t baseline_run_number;

@@ -4,7 +4,8 @@
 
 #include "analysis/cli/arguments.h"
 
-extern const command run_command, record_command, analyze_command, compare_command, verify_command,
+extern const command run_command, record_command, analyze_command, compare_command, report_command,
+    export_command, predict_command, remap_command, verify_command, costs_command, doctor_command,
     models_command;
 
 void print_overview(const choice *const *commands, FILE *out);

@@ -9,8 +9,14 @@ static const choice *const commands[] = {
     &record_command.choice,
     &analyze_command.choice,
     &compare_command.choice,
+    &report_command.choice,
+    &export_command.choice,
+    &predict_command.choice,
+    &remap_command.choice,
     &verify_command.choice,
     &models_command.choice,
+    &costs_command.choice,
+    &doctor_command.choice,
     NULL,
 };
 

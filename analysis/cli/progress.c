@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "analysis/report/words.h"
+#include "core/base/words.h"
 #include "probes/clock.h"
 
 #define TERMINAL_VARIABLE "LOCKSTEP_TERMINAL"

@@ -1,4 +1,5 @@
 #include <inttypes.h>
+#include <stdlib.h>
 
 #include "analysis/cli/commands.h"
 #include "analysis/cli/prepare.h"
@@ -7,12 +8,74 @@
 #include "analysis/record/recorder.h"
 #include "analysis/report/table.h"
 #include "core/base/machine.h"
+#include "probes/counters.h"
+#include "probes/time_range.h"
+
+static const choice step_level = {"step",
+                                  "steps, waits, spawns, pools, mail and per-LP load (default)"};
+static const choice lp_level = {
+    "lp", "adds each LP's load in each step, and traffic: for predict and remap"};
+static const choice event_level = {"event",
+                                   "adds every event and its cause: for the critical path"};
+static const choice *const levels[] = {&step_level, &lp_level, &event_level, NULL};
+
+static trace_level level_of(const arguments *arguments)
+{
+    return arguments->level == &event_level ? LEVEL_EVENT
+           : arguments->level == &lp_level  ? LEVEL_LP
+                                            : LEVEL_STEP;
+}
+
+static status check_counters(const char *list, failure *failure)
+{
+    counter_plan plan;
+    counter_plan_make(&plan, list);
+    if (plan.unknown[0] != '\0') {
+        suggestion suggestion = suggestion_start(plan.unknown);
+        for (size_t i = 0; counter_short_name(i) != NULL; i++)
+            suggestion_add(&suggestion, counter_short_name(i));
+        struct failure unknown;
+        suggestion_reject(&suggestion, "counter", &unknown);
+        return reject(failure, "%s, or a name that papi_avail or papi_native_avail lists",
+                      unknown.message);
+    }
+    if (plan.problems[0] != '\0')
+        warn("going on without %s", plan.problems);
+    return STATUS_OK;
+}
+
+/* The traced processes find the wishes in their environment. */
+static status pass_wishes_on(const arguments *arguments, failure *failure)
+{
+    if (arguments->time_range != NULL &&
+        !time_range_parse(arguments->time_range, &(double){0}, &(double){0}))
+        return reject(
+            failure,
+            "--time-range must be FROM:TO in simulated time, such as 100:200 or 100:, not '%.200s'",
+            arguments->time_range);
+    if (arguments->time_range != NULL && level_of(arguments) == LEVEL_STEP)
+        return reject(
+            failure,
+            "--time-range is for --level lp or event; level step always covers the whole run");
+    if (arguments->counters != NULL)
+        TRY(check_counters(arguments->counters, failure));
+    const char *wishes[][2] = {{LEVEL_VARIABLE, level_name(level_of(arguments))},
+                               {RANGE_VARIABLE, arguments->time_range},
+                               {COUNTERS_VARIABLE, arguments->counters}};
+    for (size_t i = 0; i < COUNT_OF(wishes); i++) {
+        if ((wishes[i][1] != NULL ? setenv(wishes[i][0], wishes[i][1], 1)
+                                  : unsetenv(wishes[i][0])) != 0)
+            return out_of_memory(failure);
+    }
+    return STATUS_OK;
+}
 
 static int record_words(const arguments *arguments, char *const *words, uint32_t processes,
                         failure *failure)
 {
     recording recording = {.folder = arguments->output,
                            .command = words,
+                           .level = level_of(arguments),
                            .processes = processes,
                            .interrupt = &signals_catch()->interrupt};
     TRY(record(&recording, failure));
@@ -53,6 +116,7 @@ static int record_run(arguments *arguments, failure *failure)
         return reject(failure, "say where the trace goes: -o DIR");
     if (arguments->program == NULL && arguments->operands.count == 0)
         return reject(failure, "the model is missing. Example: %s", record_command.example);
+    TRY(pass_wishes_on(arguments, failure));
     if (arguments->program == NULL)
         return record_model(arguments, failure);
     if (arguments->program[0] == NULL)
@@ -63,13 +127,15 @@ static int record_run(arguments *arguments, failure *failure)
     return record_words(arguments, arguments->program, (uint32_t)CPU_COUNT(&cpus), failure);
 }
 
-static const choice step_level = {"step", "steps, waits, spawns, pools, mail and per-LP load"};
-static const choice *const levels[] = {&step_level, NULL};
-
 static const option options[] = {
     {"--output", "-o", "DIR", "the folder for the trace; it must not hold one yet", OPTION_TEXT,
      AT(output)},
     {"--level", NULL, "NAME", "how much to record", OPTION_CHOICE, AT(level), levels},
+    {"--time-range", NULL, "FROM:TO", "record the deeper level for this simulated time only",
+     OPTION_TEXT, AT(time_range)},
+    {"--counters", NULL, "A,B",
+     "PAPI counters, such as instructions,cycles,cache-misses (see lockstep doctor)", OPTION_TEXT,
+     AT(counters)},
     {0},
 };
 

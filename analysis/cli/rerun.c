@@ -24,14 +24,20 @@ status rerun_check(const rerun *rerun, failure *failure)
     return rerun->out_of_memory ? out_of_memory(failure) : STATUS_OK;
 }
 
-status rerun_make(rerun *rerun, const arguments *arguments, const run *run, failure *failure)
+status rerun_start(rerun *rerun, const char *command, failure *failure)
 {
     char program[PATH_MAX];
-    const char *model = arguments->operands.words[0];
     if (realpath("/proc/self/exe", program) == NULL)
         return give_up(failure, "cannot find this program's own file: %s", strerror(errno));
     rerun_add(rerun, "%s", program);
-    rerun_add(rerun, "run");
+    rerun_add(rerun, "%s", command);
+    return rerun_check(rerun, failure);
+}
+
+status rerun_make(rerun *rerun, const arguments *arguments, const run *run, failure *failure)
+{
+    const char *model = arguments->operands.words[0];
+    TRY(rerun_start(rerun, "run", failure));
     rerun_add(rerun, "%s%s", model[0] == '-' ? "./" : "", model);
     for (size_t i = 0; i < arguments->forwarded.count; i++)
         rerun_add(rerun, "%s", arguments->forwarded.words[i]);

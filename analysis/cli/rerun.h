@@ -1,4 +1,4 @@
-/* The `lockstep run` command line that repeats a prepared run in another process. */
+/* Command lines for another process of this program. */
 #pragma once
 
 #include "analysis/cli/arguments.h"
@@ -11,7 +11,10 @@ typedef struct rerun {
     bool out_of_memory;
 } rerun;
 
-/* The user's model and options, with the calibration of `run`. It must be freed either way. */
+/* Only this program and a command. It must be freed either way. */
+status rerun_start(rerun *rerun, const char *command, failure *failure);
+
+/* `lockstep run` with the user's model and options, and the calibration of `run`. */
 status rerun_make(rerun *rerun, const arguments *arguments, const run *run, failure *failure);
 
 /* Adds a word. Of an option that is given twice, the last counts. */

@@ -4,7 +4,7 @@
 #include "analysis/report/csv.h"
 #include "analysis/report/json.h"
 #include "analysis/report/table.h"
-#include "analysis/report/words.h"
+#include "core/base/words.h"
 #include "core/engine/describe.h"
 
 enum {

@@ -1,7 +1,7 @@
 #include "analysis/cli/tuning.h"
 
 #include "analysis/report/table.h"
-#include "analysis/report/words.h"
+#include "core/base/words.h"
 
 typedef struct cut {
     uint64_t links;

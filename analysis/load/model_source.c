@@ -1,6 +1,9 @@
 #include "analysis/load/model_source.h"
 
+#include <limits.h>
+#include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "analysis/load/plugin.h"
 #include "core/models/models.h"
@@ -23,6 +26,14 @@ static status find_built_in(const char *name, const ls_model **found, failure *f
         if (strcmp((*model)->name, name) == 0)
             return STATUS_OK;
         suggestion_add(&suggestion, (*model)->name);
+    }
+    static const char *const endings[] = {".dot", ".gv", ".so"};
+    for (size_t i = 0; i < COUNT_OF(endings); i++) {
+        char path[PATH_MAX];
+        snprintf(path, sizeof path, "%s%s", name, endings[i]);
+        if (access(path, F_OK) == 0)
+            return reject(failure, "unknown model '%.200s'; for the file, write '%.200s'", name,
+                          path);
     }
     suggestion_reject(&suggestion, "model", failure);
     return STATUS_BAD_INPUT;

@@ -23,12 +23,13 @@ static const char *value_of(const char *const *values, attribute which)
 static status read_word(const char *what, const char *text, const char *const *words, size_t count,
                         size_t *index, failure *failure)
 {
-    suggestion suggestion = suggestion_start(text);
     for (*index = 0; *index < count; ++*index) {
         if (strcasecmp(text, words[*index]) == 0)
             return STATUS_OK;
-        suggestion_add(&suggestion, words[*index]);
     }
+    suggestion suggestion = suggestion_start(text);
+    for (size_t i = 0; i < count; i++)
+        suggestion_add(&suggestion, words[i]);
     suggestion_reject(&suggestion, what, failure);
     return STATUS_BAD_INPUT;
 }
@@ -203,6 +204,34 @@ static void warn_of_idle_nodes(dot_graph *graph, const queueing_node *nodes)
         dot_warn(graph, "no edge leads to node '%s', so it gets no job", cut_off);
 }
 
+/* The nearest node with several outputs, back along single inputs; or UINT32_MAX. */
+static uint32_t branching_before(const queueing_node *nodes, uint32_t index)
+{
+    for (int hops = 0; hops < 100 && nodes[index].station.route_count == 1; hops++) {
+        if (nodes[index].station.input_count != 1)
+            break;
+        index = nodes[index].station.inputs[0];
+    }
+    return nodes[index].station.route_count > 1 ? index : UINT32_MAX;
+}
+
+static void warn_of_rejoined_branches(dot_graph *graph, const queueing_node *nodes)
+{
+    for (uint32_t index = 0; index < graph->node_count; index++) {
+        const station *join = &nodes[index].station;
+        uint32_t origin = nodes[index].kind == KIND_JOIN && join->input_count > 1
+                              ? branching_before(nodes, join->inputs[0])
+                              : UINT32_MAX;
+        if (origin != UINT32_MAX && origin == branching_before(nodes, join->inputs[1])) {
+            dot_warn(graph,
+                     "join '%s' waits for a job from each branch of '%s', which sends a job down "
+                     "only one and copies none; to merge the branches use kind=collect",
+                     graph->nodes[index].name, graph->nodes[origin].name);
+            return;
+        }
+    }
+}
+
 status interpret_graph(dot_graph *graph, queueing_node **nodes, failure *failure)
 {
     *nodes =
@@ -212,5 +241,6 @@ status interpret_graph(dot_graph *graph, queueing_node **nodes, failure *failure
     TRY(read_each(graph, read_node, *nodes, failure));
     TRY(read_each(graph, read_routes, *nodes, failure));
     warn_of_idle_nodes(graph, *nodes);
+    warn_of_rejoined_branches(graph, *nodes);
     return STATUS_OK;
 }

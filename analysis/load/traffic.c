@@ -8,7 +8,7 @@
 #define SETTLED 1e-12
 
 enum {
-    MOST_UPDATES = 20000000,
+    MOST_UPDATES = 5000000,
     MOST_NAMED = 3
 };
 

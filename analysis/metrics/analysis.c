@@ -3,12 +3,17 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "analysis/metrics/ledger.h"
+#include "core/base/choice.h"
 
 const char *const cost_names[COST_COUNT] = {
     "events", "engine", "mail", "barrier", "spawn", "tracing", "other", "descheduled", "missing",
 };
+
+const char *const phase_names[PHASE_COUNT] = {"work",  "mail",    "barrier",
+                                              "spawn", "tracing", "other"};
 
 const char *const spawn_kind_names[SPAWN_KIND_COUNT] = {"thread", "task", "steal", "switch"};
 
@@ -23,7 +28,7 @@ static status take_event(void *subject, const trace_event *event, failure *failu
 {
     ledgers *ledgers = subject;
     for (size_t i = ledgers->count; i-- > 0;) {
-        if (ledgers->runs[i].run == event->run)
+        if (ledgers->runs[i].result.run == event->run)
             return ledger_add(&ledgers->runs[i], event, failure);
     }
     if (event->kind != TRACE_RUN_CONFIG) {
@@ -47,8 +52,10 @@ static status close_ledgers(ledgers *ledgers, const trace_losses *losses, trace_
     if (trace->runs == NULL)
         return out_of_memory(failure);
     trace->orphans = ledgers->orphans;
-    for (; trace->run_count < ledgers->count; trace->run_count++)
-        ledger_close(&ledgers->runs[trace->run_count], losses, &trace->runs[trace->run_count]);
+    for (size_t i = 0; i < ledgers->count; i++) {
+        trace->run_count++;
+        TRY(ledger_close(&ledgers->runs[i], losses, &trace->runs[i], failure));
+    }
     return STATUS_OK;
 }
 
@@ -86,6 +93,38 @@ lp_label analysis_lp_name(const analysis *analysis, uint32_t lp)
     else
         snprintf(label.text, sizeof label.text, "%s", load->name);
     return label;
+}
+
+status analysis_require(const analysis *analysis, trace_level level, const char *purpose,
+                        failure *failure)
+{
+    if (analysis->detail.level < level)
+        return reject(
+            failure,
+            "%s needs a trace at level %s, and this one is at level %s; record it with --level %s",
+            purpose, level_name(level), level_name(analysis->detail.level), level_name(level));
+    if (!analysis->complete)
+        return reject(failure,
+                      "%s needs a complete trace, and `lockstep analyze` says what this one lacks",
+                      purpose);
+    return STATUS_OK;
+}
+
+status analysis_find_lp(const analysis *analysis, const char *name, uint32_t *lp, failure *failure)
+{
+    for (*lp = 0; *lp < analysis->config.lps; ++*lp) {
+        if (strcmp(analysis_lp_name(analysis, *lp).text, name) == 0)
+            return STATUS_OK;
+    }
+    lp_label nearest = {""};
+    size_t least = SIZE_MAX;
+    for (uint32_t id = 0; id < analysis->config.lps && id < 100000; id++) {
+        lp_label label = analysis_lp_name(analysis, id);
+        size_t distance = edit_distance(name, label.text);
+        nearest = distance < least ? label : nearest;
+        least = distance < least ? distance : least;
+    }
+    return reject(failure, "the run has no LP '%.240s'; the nearest is '%s'", name, nearest.text);
 }
 
 size_t analysis_busiest_lps(const analysis *analysis, uint32_t *ids, size_t most)

@@ -2,9 +2,12 @@
  * Times are in seconds, and a figure that cannot be known is NaN. */
 #pragma once
 
+#include <math.h>
+
 #include "analysis/metrics/histogram.h"
 #include "core/base/failure.h"
 #include "core/base/memory.h"
+#include "probes/counters.h"
 #include "probes/records.h"
 #include "probes/schema.h"
 
@@ -23,6 +26,7 @@ typedef enum cost {
 } cost;
 
 extern const char *const cost_names[COST_COUNT];
+extern const char *const phase_names[PHASE_COUNT];
 extern const char *const spawn_kind_names[SPAWN_KIND_COUNT];
 
 #define CLUSTER_UNKNOWN UINT32_MAX
@@ -54,8 +58,39 @@ typedef struct efficiency {
     double parallel;
 } efficiency;
 
+typedef struct path_share {
+    uint32_t lp;
+    double share; /* of the span */
+} path_share;
+
+typedef struct critical_path {
+    bool is_known; /* from a complete trace at level event */
+    double work;
+    double span;
+    uint64_t events;
+    uint64_t path_events;
+    size_t lp_count;
+    path_share lps[20]; /* the greatest first */
+} critical_path;
+
+typedef struct counter_totals {
+    const char *name;
+    uint64_t by_phase[PHASE_COUNT];
+    uint64_t total;
+} counter_totals;
+
+typedef struct finding {
+    const char *code;
+    double cost; /* the wall time that it is thought to lose */
+    char message[768];
+    char advice[512];
+} finding;
+
 typedef struct analysis {
+    uint32_t run; /* its number in the trace's events */
     run_config_record config;
+    run_detail_record detail;
+    int64_t began_ns;   /* on the trace's clock */
     bool closed;        /* the run's closing totals arrived */
     run_end_record end; /* if not, what was seen stands in, and there is no digest */
     double wall;
@@ -67,12 +102,21 @@ typedef struct analysis {
     double costs[COST_COUNT]; /* they sum to workers times wall */
     worker_load *workers;
     lp_load *lps;
+    double all_busy; /* the LPs' sum, which is another estimate than COST_EVENTS */
     distribution events_per_step;
     distribution barrier_waits;
     distribution spawns[SPAWN_KIND_COUNT];
     uint64_t mail;
     pool_behaviour pool;
     efficiency efficiency;
+    bool has_usage;
+    thread_usage_record usage; /* the sum over the threads */
+    size_t counter_count;
+    counter_totals counters[MOST_COUNTERS];
+    uint64_t *worker_counters; /* for each worker, each counter's total */
+    critical_path critical_path;
+    size_t finding_count;
+    finding findings[12]; /* the costliest first */
 
     arena memory; /* holds the strings and arrays */
 } analysis;
@@ -87,6 +131,31 @@ typedef struct trace_analysis {
 /* Fails unless there is at least one run. `trace` must be freed either way. */
 status analyse_trace(const char *path, trace_analysis *trace, failure *failure);
 void trace_analysis_free(trace_analysis *trace);
+
+/* The time that the workers spent simulating events. */
+static inline double work_in(const double *costs)
+{
+    return costs[COST_EVENTS] + costs[COST_ENGINE];
+}
+
+static inline double counter_per_event(const analysis *analysis, const counter_totals *counter)
+{
+    return analysis->end.events > 0 ? (double)counter->total / (double)analysis->end.events : NAN;
+}
+
+/* Whether the deeper levels cover only a part of the run. */
+static inline bool analysis_is_ranged(const analysis *analysis)
+{
+    return analysis->detail.level > LEVEL_STEP &&
+           (analysis->detail.from > 0 || analysis->detail.to < analysis->config.end);
+}
+
+/* Rejects a run that was not recorded whole at `level` or deeper, and says what `purpose` needs. */
+status analysis_require(const analysis *analysis, trace_level level, const char *purpose,
+                        failure *failure);
+
+/* An unknown name is rejected with the nearest match. */
+status analysis_find_lp(const analysis *analysis, const char *name, uint32_t *lp, failure *failure);
 
 typedef struct lp_label {
     char text[272];

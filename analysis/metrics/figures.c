@@ -1,6 +1,7 @@
 /* From a run's sums to its figures. docs/analysis.md gives the definitions. */
 #include <math.h>
 
+#include "analysis/metrics/findings.h"
 #include "analysis/metrics/ledger.h"
 
 #define NANOSECOND 1e-9
@@ -90,6 +91,7 @@ static void estimate_busy_time(const ledger *ledger, analysis *result)
             mean = seconds(sums->sampled_ns - sums->longest_ns) / (double)(sums->samples - 1);
         lp->busy =
             seconds(sums->sampled_ns) + mean * fmax(0, (double)lp->events - (double)sums->samples);
+        result->all_busy += lp->busy;
     }
 }
 
@@ -127,7 +129,21 @@ static void summarise(const histograms *histograms, analysis *result)
         pool->hit_rate = 1 - (double)pool->misses / (double)pool->allocations;
 }
 
-void ledger_close(ledger *ledger, const trace_losses *losses, analysis *analysis)
+/* A total that lacks a thread would pass for the whole. */
+static void check_counters(const ledger *ledger, analysis *result)
+{
+    int counted = 0;
+    for (uint32_t word = 0; word <= result->config.threads / 64; word++)
+        counted += __builtin_popcountll(ledger->counted_threads[word]);
+    if (result->counter_count > 0 && (uint32_t)counted < result->config.threads) {
+        result->counter_count = 0;
+        result->detail.counter_problems = "all counters: they did not run on every thread";
+    }
+    result->has_usage = ledger->usage_count == result->config.threads;
+}
+
+status ledger_close(ledger *ledger, const trace_losses *losses, analysis *analysis,
+                    failure *failure)
 {
     *analysis = ledger->result;
     ledger->result.memory = (arena){0};
@@ -140,4 +156,9 @@ void ledger_close(ledger *ledger, const trace_losses *losses, analysis *analysis
     estimate_busy_time(ledger, analysis);
     analysis->efficiency = rate_efficiency(ledger, analysis);
     summarise(ledger->histograms, analysis);
+    check_counters(ledger, analysis);
+    if (ledger->paths != NULL && analysis->complete)
+        TRY(path_feeder_conclude(ledger->paths, &analysis->critical_path, failure));
+    find_causes(analysis);
+    return STATUS_OK;
 }

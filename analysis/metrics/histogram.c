@@ -33,13 +33,19 @@ static double percentile(const histogram *histogram, unsigned percent)
 distribution histogram_summarise(const histogram *histogram, double unit)
 {
     if (histogram->count == 0)
-        return (distribution){0, 0, NAN, NAN, NAN, NAN};
-    return (distribution){
+        return (distribution){.mean = NAN, .median = NAN, .p99 = NAN, .max = NAN, .unit = unit};
+    distribution summary = {
         .count = histogram->count,
         .total = histogram->total * unit,
         .mean = histogram->total / (double)histogram->count * unit,
         .median = percentile(histogram, 50) * unit,
         .p99 = percentile(histogram, 99) * unit,
         .max = (double)histogram->most * unit,
+        .unit = unit,
     };
+    for (unsigned bucket = 0; bucket < HISTOGRAM_BUCKETS; bucket++) {
+        int octave = bucket > 0 ? ilogb(middle_of(bucket)) : 0;
+        summary.by_octave[octave < OCTAVES ? octave : OCTAVES - 1] += histogram->buckets[bucket];
+    }
+    return summary;
 }

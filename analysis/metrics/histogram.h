@@ -6,7 +6,8 @@
 /* Values below 128 are exact; above, each power of two has 64 buckets, so within 0.8 %. */
 enum {
     HISTOGRAM_BITS = 6,
-    HISTOGRAM_BUCKETS = (65 - HISTOGRAM_BITS) << HISTOGRAM_BITS
+    HISTOGRAM_BUCKETS = (65 - HISTOGRAM_BITS) << HISTOGRAM_BITS,
+    OCTAVES = 40
 };
 
 typedef struct histogram {
@@ -25,6 +26,8 @@ typedef struct distribution {
     double median;
     double p99;
     double max;
+    double unit;
+    uint64_t by_octave[OCTAVES]; /* the counts from 2^i units on; the first has the zeros too */
 } distribution;
 
 void histogram_add(histogram *histogram, uint64_t value);

@@ -1,15 +1,12 @@
 #include "analysis/metrics/ledger.h"
 
+#include <string.h>
+
 enum {
     /* A writer that LTTng blocks sleeps 100 ms at a time; emitting never takes that long. */
     STALL_NS = 95000000,
     MOST_THREADS = 65536
 };
-
-static status damaged(failure *failure, const char *what)
-{
-    return reject(failure, "it is damaged: %s is out of range", what);
-}
 
 /* Replaces a string that is about to go by a lasting copy. */
 static bool keep(ledger *ledger, const char **text)
@@ -37,7 +34,9 @@ static bool keep_config(ledger *ledger)
 status ledger_open(ledger *ledger, const trace_event *event, failure *failure)
 {
     const run_config_record *config = &event->config;
-    *ledger = (struct ledger){.run = event->run, .result.config = *config, .seen = 1};
+    *ledger = (struct ledger){.result = {.run = event->run, .config = *config}, .seen = 1};
+    ledger->result.detail =
+        (run_detail_record){.to = INFINITY, .counters = "", .counter_problems = ""};
     if (config->schema > TRACE_SCHEMA)
         return reject(failure, "Lockstep %s wrote it with schema %u, and this one reads up to %d",
                       config->version, config->schema, TRACE_SCHEMA);
@@ -51,6 +50,7 @@ status ledger_open(ledger *ledger, const trace_event *event, failure *failure)
         !MAKE_ARRAY(&ledger->scratch, ledger->workers, config->workers) ||
         !MAKE_ARRAY(&ledger->scratch, ledger->lps, config->lps) ||
         !MAKE_ARRAY(&ledger->scratch, ledger->began_ns, config->processes) ||
+        !MAKE_ARRAY(&ledger->scratch, ledger->counted_threads, config->threads / 64 + 1) ||
         !MAKE_ARRAY(&ledger->scratch, ledger->histograms, 1))
         return out_of_memory(failure);
     for (uint32_t lp = 0; lp < config->lps; lp++)
@@ -60,6 +60,7 @@ status ledger_open(ledger *ledger, const trace_event *event, failure *failure)
 
 void ledger_free(ledger *ledger)
 {
+    path_feeder_destroy(ledger->paths);
     arena_free(&ledger->scratch);
     arena_free(&ledger->result.memory);
 }
@@ -170,6 +171,60 @@ static status add_end(ledger *ledger, const run_end_record *end, failure *failur
     return keep(ledger, &ledger->result.end.stop_reason) ? STATUS_OK : out_of_memory(failure);
 }
 
+/* Every process says the same. */
+static status add_detail(ledger *ledger, const run_detail_record *detail, failure *failure)
+{
+    analysis *result = &ledger->result;
+    if (result->worker_counters != NULL)
+        return STATUS_OK;
+    if (detail->level >= LEVEL_COUNT)
+        return damaged(failure, "the level");
+    result->detail = *detail;
+    char *names = arena_copy_text(&result->memory, detail->counters);
+    if (names == NULL || !keep(ledger, &result->detail.counters) ||
+        !keep(ledger, &result->detail.counter_problems) ||
+        !MAKE_ARRAY(&result->memory, result->worker_counters,
+                    (size_t)result->config.workers * MOST_COUNTERS))
+        return out_of_memory(failure);
+    while (names != NULL && *names != '\0' && result->counter_count < MOST_COUNTERS)
+        result->counters[result->counter_count++].name = strsep(&names, ",");
+    if (detail->level == LEVEL_EVENT &&
+        (ledger->paths = path_feeder_create(result->config.lps)) == NULL)
+        return out_of_memory(failure);
+    return STATUS_OK;
+}
+
+static void add_usage(ledger *ledger, const thread_usage_record *usage)
+{
+    thread_usage_record *sum = &ledger->result.usage;
+    sum->minor_faults += usage->minor_faults;
+    sum->major_faults += usage->major_faults;
+    sum->voluntary_switches += usage->voluntary_switches;
+    sum->involuntary_switches += usage->involuntary_switches;
+    sum->queued_ns += usage->queued_ns;
+    sum->pool_miss_ns += usage->pool_miss_ns;
+    ledger->usage_count++;
+}
+
+static status add_counters(ledger *ledger, const words_record *rises, failure *failure)
+{
+    analysis *result = &ledger->result;
+    if (result->worker_counters == NULL)
+        return STATUS_OK; /* their names were lost */
+    if (rises->count != PHASE_COUNT * result->counter_count ||
+        rises->thread >= result->config.threads)
+        return damaged(failure, "a reading of the counters");
+    ledger->counted_threads[rises->thread / 64] |= UINT64_C(1) << rises->thread % 64;
+    size_t worker = rises->thread % result->config.workers;
+    for (size_t i = 0; i < rises->count; i++) {
+        size_t counter = i % result->counter_count;
+        result->counters[counter].by_phase[i / result->counter_count] += rises->words[i];
+        result->counters[counter].total += rises->words[i];
+        result->worker_counters[worker * MOST_COUNTERS + counter] += rises->words[i];
+    }
+    return STATUS_OK;
+}
+
 status ledger_add(ledger *ledger, const trace_event *event, failure *failure)
 {
     ledger->seen++;
@@ -180,7 +235,19 @@ status ledger_add(ledger *ledger, const trace_event *event, failure *failure)
         if (event->process >= ledger->result.config.processes)
             return damaged(failure, "a process's number");
         ledger->began_ns[event->process] = event->timestamp_ns;
+        if (ledger->result.began_ns == 0)
+            ledger->result.began_ns = event->timestamp_ns;
         return STATUS_OK;
+    case TRACE_RUN_DETAIL:
+        return add_detail(ledger, &event->detail, failure);
+    case TRACE_THREAD_USAGE:
+        add_usage(ledger, &event->usage);
+        return STATUS_OK;
+    case TRACE_COUNTERS:
+        return add_counters(ledger, &event->words, failure);
+    case TRACE_EVENT_BATCH:
+        return ledger->paths != NULL ? path_feeder_add(ledger->paths, &event->words, failure)
+                                     : STATUS_OK;
     case TRACE_STEP:
     case TRACE_THREAD_END:
         return add_span(ledger, event, failure);

@@ -1,7 +1,7 @@
 /* The running sums of one run while its events stream by. Its size does not grow with the run. */
 #pragma once
 
-#include "analysis/metrics/analysis.h"
+#include "analysis/metrics/path_feeder.h"
 #include "analysis/read/trace_reader.h"
 
 typedef struct worker_sums {
@@ -32,13 +32,15 @@ typedef struct histograms {
 } histograms;
 
 typedef struct ledger {
-    uint32_t run;
     analysis result; /* what needs no further work goes straight here */
     arena scratch;   /* holds the arrays below */
     worker_sums *workers;
     lp_sums *lps;
     int64_t *began_ns; /* per process; 0 until it has begun */
     histograms *histograms;
+    path_feeder *paths; /* at level event */
+    uint32_t usage_count;
+    uint64_t *counted_threads; /* a bit for each whose counters ran */
     int64_t latest_ns;
     step_sums step; /* the open one */
     uint64_t ideal_ns;
@@ -56,5 +58,6 @@ status ledger_add(ledger *ledger, const trace_event *event, failure *failure);
 void ledger_end_step(ledger *ledger);
 
 /* Works out the figures, and hands their memory over. */
-void ledger_close(ledger *ledger, const trace_losses *losses, analysis *analysis);
+status ledger_close(ledger *ledger, const trace_losses *losses, analysis *analysis,
+                    failure *failure);
 void ledger_free(ledger *ledger);

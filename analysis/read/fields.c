@@ -63,6 +63,27 @@ static const field run_end_fields[] = {
     {0},
 };
 
+static const field run_detail_fields[] = {
+    RUN,
+    FIELD(detail, level), FIELD(detail, from), FIELD(detail, to), FIELD(detail, any_lookahead),
+    FIELD(detail, state_bytes), FIELD(detail, mean_grain_ns),
+    FIELD(detail, event_overhead_ps), FIELD(detail, clock_overhead_ns),
+    FIELD(detail, counters), FIELD(detail, counter_problems),
+    {0},
+};
+
+static const field thread_usage_fields[] = {
+    RUN,
+    FIELD(usage, thread), FIELD(usage, minor_faults), FIELD(usage, major_faults),
+    FIELD(usage, voluntary_switches), FIELD(usage, involuntary_switches),
+    FIELD(usage, queued_ns), FIELD(usage, pool_miss_ns),
+    {0},
+};
+
+static const field pairs_fields[] = {RUN, FIELD(pairs, from), FIELD(pairs, to), FIELD(pairs, values), {0}};
+
+static const field words_fields[] = {RUN, FIELD(words, thread), FIELD(words, step), FIELD(words, words), {0}};
+
 static const field unknown_fields[] = {RUN, {0}};
 // clang-format on
 
@@ -75,5 +96,12 @@ const event_layout event_layouts[] = {
     [TRACE_SPAWN_COSTS] = {"spawn_costs", spawn_costs_fields, offsetof(trace_event, spawns.count)},
     [TRACE_LP_LOAD] = {"lp_load", lp_load_fields, offsetof(trace_event, load.count)},
     [TRACE_RUN_END] = {"run_end", run_end_fields, 0},
+    [TRACE_RUN_DETAIL] = {"run_detail", run_detail_fields, 0},
+    [TRACE_THREAD_USAGE] = {"thread_usage", thread_usage_fields, 0},
+    [TRACE_COUNTERS] = {"counters", words_fields, offsetof(trace_event, words.count)},
+    [TRACE_LINKS] = {"links", pairs_fields, offsetof(trace_event, pairs.count)},
+    [TRACE_TRAFFIC] = {"traffic", pairs_fields, offsetof(trace_event, pairs.count)},
+    [TRACE_LP_STINTS] = {"lp_stints", words_fields, offsetof(trace_event, words.count)},
+    [TRACE_EVENT_BATCH] = {"event_batch", words_fields, offsetof(trace_event, words.count)},
     [TRACE_UNKNOWN] = {"", unknown_fields, 0},
 };

@@ -12,6 +12,13 @@ typedef enum trace_event_kind {
     TRACE_SPAWN_COSTS,
     TRACE_LP_LOAD,
     TRACE_RUN_END,
+    TRACE_RUN_DETAIL,
+    TRACE_THREAD_USAGE,
+    TRACE_COUNTERS,
+    TRACE_LINKS,
+    TRACE_TRAFFIC,
+    TRACE_LP_STINTS,
+    TRACE_EVENT_BATCH,
     TRACE_UNKNOWN /* added by a later version; it only counts towards the totals */
 } trace_event_kind;
 
@@ -28,5 +35,9 @@ typedef struct trace_event {
         spawn_costs_record spawns;
         lp_load_record load;
         run_end_record end;
+        run_detail_record detail;
+        thread_usage_record usage;
+        pairs_record pairs; /* links and traffic */
+        words_record words; /* counters, stints and events */
     };
 } trace_event;

@@ -9,6 +9,8 @@
 typedef struct reader {
     trace_visitor *visit; /* NULL to stop at the first event */
     void *subject;
+    const uint32_t *only_run;
+    const bool *enough;
     bool found;
     trace_losses losses;
     decoder decoder;
@@ -39,7 +41,8 @@ static status take_event(reader *reader, const bt_message *message)
     TRY(decoder_decode(&reader->decoder, bt_message_event_borrow_event_const(message), &event,
                        &ours, reader->failure));
     reader->found |= ours;
-    if (!ours || reader->visit == NULL)
+    if (!ours || reader->visit == NULL ||
+        (reader->only_run != NULL && event.run != *reader->only_run))
         return STATUS_OK;
     if (bt_message_event_borrow_stream_class_default_clock_class_const(message) == NULL ||
         bt_clock_snapshot_get_ns_from_origin(
@@ -63,6 +66,11 @@ static status take_message(reader *reader, const bt_message *message)
     return STATUS_OK;
 }
 
+static bool is_over(const reader *reader)
+{
+    return reader->status != STATUS_OK || (reader->enough != NULL && *reader->enough);
+}
+
 static bt_graph_simple_sink_component_consume_func_status consume(bt_message_iterator *iterator,
                                                                   void *data)
 {
@@ -75,11 +83,11 @@ static bt_graph_simple_sink_component_consume_func_status consume(bt_message_ite
     if (next != BT_MESSAGE_ITERATOR_NEXT_STATUS_OK)
         return BT_GRAPH_SIMPLE_SINK_COMPONENT_CONSUME_FUNC_STATUS_ERROR;
     for (uint64_t i = 0; i < count; i++) {
-        if (reader->status == STATUS_OK)
+        if (!is_over(reader))
             reader->status = take_message(reader, messages[i]);
         bt_message_put_ref(messages[i]);
     }
-    if (reader->status != STATUS_OK || (reader->visit == NULL && reader->found))
+    if (is_over(reader))
         return BT_GRAPH_SIMPLE_SINK_COMPONENT_CONSUME_FUNC_STATUS_END;
     return BT_GRAPH_SIMPLE_SINK_COMPONENT_CONSUME_FUNC_STATUS_OK;
 }
@@ -179,9 +187,21 @@ status trace_read(const char *path, trace_visitor *visit, void *subject, trace_l
     return status;
 }
 
+status trace_read_run(const char *path, uint32_t run, trace_visitor *visit, void *subject,
+                      const bool *enough, failure *failure)
+{
+    reader reader = {
+        .visit = visit, .subject = subject, .only_run = &run, .enough = enough, .failure = failure};
+    status status = read_path(&reader, path);
+    if (status != STATUS_OK)
+        failure_prefix(failure, "trace '%s'", path);
+    return status;
+}
+
 status trace_has_events(const char *path, bool *found, failure *failure)
 {
     reader reader = {.failure = failure};
+    reader.enough = &reader.found;
     status status = read_path(&reader, path);
     *found = reader.found;
     return status;

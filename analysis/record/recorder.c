@@ -57,7 +57,7 @@ static status record_into(recording *recording, const char *folder, failure *fai
     session session = {0};
     status status = daemon_acquire(&daemon, failure);
     if (status == STATUS_OK)
-        status = session_start(&session, folder, recording->processes, failure);
+        status = session_start(&session, folder, recording->level, recording->processes, failure);
     daemon_unlock(&daemon);
     if (status == STATUS_OK)
         status = run_command(recording, &session, failure);

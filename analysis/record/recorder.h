@@ -5,10 +5,12 @@
 #include <stdint.h>
 
 #include "core/base/failure.h"
+#include "probes/schema.h"
 
 typedef struct recording {
     const char *folder; /* made if need be; refused if it already holds a trace */
     char *const *command;
+    trace_level level;
     uint32_t processes;           /* that are expected to emit */
     const atomic_bool *interrupt; /* passed on to the command as SIGTERM */
 

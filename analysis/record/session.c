@@ -10,7 +10,6 @@
 #include <unistd.h>
 
 #include "probes/clock.h"
-#include "probes/schema.h"
 
 #define NAME_PREFIX "lockstep-record-" /* then the recorder's pid, and a time */
 #define CHANNEL "lockstep"
@@ -18,6 +17,7 @@
 enum {
     SUB_BUFFERS = 8,
     LARGEST_SUB_BUFFER = 1 << 20,
+    LARGEST_DEEP_SUB_BUFFER = 1 << 22,
     SMALLEST_SUB_BUFFER = 1 << 14, /* a larger event is dropped, and ours are under this */
     BLOCKING_US = 10000000,        /* then a writer gives up, so a dead daemon cannot hang it */
     METADATA_FLUSH_US = 500000,    /* keeps the trace readable if the daemon dies */
@@ -55,7 +55,7 @@ static void destroy_abandoned_sessions(void)
 
 /* Each process gets buffers on every possible CPU. If they do not fit in shared memory, every LTTng
  * command still succeeds and the trace is empty, so stay within half of what is free. */
-static status size_buffers(uint32_t processes, uint64_t *size, failure *failure)
+static status size_buffers(trace_level level, uint32_t processes, uint64_t *size, failure *failure)
 {
     struct statvfs shared;
     uint64_t room = (uint64_t)512 << 20;
@@ -63,7 +63,8 @@ static status size_buffers(uint32_t processes, uint64_t *size, failure *failure)
         shared.f_bavail * shared.f_frsize / 2 < room)
         room = shared.f_bavail * shared.f_frsize / 2;
     uint64_t count = (SUB_BUFFERS + 1) * (uint64_t)sysconf(_SC_NPROCESSORS_CONF) * processes;
-    for (*size = LARGEST_SUB_BUFFER; *size > SMALLEST_SUB_BUFFER && *size * count > room;)
+    for (*size = level > LEVEL_STEP ? LARGEST_DEEP_SUB_BUFFER : LARGEST_SUB_BUFFER;
+         *size > SMALLEST_SUB_BUFFER && *size * count > room;)
         *size /= 2;
     if (*size * count > 2 * room && room < (uint64_t)512 << 20)
         return give_up(failure, "LTTng needs %llu KiB in /dev/shm, which has %llu KiB free",
@@ -110,14 +111,16 @@ static status add_channels(session *session, uint64_t sub_buffer, failure *failu
     return status;
 }
 
-static status enable_events(const session *session, failure *failure)
+static status enable_events(const session *session, trace_level level, failure *failure)
 {
+    static const int severities[LEVEL_COUNT] = {LTTNG_LOGLEVEL_NOTICE, LTTNG_LOGLEVEL_INFO,
+                                                LTTNG_LOGLEVEL_DEBUG};
     struct lttng_event *event = lttng_event_create();
     if (event == NULL)
         return out_of_memory(failure);
     event->type = LTTNG_EVENT_TRACEPOINT;
-    event->loglevel_type = LTTNG_EVENT_LOGLEVEL_ALL;
-    event->loglevel = -1;
+    event->loglevel_type = LTTNG_EVENT_LOGLEVEL_RANGE;
+    event->loglevel = severities[level];
     snprintf(event->name, sizeof event->name, TRACE_PROVIDER ":*");
     int result = lttng_enable_event(session->handle, event, CHANNEL);
     lttng_event_destroy(event);
@@ -137,12 +140,13 @@ static status admit_nobody(session *session, failure *failure)
     return STATUS_OK;
 }
 
-status session_start(session *session, const char *folder, uint32_t processes, failure *failure)
+status session_start(session *session, const char *folder, trace_level level, uint32_t processes,
+                     failure *failure)
 {
     *session = (struct session){0};
     uint64_t sub_buffer = 0;
     destroy_abandoned_sessions();
-    TRY(size_buffers(processes, &sub_buffer, failure));
+    TRY(size_buffers(level, processes, &sub_buffer, failure));
     TRY(create(session, folder, failure));
     /* With buffers per user, a program that is killed mid-event can hang the destruction. */
     struct lttng_domain domain = {.type = LTTNG_DOMAIN_UST, .buf_type = LTTNG_BUFFER_PER_PID};
@@ -151,7 +155,7 @@ status session_start(session *session, const char *folder, uint32_t processes, f
         return out_of_memory(failure);
     TRY(add_channels(session, sub_buffer, failure));
     TRY(admit_nobody(session, failure));
-    TRY(enable_events(session, failure));
+    TRY(enable_events(session, level, failure));
     return check(lttng_start_tracing(session->name), "start recording", failure);
 }
 

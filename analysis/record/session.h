@@ -6,6 +6,7 @@
 #include <sys/types.h>
 
 #include "core/base/failure.h"
+#include "probes/schema.h"
 
 typedef struct session {
     char name[64];
@@ -16,7 +17,8 @@ typedef struct session {
 
 /* Creates and starts it. `folder` is an absolute path, and `processes` says how many sets of
  * buffers there must be room for. It must be finished even after a failure. */
-status session_start(session *session, const char *folder, uint32_t processes, failure *failure);
+status session_start(session *session, const char *folder, trace_level level, uint32_t processes,
+                     failure *failure);
 
 bool session_admit(const session *session, pid_t process);
 

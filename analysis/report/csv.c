@@ -7,7 +7,9 @@
 void csv_text(const char *text, FILE *out)
 {
     bool formula = text[0] != '\0' && strchr("=+-@\t\r", text[0]) != NULL;
-    if (!formula && strpbrk(text, ",;\"\r\n") == NULL) {
+    bool is_bare =
+        text[0] != '#' && text[0] != ' ' && (text[0] == '\0' || text[strlen(text) - 1] != ' ');
+    if (!formula && is_bare && strpbrk(text, ",;\"\t\r\n") == NULL) {
         fputs(text, out);
         return;
     }

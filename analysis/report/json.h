@@ -10,4 +10,7 @@ json_t *json_run(const run_config_record *config, const run_end_record *end, boo
 
 /* Writes the members of an analysis into the open object. `against` may be NULL. */
 void json_analysis(json_stream *stream, const analysis *analysis, const comparison *against);
+/* The same, without the lists of workers and LPs. */
+void json_summary(json_stream *stream, const analysis *analysis, const comparison *against);
+json_t *json_lp(const analysis *analysis, uint32_t id);
 void json_comparison(json_stream *stream, const compared_run *runs, size_t count);

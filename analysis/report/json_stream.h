@@ -3,6 +3,7 @@
 
 #include <jansson.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 
 #include "core/base/failure.h"
@@ -32,3 +33,17 @@ void json_stream_close(json_stream *stream, char bracket);
 json_t *json_text(const char *text);
 /* A real, or null for a figure that is unknown. */
 json_t *json_figure(double figure);
+json_t *json_count(uint64_t count);
+json_t *json_count_if(bool known, uint64_t count);
+
+typedef struct json_member {
+    const char *key;
+    json_t *value;
+} json_member;
+
+/* Takes the values over. NULL if any is, or the object cannot be made. */
+json_t *json_object_of(const json_member *members, size_t count);
+
+#define JSON_OBJECT(...)                                                                           \
+    json_object_of((json_member[]){__VA_ARGS__},                                                   \
+                   sizeof((json_member[]){__VA_ARGS__}) / sizeof(json_member))

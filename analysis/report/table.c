@@ -20,6 +20,22 @@ void print_plain(const char *text, FILE *out)
         fputc(plain(*text), out);
 }
 
+void print_wrapped(const char *text, int indent, FILE *out)
+{
+    size_t width = 100 - (size_t)indent;
+    while (*text != '\0') {
+        size_t length = strlen(text);
+        const char *space = length > width ? memrchr(text, ' ', width + 1) : NULL;
+        if (length > width)
+            length = space != NULL ? (size_t)(space - text) : strcspn(text, " ");
+        fprintf(out, "%*s", indent, "");
+        for (; length > 0; length--)
+            fputc(plain(*text++), out);
+        fputc('\n', out);
+        text += strspn(text, " ");
+    }
+}
+
 static char *append(table *table, const char *text)
 {
     size_t size = strlen(text) + 1;

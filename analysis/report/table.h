@@ -29,5 +29,8 @@ void table_add_row(table *table, const char *const *cells, size_t count);
 /* Prints the table, indented under its title if it has one, and frees it. */
 void table_finish(table *table, const char *title, FILE *out);
 
+/* Prints text in lines of at most 100 bytes where it can, each after `indent` spaces. */
+void print_wrapped(const char *text, int indent, FILE *out);
+
 /* Prints users' text outside a table, with the same care. */
 void print_plain(const char *text, FILE *out);

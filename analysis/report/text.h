@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "analysis/metrics/comparison.h"
+#include "core/base/words.h"
 
 /* One of several runs that are shown together. */
 typedef struct compared_run {
@@ -19,4 +20,11 @@ void text_run_heading(const run_config_record *config, const run_end_record *end
 
 /* `against` may be NULL. */
 void text_analysis(const analysis *analysis, const comparison *against, FILE *out);
+/* The parts of it that say why. */
+void text_findings(const analysis *analysis, FILE *out);
+void text_critical_path(const analysis *analysis, FILE *out);
+void text_counters(const analysis *analysis, FILE *out);
+
+/* The last part of the trace's path, which is what tells a user's traces apart. */
+words run_label(const compared_run *run);
 void text_comparison(const compared_run *runs, size_t count, FILE *out);

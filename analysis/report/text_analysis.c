@@ -3,7 +3,7 @@
 
 #include "analysis/report/table.h"
 #include "analysis/report/text.h"
-#include "analysis/report/words.h"
+#include "core/base/words.h"
 
 enum {
     SHOWN_LPS = 10,
@@ -106,7 +106,7 @@ static void print_workers(const analysis *analysis, FILE *out)
     TABLE_ROW(&table, "worker", "events", "working", "mail", "barrier", "spawn");
     for (uint32_t index = 0; index < analysis->config.workers && index < SHOWN_WORKERS; index++) {
         const worker_load *worker = &analysis->workers[index];
-        double working = worker->costs[COST_EVENTS] + worker->costs[COST_ENGINE];
+        double working = work_in(worker->costs);
         TABLE_ROW(&table, words_count(index).text, words_count(worker->events).text,
                   words_seconds(working).text, words_seconds(worker->costs[COST_MAIL]).text,
                   words_seconds(worker->costs[COST_BARRIER]).text,
@@ -129,7 +129,7 @@ static void print_busiest_lps(const analysis *analysis, FILE *out)
         const lp_load *lp = &analysis->lps[ids[i]];
         TABLE_ROW(&table, analysis_lp_name(analysis, ids[i]).text, words_count(lp->cluster).text,
                   words_count(lp->events).text, words_seconds(lp->busy).text,
-                  words_percent(fmin(1, lp->busy / analysis->costs[COST_EVENTS])).text,
+                  words_percent(lp->busy / analysis->all_busy).text,
                   words_bar(lp->busy / analysis->lps[ids[0]].busy).text);
     }
     table_finish(&table, "Busiest LPs (--csv lps lists all)", out);
@@ -176,10 +176,13 @@ void text_analysis(const analysis *analysis, const comparison *against, FILE *ou
 {
     text_run_heading(&analysis->config, &analysis->end, analysis->closed, out);
     print_caveats(analysis, against, out);
+    text_findings(analysis, out);
     print_breakdown(analysis, out);
     print_efficiency(&analysis->efficiency, out);
     print_workers(analysis, out);
     print_busiest_lps(analysis, out);
+    text_critical_path(analysis, out);
     print_distributions(analysis, out);
     print_pool(analysis, out);
+    text_counters(analysis, out);
 }

@@ -3,14 +3,13 @@
 
 #include "analysis/report/table.h"
 #include "analysis/report/text.h"
-#include "analysis/report/words.h"
+#include "core/base/words.h"
 
 enum {
     SHOWN_LPS = 3
 };
 
-/* The last part of the path, which is what tells a user's traces apart. */
-static words label_of(const compared_run *run)
+words run_label(const compared_run *run)
 {
     size_t end = strlen(run->trace);
     while (end > 1 && run->trace[end - 1] == '/')
@@ -46,13 +45,14 @@ static const char *or_dash(const distribution *distribution, const char *text)
 
 static void add_runs(table *table, const compared_run *runs, size_t count)
 {
-    EACH_RUN("", label_of(run).text);
+    EACH_RUN("", run_label(run).text);
     EACH_RUN("backend", analysis->config.backend);
     EACH_RUN("protocol", analysis->config.protocol);
     EACH_RUN("workers", words_count(analysis->config.workers).text);
     EACH_RUN("wall time", words_seconds(analysis->wall).text);
     EACH_RUN("speedup", words_speedup(run->comparison.speedup).text);
     EACH_RUN("efficiency", words_percent(analysis->efficiency.parallel).text);
+    EACH_RUN("top finding", analysis->finding_count > 0 ? analysis->findings[0].code : "-");
     EACH_RUN("events per step", or_dash(&analysis->events_per_step,
                                         words_number(analysis->events_per_step.mean).text));
     EACH_RUN("median wait",
@@ -84,7 +84,7 @@ static void print_busiest_lps(const compared_run *runs, size_t count, FILE *out)
     for (const compared_run *run = runs; run < runs + count; run++) {
         uint32_t ids[SHOWN_LPS];
         size_t found = analysis_busiest_lps(run->analysis, ids, SHOWN_LPS);
-        table_cell(&table, label_of(run).text);
+        table_cell(&table, run_label(run).text);
         for (size_t i = 0; i < found; i++) {
             char cell[sizeof(lp_label) + sizeof(words)];
             snprintf(cell, sizeof cell, "%s %s", analysis_lp_name(run->analysis, ids[i]).text,
@@ -103,19 +103,19 @@ static void print_verdict(const compared_run *runs, size_t count, FILE *out)
     for (const compared_run *run = runs; run < runs + count; run++) {
         const analysis *analysis = run->analysis;
         if (!same_simulation(&run->comparison)) {
-            print_plain(label_of(run).text, out);
+            print_plain(run_label(run).text, out);
             fputs(" did NOT simulate the same thing as the baseline: ", out);
             print_plain(run->comparison.differences, out);
             fputc('\n', out);
         }
         if (!analysis->complete) {
-            print_plain(label_of(run).text, out);
+            print_plain(run_label(run).text, out);
             fprintf(out, " is INCOMPLETE: %s%s trace events lost\n",
                     analysis->closed ? "" : "no closing totals, and at least ",
                     words_count(analysis->lost_events).text);
         }
         if (analysis->stalls > 0) {
-            print_plain(label_of(run).text, out);
+            print_plain(run_label(run).text, out);
             fputs(" was slowed down: the tracer blocked it\n", out);
         }
         all_well &= same_simulation(&run->comparison) && analysis->closed;

@@ -59,7 +59,7 @@ static status run(simulation *simulation, failure *failure)
                                     post_office_head_bytes(simulation)),
     };
     status status = office.exchange != NULL ? STATUS_OK : out_of_memory(failure);
-    status = mpi_group.agree(status, failure); /* also lines the processes up for the start */
+    status = mpi_group.agree(status, NULL, failure); /* also lines the processes up for the start */
     if (status == STATUS_OK)
         main_loop(&office);
     simulation_discard_mail(simulation); /* while the unpacked parcels still exist */

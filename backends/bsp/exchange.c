@@ -3,6 +3,8 @@
 #include <limits.h>
 #include <mpi.h>
 #include <stdlib.h>
+
+#include "backends/bsp/group.h"
 #include <time.h>
 
 enum {
@@ -79,7 +81,7 @@ static bool start_receiving(exchange *exchange, int rank)
     int arrived = 0;
     MPI_Message message = MPI_MESSAGE_NULL;
     MPI_Status envelope;
-    MPI_Improbe(rank, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived, &message, &envelope);
+    MPI_Improbe(rank, MPI_ANY_TAG, mpi_ranks, &arrived, &message, &envelope);
     if (!arrived)
         return false;
     patience_note_cpu(&exchange->patience, (uint32_t)rank, envelope.MPI_TAG);
@@ -88,7 +90,7 @@ static bool start_receiving(exchange *exchange, int rank)
     peer->incoming.size = (size_t)words * sizeof(uint64_t);
     /* The sender is waiting for this message to be taken, so there is no orderly way out. */
     if (!ARRAY_RESERVE(peer->incoming.bytes, peer->incoming.capacity, peer->incoming.size))
-        MPI_Comm_call_errhandler(MPI_COMM_WORLD, MPI_ERR_NO_MEM);
+        MPI_Comm_call_errhandler(mpi_ranks, MPI_ERR_NO_MEM);
     MPI_Imrecv(peer->incoming.bytes, words, MPI_UINT64_T, &message, &peer->receive);
     return true;
 }
@@ -127,9 +129,9 @@ void exchange_buffers(exchange *exchange)
         size_t words = outgoing->size / sizeof(uint64_t);
         peer->heard = rank == exchange->self;
         if (words > INT_MAX)
-            MPI_Comm_call_errhandler(MPI_COMM_WORLD, MPI_ERR_COUNT);
+            MPI_Comm_call_errhandler(mpi_ranks, MPI_ERR_COUNT);
         if (rank != exchange->self)
-            MPI_Isend(outgoing->bytes, (int)words, MPI_UINT64_T, rank, tag, MPI_COMM_WORLD,
+            MPI_Isend(outgoing->bytes, (int)words, MPI_UINT64_T, rank, tag, mpi_ranks,
                       &peer->sends[exchange->turn]);
     }
     /* MPI has no wait that sleeps, so sleeping means naps between polls. */

@@ -1,13 +1,14 @@
 #include "backends/bsp/group.h"
 
 #include <limits.h>
-#include <mpi.h>
 #include <stdlib.h>
+
+MPI_Comm mpi_ranks = MPI_COMM_NULL;
 
 /* Asks the environment, because starting MPI to find out takes a third of a second. */
 static bool is_member(void)
 {
-    return getenv("OMPI_COMM_WORLD_SIZE") != NULL || getenv("PMIX_RANK") != NULL ||
+    return getenv("Ompi_ranks_SIZE") != NULL || getenv("PMIX_RANK") != NULL ||
            getenv("PMI_RANK") != NULL;
 }
 
@@ -16,12 +17,12 @@ static void count_cpus(layout *layout)
 {
     MPI_Comm host = MPI_COMM_NULL;
     int rank_on_host = 0;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
+    MPI_Comm_split_type(mpi_ranks, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
     MPI_Comm_rank(host, &rank_on_host);
     MPI_Allreduce(MPI_IN_PLACE, &layout->cpu_set, sizeof(cpu_set_t), MPI_BYTE, MPI_BOR, host);
     MPI_Comm_free(&host);
     layout->cpus = rank_on_host == 0 ? (uint32_t)CPU_COUNT(&layout->cpu_set) : 0;
-    MPI_Allreduce(MPI_IN_PLACE, &layout->cpus, 1, MPI_UINT32_T, MPI_SUM, MPI_COMM_WORLD);
+    MPI_Allreduce(MPI_IN_PLACE, &layout->cpus, 1, MPI_UINT32_T, MPI_SUM, mpi_ranks);
 }
 
 static void leave(void)
@@ -50,10 +51,14 @@ static status join(layout *layout, failure *failure)
         return give_up(failure, "MPI did not start");
     if (!started)
         on_exit(leave_on_exit, NULL);
+    if (mpi_ranks == MPI_COMM_NULL) {
+        MPI_Comm_dup(MPI_COMM_WORLD, &mpi_ranks);
+        MPI_Comm_set_errhandler(mpi_ranks, MPI_ERRORS_ARE_FATAL);
+    }
     int rank = 0;
     int size = 0;
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &size);
+    MPI_Comm_rank(mpi_ranks, &rank);
+    MPI_Comm_size(mpi_ranks, &size);
     layout->process = (uint32_t)rank;
     layout->processes = (uint32_t)size;
     count_cpus(layout);
@@ -62,24 +67,41 @@ static status join(layout *layout, failure *failure)
 
 static void share(void *data, size_t size)
 {
-    MPI_Bcast(data, (int)size, MPI_BYTE, 0, MPI_COMM_WORLD);
+    MPI_Bcast(data, (int)size, MPI_BYTE, 0, mpi_ranks);
 }
 
-static status agree(status mine, failure *failure)
+/* Whether no process that failed did so at an earlier key. Every process calls it. */
+static bool failed_first(bool failed, const event_key *key)
 {
-    int first_failed = INT_MAX;
-    if (mine != STATUS_OK)
-        MPI_Comm_rank(MPI_COMM_WORLD, &first_failed);
-    MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
-    if (first_failed == INT_MAX)
+    double time = failed ? key->time : INFINITY;
+    MPI_Allreduce(MPI_IN_PLACE, &time, 1, MPI_DOUBLE, MPI_MIN, mpi_ranks);
+    failed &= key->time == time;
+    const uint64_t fields[] = {key->depth, key->sender, key->serial, key->lp};
+    for (size_t i = 0; i < COUNT_OF(fields); i++) {
+        int64_t least = failed ? (int64_t)fields[i] : INT64_MAX;
+        MPI_Allreduce(MPI_IN_PLACE, &least, 1, MPI_INT64_T, MPI_MIN, mpi_ranks);
+        failed &= least == (int64_t)fields[i];
+    }
+    return failed;
+}
+
+static status agree(status mine, const event_key *at, failure *failure)
+{
+    int any_failed = mine != STATUS_OK;
+    MPI_Allreduce(MPI_IN_PLACE, &any_failed, 1, MPI_INT, MPI_MAX, mpi_ranks);
+    if (!any_failed)
         return STATUS_OK;
-    MPI_Bcast(failure, sizeof *failure, MPI_BYTE, first_failed, MPI_COMM_WORLD);
+    int first_failed = INT_MAX;
+    if (failed_first(mine != STATUS_OK, at != NULL ? at : &KEY_BEFORE_ALL))
+        MPI_Comm_rank(mpi_ranks, &first_failed);
+    MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, mpi_ranks);
+    MPI_Bcast(failure, sizeof *failure, MPI_BYTE, first_failed, mpi_ranks);
     return failure->status;
 }
 
 static void reduce(uint64_t *value, MPI_Op operation)
 {
-    MPI_Allreduce(MPI_IN_PLACE, value, 1, MPI_UINT64_T, operation, MPI_COMM_WORLD);
+    MPI_Allreduce(MPI_IN_PLACE, value, 1, MPI_UINT64_T, operation, mpi_ranks);
 }
 
 /* For data of which each field is zero in all processes but one, so that OR moves it unchanged. */
@@ -89,7 +111,7 @@ static void overlay(void *data, size_t size)
     for (size_t done = 0; done < size; done += piece)
         MPI_Allreduce(MPI_IN_PLACE, (char *)data + done,
                       (int)(size - done < piece ? size - done : piece), MPI_BYTE, MPI_BOR,
-                      MPI_COMM_WORLD);
+                      mpi_ranks);
 }
 
 static void combine(outcome *outcome)
@@ -105,20 +127,20 @@ static void combine(outcome *outcome)
 
 static void out_of_memory_for_log(void)
 {
-    MPI_Comm_call_errhandler(MPI_COMM_WORLD, MPI_ERR_NO_MEM);
+    MPI_Comm_call_errhandler(mpi_ranks, MPI_ERR_NO_MEM);
 }
 
 static void receive_log(model_log *log, int rank)
 {
     MPI_Status envelope;
     int words = 0;
-    MPI_Probe(rank, 0, MPI_COMM_WORLD, &envelope);
+    MPI_Probe(rank, 0, mpi_ranks, &envelope);
     MPI_Get_count(&envelope, MPI_UINT64_T, &words);
     size_t size = (size_t)words * sizeof(uint64_t);
     char *bytes = malloc(size + 1);
     if (bytes == NULL)
         out_of_memory_for_log();
-    MPI_Recv(bytes, words, MPI_UINT64_T, rank, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    MPI_Recv(bytes, words, MPI_UINT64_T, rank, 0, mpi_ranks, MPI_STATUS_IGNORE);
     if (log != NULL && !log_unpack(log, bytes, size))
         out_of_memory_for_log();
     free(bytes);
@@ -129,8 +151,8 @@ static void gather_log(model_log *log)
 {
     int rank = 0;
     int ranks = 0;
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    MPI_Comm_rank(mpi_ranks, &rank);
+    MPI_Comm_size(mpi_ranks, &ranks);
     for (int from = 1; rank == 0 && from < ranks; from++)
         receive_log(log, from);
     if (rank == 0)
@@ -139,7 +161,7 @@ static void gather_log(model_log *log)
     char *bytes = log != NULL ? log_pack(log, &size) : NULL;
     if ((log != NULL && bytes == NULL) || size / sizeof(uint64_t) > INT_MAX)
         out_of_memory_for_log();
-    MPI_Send(bytes, (int)(size / sizeof(uint64_t)), MPI_UINT64_T, 0, 0, MPI_COMM_WORLD);
+    MPI_Send(bytes, (int)(size / sizeof(uint64_t)), MPI_UINT64_T, 0, 0, mpi_ranks);
     free(bytes);
 }
 

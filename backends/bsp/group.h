@@ -1,9 +1,15 @@
 /* The MPI processes of a run. An MPI error ends them all, by MPI's default handler. */
 #pragma once
 
+#include <mpi.h>
+
 #include "backends/backend.h"
 
 extern const process_group mpi_group;
+
+/* All the ranks, apart from any messages of the user's own program. Valid once the group is joined.
+ */
+extern MPI_Comm mpi_ranks;
 
 /* Starts the ranks on this host with mpirun. See process_group.launch. */
 status launch_ranks(char *const *command, uint32_t count, const monitor *monitor, int *exit_status,

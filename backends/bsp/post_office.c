@@ -49,7 +49,7 @@ static void fail_for_memory(simulation *simulation)
 {
     failure failure;
     (void)out_of_memory(&failure);
-    simulation_fail(simulation, MOMENT_NEVER, &failure);
+    simulation_fail(simulation, KEY_BEFORE_ALL, &failure);
 }
 
 static void pack_event(worker *worker, buffer *buffer, const event *event, uint32_t cluster)

@@ -54,8 +54,11 @@ void suggestion_add(suggestion *suggestion, const char *name)
              used > 0 ? ", " : "", name);
 
     size_t length = strlen(suggestion->given);
-    bool abbreviated = length >= 3 && strncmp(name, suggestion->given, length) == 0;
-    size_t distance = abbreviated ? 1 : edit_distance(suggestion->given, name);
+    size_t shorter = least(length, strlen(name));
+    bool abbreviated = shorter >= 3 && strncmp(name, suggestion->given, shorter) == 0;
+    size_t distance = edit_distance(suggestion->given, name);
+    if (abbreviated)
+        distance = least(distance, shorter == length ? 1 : 3);
     if (distance < suggestion->distance) {
         suggestion->distance = distance;
         suggestion->nearest = name;
@@ -76,12 +79,13 @@ void suggestion_reject(const suggestion *suggestion, const char *what, failure *
 const choice *choice_find(const choice *const *table, const char *what, const char *name,
                           failure *failure)
 {
-    suggestion suggestion = suggestion_start(name);
-    for (; *table != NULL; table++) {
-        if (strcmp((*table)->name, name) == 0)
-            return *table;
-        suggestion_add(&suggestion, (*table)->name);
+    for (const choice *const *row = table; *row != NULL; row++) {
+        if (strcmp((*row)->name, name) == 0)
+            return *row;
     }
+    suggestion suggestion = suggestion_start(name);
+    for (; *table != NULL; table++)
+        suggestion_add(&suggestion, (*table)->name);
     suggestion_reject(&suggestion, what, failure);
     return NULL;
 }

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/engine/cluster.h"
 #include "core/engine/lp_directory.h"
 #include "core/engine/parameters.h"
 #include "core/engine/process.h"
@@ -126,8 +127,11 @@ static void lay_out_state(ls_builder *builder, lp_group *group)
     const ls_lp_type *type = group->type;
     if (type->state_size > (size_t)1 << 40)
         ls_reject(builder, "the state of type '%s' is too large", type->name);
-    group->handler = type->process != NULL ? process_handle : type->event;
     group->metric_count = count_metrics(builder, type);
+    group->handler =
+        type->state_size == 0 && group->metric_count > 0 ? handle_without_state : type->event;
+    if (type->process != NULL)
+        group->handler = process_handle;
     group->statistics_offset = round_up(type->state_size, _Alignof(max_align_t));
     group->process_offset = group->statistics_offset + group->metric_count * sizeof(statistic);
     group->bytes = group->process_offset + (type->process != NULL ? sizeof(process) : 0);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "core/engine/describe.h"
+#include "core/engine/detail.h"
 #include "core/engine/grain.h"
 #include "core/engine/journal.h"
 #include "core/engine/process.h"
@@ -17,12 +18,12 @@ static bool init_lp(cluster *cluster, uint32_t index)
     cluster->has_state |= size > 0;
     cluster->lps[index] = (lp_record){
         .random = random_stream_make(simulation->settings.seed, id),
-        .state = arena_allocate(&cluster->states, size, _Alignof(max_align_t)),
+        .state = size > 0 ? arena_allocate(&cluster->states, size, _Alignof(max_align_t)) : NULL,
         .group = group,
         .id = id,
         .index = index,
     };
-    return cluster->lps[index].state != NULL;
+    return size == 0 || cluster->lps[index].state != NULL;
 }
 
 bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
@@ -32,6 +33,7 @@ bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
     cluster->deliver = ((const protocol *)simulation->settings.protocol)->deliver;
     if (simulation->settings.log_events)
         cluster->deliver = journal_deliver;
+    cluster->has_extras = simulation->mean_grain_ns > 0 || simulation->settings.log_events;
     cluster->never = INFINITY;
     cluster->index = index;
     cluster->countdown = cluster->until_sample = 1;
@@ -49,11 +51,12 @@ bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
         if (!init_lp(cluster, lp))
             return false;
     }
-    return true;
+    return detail_init(cluster);
 }
 
 void cluster_free(cluster *cluster)
 {
+    detail_free(cluster);
     processes_free(cluster);
     timers_free(cluster);
     while (cluster->owned != NULL) {
@@ -98,7 +101,7 @@ static report end_step(cluster *cluster, uint64_t number, double pace)
     report report = {moment_min(mailed, queued), pace, STOP_NOT_YET};
     if (monitor_interrupted(simulation->monitor))
         report.stop = STOP_INTERRUPTED;
-    if (cluster->failed)
+    if (cluster->halted)
         report.stop = STOP_FAILED;
     return report;
 }
@@ -111,7 +114,7 @@ report cluster_start(cluster *cluster, worker *worker)
         const ls_lp_type *type = lp->group->type;
         cluster->running = (ls_lp){.record = lp};
         if (type->init != NULL)
-            type->init(&cluster->running, lp->state);
+            type->init(&cluster->running, lp_own_state(lp));
         if (type->process != NULL && !cluster->failed)
             process_begin(&cluster->running);
         if (cluster->simulation->settings.log_events)
@@ -123,12 +126,20 @@ report cluster_start(cluster *cluster, worker *worker)
 report cluster_step(cluster *cluster, worker *worker, const step *step)
 {
     begin_step(cluster, worker, step->number);
+    worker->probe.step = step->number;
     double pace = cluster->simulation->protocol->step(cluster, step);
-    if (probe_on(&worker->probe))
+    if (probe_on(&worker->probe)) {
+        if (cluster->detail != NULL)
+            detail_end_step(cluster);
         describe_load_now_and_then(cluster);
+    }
     if (cluster->outboxes[cluster->parity].used > 0)
         probe_phase(&worker->probe, PHASE_MAIL);
-    return end_step(cluster, step->number, pace);
+    report report = end_step(cluster, step->number, pace);
+    if (UNLIKELY(cluster->failed) &&
+        moment_before((moment){cluster->failed_at.time, cluster->failed_at.depth}, step->gst))
+        report.stop = STOP_FAILED;
+    return report;
 }
 
 NOINLINE void cluster_mail(cluster *cluster, uint32_t to, uint32_t target, double time,
@@ -145,11 +156,10 @@ const parcel *cluster_collect_mail(cluster *cluster)
     const parcel *parcels =
         inbox_collect_expecting(&cluster->simulation->inboxes[cluster->parity ^ 1][cluster->index],
                                 &cluster->mail_guesses[cluster->parity]);
-    if (probe_on(probe) && parcels != NULL) {
+    if (parcels != NULL)
         probe_phase(probe, PHASE_MAIL);
-        for (const parcel *parcel = parcels; parcel != NULL; parcel = parcel->next)
-            probe->span.mail += parcel->count;
-    }
+    for (const parcel *parcel = parcels; parcel != NULL; parcel = parcel->next)
+        probe->span.mail += parcel->count;
     return parcels;
 }
 
@@ -168,7 +178,7 @@ void cluster_finish(cluster *cluster, double time)
         const ls_lp_type *type = lp->group->type;
         cluster->running = (ls_lp){.record = lp, .now = {time, 0}};
         if (type->finish != NULL)
-            type->finish(&cluster->running, lp->state);
+            type->finish(&cluster->running, lp_own_state(lp));
         if (type->finish != NULL && cluster->simulation->settings.log_events)
             journal_after(cluster);
         for (uint32_t metric = 0; metric < lp->group->metric_count; metric++) {
@@ -179,20 +189,51 @@ void cluster_finish(cluster *cluster, double time)
     }
 }
 
+event_key cluster_running_key(const cluster *cluster)
+{
+    const event *event = cluster->running.event;
+    ls_lp_id lp = cluster->running.record->id;
+    if (event == NULL)
+        return (event_key){.time = cluster->never < 0 ? INFINITY : -INFINITY, .lp = lp};
+    return (event_key){event->time, event->depth, event->sender, event->body->serial, lp};
+}
+
+static bool is_past_failure(const cluster *cluster)
+{
+    event_key key = cluster_running_key(cluster);
+    return !key_before(&key, &cluster->failed_at);
+}
+
+static void fail_at(cluster *cluster, event_key key, const failure *failure)
+{
+    cluster->failed = true;
+    cluster->failed_at = key;
+    cluster->countdown = 1;
+    simulation_fail(cluster->simulation, key, failure);
+}
+
 void cluster_fail(cluster *cluster, const failure *failure)
 {
-    if (cluster->failed)
+    if (cluster->failed && is_past_failure(cluster))
         return;
-    cluster->failed = true;
-    cluster->countdown = 1;
-    simulation_fail(cluster->simulation, cluster->running.now, failure);
+    fail_at(cluster, cluster_running_key(cluster), failure);
+    log_end_at(&cluster->simulation->log, cluster->failed_at);
 }
 
 void cluster_out_of_memory(cluster *cluster)
 {
+    if (cluster->halted)
+        return;
     failure failure;
     failure_set(&failure, STATUS_FAILED, "out of memory at time %g", cluster->running.now.time);
-    cluster_fail(cluster, &failure);
+    cluster->halted = true;
+    fail_at(cluster, KEY_BEFORE_ALL, &failure);
+}
+
+void handle_without_state(ls_lp *lp, void *state, const ls_event *event)
+{
+    (void)state;
+    lp->record->group->type->event(lp, NULL, event);
 }
 
 void cluster_drop(cluster *cluster, event_body *body)
@@ -201,8 +242,17 @@ void cluster_drop(cluster *cluster, event_body *body)
     cluster_out_of_memory(cluster);
 }
 
-static void handle_with_extras(cluster *cluster, lp_record *lp, const ls_event *event, bool timed)
+void cluster_drop_timer(cluster *cluster, const event *timer)
 {
+    if (cluster->detail != NULL)
+        detail_timer_cancelled(cluster, timer);
+    cluster_discard(cluster, timer);
+    cluster->worker->probe.span.events--; /* the protocol counts it */
+}
+
+static void handle_with_extras(cluster *cluster, lp_record *lp, const ls_event *event)
+{
+    bool timed = cluster->until_sample == 0;
     const settings *settings = &cluster->simulation->settings;
     probe *probe = &cluster->worker->probe;
     uint64_t grain_ns =
@@ -221,19 +271,25 @@ static void handle_with_extras(cluster *cluster, lp_record *lp, const ls_event *
         journal_after(cluster);
 }
 
-/* Grain, timing, the journal and failure all hide behind the one countdown, so that a plain event
- * pays for a single branch. With grain or a journal every event comes here; otherwise only the
- * timed ones. */
+/* Grain, tracing, the journal and failure all hide behind the one countdown, so that a plain event
+ * pays for a single branch. At trace level `step` with no extras, only the timed events come here.
+ */
 void cluster_simulate_slowly(cluster *cluster, lp_record *lp, const ls_event *event)
 {
-    bool every_event =
-        cluster->simulation->mean_grain_ns > 0 || cluster->simulation->settings.log_events;
     bool traced = probe_on(&cluster->worker->probe);
-    if (!cluster->failed)
-        handle_with_extras(cluster, lp, event,
-                           traced && (!every_event || --cluster->until_sample == 0));
-    if (cluster->failed || every_event)
-        cluster->countdown = 1;
-    else
+    bool every_event = cluster->has_extras || cluster->detail != NULL;
+    cluster->countdown = 1;
+    if (cluster->failed && is_past_failure(cluster))
+        return;
+    if (traced)
+        cluster->until_sample = every_event ? cluster->until_sample - 1 : 0;
+    if (cluster->detail != NULL) {
+        detail_simulate(cluster, lp, event,
+                        cluster->has_extras || cluster->until_sample == 0 ? handle_with_extras
+                                                                          : NULL);
+        return;
+    }
+    handle_with_extras(cluster, lp, event);
+    if (!cluster->failed && !every_event)
         cluster->countdown = traced ? cluster->until_sample : UINT32_MAX;
 }

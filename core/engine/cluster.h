@@ -49,6 +49,7 @@ typedef struct cluster {
     unsigned parity; /* of the step */
     bool has_state;  /* any of its LPs */
     bool failed;
+    bool halted; /* out of memory, so that no order can be kept */
     struct simulation *simulation;
     void *protocol_state;
     outbox outboxes[2];
@@ -57,7 +58,10 @@ typedef struct cluster {
     uint32_t until_sample;
     probe_sampler sampler;
     probe_samples *samples; /* per LP, if the run is traced */
+    struct detail *detail;  /* at the deeper trace levels */
+    bool has_extras;        /* grain or a journal */
     uint64_t load_traced_ns;
+    event_key failed_at;
     timer_list *timers; /* per LP, once one has started a timer */
     owned_block *owned;
     arena states;
@@ -67,6 +71,15 @@ static inline cluster *cluster_of(ls_lp *lp)
 {
     return (cluster *)lp;
 }
+
+/* What callbacks get. With no state it is NULL, so that a forgotten state_size shows at once. */
+static inline void *lp_own_state(const lp_record *lp)
+{
+    return lp->group->type->state_size > 0 ? lp->state : NULL;
+}
+
+/* The handler of a type that has statistics, but no state. */
+void handle_without_state(ls_lp *lp, void *state, const ls_event *event);
 
 static inline statistic *lp_statistics(const lp_record *lp)
 {
@@ -86,8 +99,14 @@ report cluster_step(cluster *cluster, worker *worker, const step *step);
 /* Closes the statistics at `time`, and runs every LP's finish. */
 void cluster_finish(cluster *cluster, double time);
 
-/* Stops the run at the end of this step. No further handler of the cluster is called. */
+event_key cluster_running_key(const cluster *cluster);
+
+/* Fails the running callback. The cluster drops all later events, and stops the run once GST has
+ * passed this one. So of several failures the first in the total order is reported, however far LPs
+ * have run ahead. */
 void cluster_fail(cluster *cluster, const failure *failure);
+
+/* Stops the run at the end of this step. */
 void cluster_out_of_memory(cluster *cluster);
 
 /* The mail that was sent to the cluster in the previous step. */
@@ -116,6 +135,7 @@ static inline event sent_event(const cluster *cluster, uint32_t target, double t
 /* A deliverer that sends the event through the mail. */
 deliverer cluster_mail;
 
+void cluster_drop_timer(cluster *cluster, const event *timer);
 void cluster_simulate_slowly(cluster *cluster, lp_record *lp, const ls_event *event);
 
 /* Each multiplication is a bijection, so a change to one field of one event changes the result. */
@@ -135,8 +155,7 @@ static inline uint64_t digest_fold(uint64_t digest, const event *event)
 static inline void cluster_simulate(cluster *cluster, const event *event)
 {
     if (UNLIKELY(event->link == TIMER_LINK) && !timer_goes_off(cluster, event)) {
-        cluster_discard(cluster, event);
-        cluster->worker->probe.span.events--; /* the protocol counts it */
+        cluster_drop_timer(cluster, event);
         return;
     }
     lp_record *lp = &cluster->lps[event->target];

@@ -1,5 +1,7 @@
 #include "core/engine/describe.h"
 
+#include "core/engine/detail.h"
+
 run_config_record config_record(const settings *settings, const layout *layout,
                                 const network *network)
 {
@@ -32,6 +34,23 @@ run_config_record config_record(const settings *settings, const layout *layout,
     };
 }
 
+static void describe_links(const network *network, probe *probe)
+{
+    uint64_t from[PROBE_BATCH];
+    uint64_t to[PROBE_BATCH];
+    uint64_t lookaheads[PROBE_BATCH];
+    pairs_record batch = {0, from, to, lookaheads};
+    for (uint32_t link = 0; link < network->link_count; link++) {
+        from[batch.count] = network->links[link].from;
+        to[batch.count] = network->links[link].to;
+        lookaheads[batch.count] = bits_of_real(network->links[link].lookahead);
+        if (++batch.count == PROBE_BATCH || link + 1 == network->link_count) {
+            probe_links(probe, &batch);
+            batch.count = 0;
+        }
+    }
+}
+
 void describe_run(simulation *simulation)
 {
     const layout *layout = &simulation->layout;
@@ -41,6 +60,13 @@ void describe_run(simulation *simulation)
         return;
     run_config_record config = config_record(&simulation->settings, layout, network);
     probe_run_config(probe, &config);
+    run_detail_record detail = {.any_lookahead = network->any_lookahead,
+                                .mean_grain_ns = simulation->mean_grain_ns};
+    for (size_t i = 0; i < network->group_count; i++)
+        detail.state_bytes += network->groups[i].count * network->groups[i].bytes;
+    probe_run_detail(probe, &detail);
+    if (layout->process == 0 && probe->level > LEVEL_STEP)
+        describe_links(network, probe);
     for (size_t i = 0; layout->process == 0 && i < network->group_count; i++) {
         const lp_group *group = &network->groups[i];
         lp_names_record names = {group->first, group->count, group->numbered, group->name};
@@ -70,6 +96,8 @@ void describe_load(cluster *cluster)
             batch.count = 0;
         }
     }
+    if (cluster->detail != NULL)
+        detail_emit_traffic(cluster);
 }
 
 /* An LP's totals take about 25 ns to emit, so this interval keeps them under 1 % of a run. */
@@ -79,7 +107,7 @@ void describe_load_now_and_then(cluster *cluster)
     probe *probe = &cluster->worker->probe;
     uint64_t interval_ns = 250000000 + 2500 * (uint64_t)simulation->network->lp_count;
     /* The phase's start is recent enough, and is free. */
-    uint64_t now = probe->run.clock == CLOCK_MONOTONIC ? probe->since : clock_wall();
+    uint64_t now = probe->run->clock == CLOCK_MONOTONIC ? probe->since : clock_wall();
     if (now - simulation->started_ns < cluster->load_traced_ns + interval_ns)
         return;
     cluster->load_traced_ns = now - simulation->started_ns;

@@ -8,10 +8,10 @@ run_config_record config_record(const settings *settings, const layout *layout,
                                 const network *network);
 run_end_record closing_record(const outcome *outcome);
 
-/* The configuration, and the names of the LPs. */
+/* The configuration, and the names of the LPs; at the deeper levels, their links too. */
 void describe_run(simulation *simulation);
 
-/* The running totals of the cluster's LPs. */
+/* The running totals of the cluster's LPs, and their traffic. */
 void describe_load(cluster *cluster);
 
 /* The same, if it has been long enough for their cost not to matter. For a traced run only. */

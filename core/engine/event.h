@@ -100,3 +100,25 @@ static inline bool event_before(const event *a, const event *b)
         return a->sender < b->sender;
     return a->body->serial < b->body->serial;
 }
+
+/* A callback's place in the total order. */
+typedef struct event_key {
+    double time; /* minus infinity for an init, and infinity for a finish */
+    uint32_t depth;
+    uint32_t sender;
+    uint64_t serial;
+    uint64_t lp;
+} event_key;
+
+#define KEY_BEFORE_ALL ((struct event_key){.time = -INFINITY})
+
+static inline bool key_before(const event_key *a, const event_key *b)
+{
+    if (a->time != b->time)
+        return a->time < b->time;
+    if (a->depth != b->depth)
+        return a->depth < b->depth;
+    if (a->sender != b->sender)
+        return a->sender < b->sender;
+    return a->serial != b->serial ? a->serial < b->serial : a->lp < b->lp;
+}

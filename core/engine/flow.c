@@ -95,6 +95,7 @@ uint64_t flow_simulate(cluster *cluster, moment limit, uint64_t budget)
         const event *event = done < budget ? event_queue_pop(queue, limit) : NULL;
         if (event == NULL)
             break;
+        probe_skip_lap(&cluster->worker->probe); /* opening a bucket is no one event's cost */
         cluster_simulate(cluster, event);
         done++;
     }

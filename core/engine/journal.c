@@ -41,6 +41,8 @@ void journal_after(cluster *cluster)
 {
     const lp_record *lp = cluster->running.record;
     ls_log(&cluster->running, JOURNAL_LEAVES "%08" PRIx64 ", random stream %08" PRIx64,
-           short_hash(lp_statistics(lp), lp->group->metric_count * sizeof(statistic)),
+           lp->state != NULL
+               ? short_hash(lp_statistics(lp), lp->group->metric_count * sizeof(statistic))
+               : 0,
            lp->random.state[0] >> 32);
 }

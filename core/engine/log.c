@@ -21,14 +21,7 @@ void log_free(model_log *log)
 
 static bool line_before(const log_line *a, const log_line *b)
 {
-    if (a->order_time != b->order_time)
-        return a->order_time < b->order_time;
-    const uint64_t ours[] = {a->depth, a->sender, a->serial, a->lp, a->number};
-    const uint64_t theirs[] = {b->depth, b->sender, b->serial, b->lp, b->number};
-    size_t field = 0;
-    while (field + 1 < COUNT_OF(ours) && ours[field] == theirs[field])
-        field++;
-    return ours[field] < theirs[field];
+    return key_before(&a->key, &b->key) || (!key_before(&b->key, &a->key) && a->number < b->number);
 }
 
 static bool push(model_log *log, log_line *line)
@@ -69,15 +62,28 @@ bool log_add(model_log *log, log_line *line)
     return added;
 }
 
+void log_end_at(model_log *log, event_key key)
+{
+    log_line *line = log->sink != NULL ? malloc(sizeof *line) : NULL;
+    if (line == NULL)
+        return;
+    *line = (log_line){.key = key, .number = LAST_LINE, .bytes = sizeof *line};
+    pthread_mutex_lock(&log->lock);
+    push(log, line);
+    pthread_mutex_unlock(&log->lock);
+}
+
 void log_release(model_log *log, const network *network, moment gst)
 {
     pthread_mutex_lock(&log->lock);
     while (log->count > 0 &&
            (isinf(gst.time) ||
-            moment_before((moment){log->lines[0]->order_time, log->lines[0]->depth}, gst))) {
+            moment_before((moment){log->lines[0]->key.time, log->lines[0]->key.depth}, gst))) {
         log_line *line = pop(log);
-        log->sink(log->argument, line->time, network_lp_name(network, (ls_lp_id)line->lp).text,
-                  line->text);
+        log->has_ended |= line->number == LAST_LINE;
+        if (!log->has_ended)
+            log->sink(log->argument, line->time,
+                      network_lp_name(network, (ls_lp_id)line->key.lp).text, line->text);
         free(line);
     }
     pthread_mutex_unlock(&log->lock);
@@ -137,15 +143,8 @@ void ls_log(ls_lp *lp, const char *format, ...)
     log_line *line = format_line(format, arguments);
     va_end(arguments);
     if (line != NULL) {
-        line->order_time = cluster->never < 0 ? INFINITY : -INFINITY;
-        line->lp = lp->record->id;
+        line->key = cluster_running_key(cluster);
         line->time = lp->now.time;
-        if (lp->event != NULL) {
-            line->order_time = lp->event->time;
-            line->depth = lp->event->depth;
-            line->sender = lp->event->sender;
-            line->serial = lp->event->body->serial;
-        }
     }
     if (line == NULL || !log_add(log, line))
         cluster_out_of_memory(cluster);

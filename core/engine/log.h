@@ -9,17 +9,16 @@
 
 /* Lines sort by these fields in turn. It holds no pointer, so it can go to another process. */
 typedef struct log_line {
-    double order_time; /* the event's; minus infinity in an init, and infinity in a finish */
-    uint32_t depth;
-    uint32_t sender;
-    uint64_t serial;
-    uint64_t lp;
-    uint64_t number; /* rises with each line of one process */
+    event_key key;
+    uint64_t number; /* rises with each line of one process; LAST_LINE marks a failure, and has no
+                        text */
 
     double time;
     size_t bytes; /* of the whole line, a multiple of 8 */
     char text[];
 } log_line;
+
+#define LAST_LINE UINT64_MAX
 
 typedef struct model_log {
     ls_log_sink *sink; /* NULL if there is no log */
@@ -29,6 +28,7 @@ typedef struct model_log {
     size_t count;
     size_t capacity;
     uint64_t numbered;
+    bool has_ended; /* at a failure; LPs that had run further have no say */
 } model_log;
 
 void log_init(model_log *log, ls_log_sink *sink, void *argument);
@@ -36,6 +36,9 @@ void log_free(model_log *log);
 
 /* Takes the line over, even if it returns false for want of memory. */
 bool log_add(model_log *log, log_line *line);
+
+/* Ends the log after the lines of the callback at `key`. */
+void log_end_at(model_log *log, event_key key);
 
 /* Gives the sink the lines of all events before `gst`; all lines if that is MOMENT_NEVER. */
 void log_release(model_log *log, const network *network, moment gst);

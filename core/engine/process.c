@@ -48,7 +48,7 @@ static void run_process(void *argument)
 {
     ls_lp *lp = argument;
     const lp_record *record = lp->record;
-    record->group->type->process(lp, record->state);
+    record->group->type->process(lp, lp_own_state(record));
     suspend(process_of(record), PROCESS_OVER);
 }
 
@@ -110,15 +110,17 @@ static bool is_wanted(process *process, const letter *letter)
     return process->guard == NULL || guard_accepts(process, letter);
 }
 
-static ls_event *hand_over(process *process, letter *letter)
+/* Only now does the previous letter go, since a guard's argument may point into it. */
+static ls_event *hand_over(ls_lp *lp, process *process, letter *letter)
 {
+    throw_away(cluster_of(lp), lp->record, process->held);
     process->held = letter;
     process->received = view_of(letter);
     return &process->received;
 }
 
 /* NULL if no letter is wanted. */
-static ls_event *take_from_mailbox(process *process)
+static ls_event *take_from_mailbox(ls_lp *lp, process *process)
 {
     letter *previous = NULL;
     for (letter *letter = process->first; letter != NULL;
@@ -128,7 +130,7 @@ static ls_event *take_from_mailbox(process *process)
         *(previous != NULL ? &previous->next : &process->first) = letter->next;
         if (process->last == letter)
             process->last = previous;
-        return hand_over(process, letter);
+        return hand_over(lp, process, letter);
     }
     return NULL;
 }
@@ -146,7 +148,7 @@ static NOINLINE void take_delivery(ls_lp *lp, process *process, const ls_event *
         return;
     if (process->wait == PROCESS_RECEIVING && is_wanted(process, letter)) {
         ls_timer_cancel(lp, process->alarm);
-        resume(process, hand_over(process, letter));
+        resume(process, hand_over(lp, process, letter));
         return;
     }
     *(process->last != NULL ? &process->last->next : &process->first) = letter;
@@ -180,6 +182,8 @@ void ls_hold(ls_lp *lp, double delay)
     process *process = waiting_process(lp, "ls_hold");
     if (process == NULL)
         return;
+    if (UNLIKELY(!(delay >= 0 && delay < INFINITY)))
+        ls_fail(lp, "called ls_hold with delay %g; it must be finite and at least 0", delay);
     process->alarm = lp->record->sends + 1;
     ls_send(lp, lp->record->id, delay, 0, NULL, 0);
     suspend(process, PROCESS_HOLDING);
@@ -192,11 +196,9 @@ const ls_event *ls_receive(ls_lp *lp, ls_guard *guard, void *argument, double ti
         return NULL;
     if (!(timeout >= 0))
         ls_fail(lp, "called ls_receive with timeout %g; it must be at least 0", timeout);
-    throw_away(cluster_of(lp), lp->record, process->held);
-    process->held = NULL;
     process->guard = guard;
     process->argument = argument;
-    const ls_event *waiting = take_from_mailbox(process);
+    const ls_event *waiting = take_from_mailbox(lp, process);
     if (waiting == NULL && timeout == 0 && ++process->polls == MOST_POLLS)
         ls_fail(lp, "looked in its mailbox %d times with no time passing; the loop seems endless",
                 MOST_POLLS);

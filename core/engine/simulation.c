@@ -51,13 +51,16 @@ status simulation_create(simulation **made, const network *network, const mappin
     simulation->mean_grain_ns = network_mean_grain(network, settings->grain_ns);
     simulation->local = share_range(layout->clusters, layout->processes, layout->process);
     simulation->worker_count = layout->threads / layout->processes;
-    simulation->probes = probe_run_make(layout->run_id, layout_is_crowded(layout));
     simulation->opening = REPORT_EMPTY;
     pthread_mutex_init(&simulation->failure_lock, NULL);
     log_init(&simulation->log, settings->log_sink, settings->log_argument);
     ziggurat_init(&simulation->ziggurat);
     pool_init(&simulation->pool, (const pool_strategy *)settings->pool, network->lp_count);
 
+    const char *problem =
+        probe_run_init(&simulation->probes, layout->run_id, layout_is_crowded(layout));
+    if (problem != NULL)
+        return reject(failure, "%s", problem);
     if (!allocate_parts(simulation))
         return out_of_memory(failure);
     simulation->protocol = (const protocol *)settings->protocol;
@@ -128,10 +131,10 @@ void simulation_end(simulation *simulation)
     simulation->wall_ns = clock_wall() - simulation->started_ns;
 }
 
-void simulation_fail(simulation *simulation, moment at, const failure *failure)
+void simulation_fail(simulation *simulation, event_key at, const failure *failure)
 {
     pthread_mutex_lock(&simulation->failure_lock);
-    if (simulation->failure.status == STATUS_OK || moment_before(at, simulation->failed_at)) {
+    if (simulation->failure.status == STATUS_OK || key_before(&at, &simulation->failed_at)) {
         simulation->failure = *failure;
         simulation->failed_at = at;
     }
@@ -144,8 +147,9 @@ static void add_lp(outcome *outcome, const lp_record *lp)
     const lp_group *group = lp->group;
     outcome->events += lp->events;
     outcome->digest += scramble(lp->digest + scramble((uint64_t)lp->id + 1));
-    memcpy(&outcome->statistics[group_statistic(group, lp->id)], lp_statistics(lp),
-           group->metric_count * sizeof(statistic));
+    if (group->metric_count > 0)
+        memcpy(&outcome->statistics[group_statistic(group, lp->id)], lp_statistics(lp),
+               group->metric_count * sizeof(statistic));
 }
 
 status simulation_conclude(simulation *simulation, outcome *outcome, failure *failure)
@@ -160,10 +164,11 @@ status simulation_conclude(simulation *simulation, outcome *outcome, failure *fa
     if (outcome->statistics == NULL)
         return out_of_memory(failure);
 
+    bool has_failed = last->stop == STOP_FAILED || simulation->failure.status != STATUS_OK;
     for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
         cluster *cluster = &simulation->clusters[index];
         cluster->worker = &simulation->workers[0];
-        if (last->stop != STOP_FAILED)
+        if (!has_failed)
             cluster_finish(cluster, outcome->time);
         for (uint32_t lp = 0; lp < cluster->lp_count; lp++)
             add_lp(outcome, &cluster->lps[lp]);

@@ -37,7 +37,7 @@ typedef struct simulation {
     model_log log;
     pthread_mutex_t failure_lock; /* guards the next two; no other is taken under it */
     failure failure;
-    moment failed_at;
+    event_key failed_at;
 
     step last_step; /* the one that said stop; set by the backend */
     uint64_t wall_ns;
@@ -76,8 +76,8 @@ static inline report simulation_step(worker *worker, range clusters, const step 
 /* Frees the events that were still in the mail when the run stopped. */
 void simulation_discard_mail(simulation *simulation);
 
-/* Of several failures in one step, the earliest in simulation time is kept. */
-void simulation_fail(simulation *simulation, moment at, const failure *failure);
+/* Of several failures, the earliest is kept. */
+void simulation_fail(simulation *simulation, event_key at, const failure *failure);
 
 /* Finishes the local LPs, and fills in their share of the outcome. */
 status simulation_conclude(simulation *simulation, outcome *outcome, failure *failure);

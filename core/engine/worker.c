@@ -11,6 +11,7 @@ bool worker_init(worker *worker, simulation *simulation, uint32_t index)
     worker->simulation = simulation;
     worker->index = index;
     pool_client_init(&worker->pool, &simulation->pool);
+    worker->pool.times_misses = simulation->probes.on;
     worker->open_parcels = allocate_lines(layout->clusters, sizeof(parcel *));
     return probe_init(&worker->probe, &simulation->probes, thread) && worker->open_parcels != NULL;
 }
@@ -35,6 +36,15 @@ static uint32_t traced_worker(const layout *layout, uint32_t thread)
     return below % layout->workers;
 }
 
+static uint64_t read_count(const void *subject, engine_count which)
+{
+    const worker *worker = subject;
+    const step_record *span = &worker->probe.span;
+    const uint64_t open[ENGINE_COUNTS] = {span->events, span->mail, worker->pool.allocations,
+                                          worker->pool.misses};
+    return worker->reported[which] + open[which];
+}
+
 static void complete_span(worker *worker)
 {
     step_record *span = &worker->probe.span;
@@ -43,19 +53,23 @@ static void complete_span(worker *worker)
     span->pool_allocations = pool->allocations;
     span->pool_misses = pool->misses;
     span->pool_bytes = pool->bytes;
+    worker->reported[COUNT_POOL_ALLOCATIONS] += pool->allocations;
+    worker->reported[COUNT_POOL_MISSES] += pool->misses;
     pool->allocations = pool->misses = 0;
     pool->bytes = 0;
 }
 
 void worker_begin(worker *worker)
 {
+    counts_export(read_count, worker);
     probe_thread_begin(&worker->probe, worker->simulation->started_ns);
 }
 
 void worker_end(worker *worker)
 {
     complete_span(worker);
-    probe_thread_end(&worker->probe);
+    probe_thread_end(&worker->probe, worker->pool.miss_ns);
+    counts_withdraw();
 }
 
 void worker_end_step(worker *worker, const step *step)
@@ -69,6 +83,10 @@ void worker_end_step(worker *worker, const step *step)
         log_release(&simulation->log, simulation->network, step->gst);
     if (probe_on(&worker->probe)) {
         complete_span(worker);
+        uint64_t events = worker->probe.span.events;
+        uint64_t mail = worker->probe.span.mail;
         probe_step(&worker->probe, step->number, step->gst.time);
+        worker->reported[COUNT_EVENTS] += events;
+        worker->reported[COUNT_MAIL] += mail;
     }
 }

@@ -10,7 +10,8 @@ typedef struct worker {
     _Alignas(CACHE_LINE) pool_client pool;
     parcel **open_parcels; /* one for each cluster; see outbox_add */
     struct simulation *simulation;
-    uint32_t index; /* among the threads of this process */
+    uint32_t index;                   /* among the threads of this process */
+    uint64_t reported[ENGINE_COUNTS]; /* in the spans that have been emitted */
     probe probe;
 } worker;
 

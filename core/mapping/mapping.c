@@ -41,8 +41,8 @@ static status index_clusters(mapping *mapping, const uint32_t *cluster_of, failu
     return STATUS_OK;
 }
 
-static status adopt(mapping *mapping, const mapping_request *request, const assignment *assignment,
-                    failure *failure)
+status mapping_adopt(mapping *mapping, const mapping_request *request, const assignment *assignment,
+                     failure *failure)
 {
     const network *network = request->network;
     const uint32_t *cluster_of = assignment->cluster_of;
@@ -64,7 +64,7 @@ status mapping_create(mapping *mapping, const mapper *mapper, const mapping_requ
         return out_of_memory(failure);
     status status = mapper->assign(request, &assignment, failure);
     if (status == STATUS_OK)
-        status = adopt(mapping, request, &assignment, failure);
+        status = mapping_adopt(mapping, request, &assignment, failure);
     free(assignment.cluster_of);
     return status;
 }

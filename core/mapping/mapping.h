@@ -25,6 +25,9 @@ typedef struct mapping {
 /* `mapping` starts zeroed, and must be freed even after a failure. */
 status mapping_create(mapping *mapping, const mapper *mapper, const mapping_request *request,
                       failure *failure);
+/* The same, for an assignment that is already made. */
+status mapping_adopt(mapping *mapping, const mapping_request *request, const assignment *assignment,
+                     failure *failure);
 void mapping_free(mapping *mapping);
 
 /* The workers' mean number of LPs over the greatest: 1 if they are even. */
@@ -37,6 +40,8 @@ static inline place mapping_place(const mapping *mapping, ls_lp_id lp)
 {
     if (mapping->places != NULL)
         return mapping->places[lp];
+    if (mapping->cluster_count == 1)
+        return (place){0, lp};
     uint32_t cluster = share_holding(mapping->lp_count, mapping->cluster_count, lp);
     return (place){cluster, lp - mapping->first[cluster]};
 }

@@ -1,4 +1,5 @@
 #include <metis.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
 
@@ -31,9 +32,12 @@ static void convert(metis_graph *converted, const graph *graph, const uint32_t *
     }
 }
 
-/* METIS reseeds rand and replaces two signal handlers. The program's own are put back. */
+/* METIS reseeds rand and replaces two signal handlers. The program's own are put back. All three
+ * belong to the whole process, so simulations take turns. */
 static int call_metis(metis_graph *graph, idx_t parts)
 {
+    static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&turn);
     _Alignas(uint32_t) char random_state[128];
     struct sigaction on_abort;
     struct sigaction on_terminate;
@@ -48,6 +52,7 @@ static int call_metis(metis_graph *graph, idx_t parts)
     sigaction(SIGABRT, &on_abort, NULL);
     sigaction(SIGTERM, &on_terminate, NULL);
     setstate(own_random_state);
+    pthread_mutex_unlock(&turn);
     return result;
 }
 

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "probes/clock.h"
+
 extern const pool_strategy per_worker_pool, per_lp_pool, global_pool, malloc_pool;
 
 const choice *const pool_strategies[] = {
@@ -28,6 +30,26 @@ void pool_client_init(pool_client *client, pool *pool)
         client->batch[size_class] = size_class_batch(size_class, pool->strategy->worker_batch);
 }
 
+enum {
+    TRIPS_PER_SAMPLE = 17,    /* odd, as takes and gives often alternate */
+    LONGEST_SAMPLE_NS = 50000 /* a longer one was interrupted, and stands for itself alone */
+};
+
+static uint64_t begin_trip(pool_client *client)
+{
+    return client->times_misses && ++client->trips % TRIPS_PER_SAMPLE == 0 ? clock_wall() : 0;
+}
+
+static void end_trip(pool_client *client, uint64_t began)
+{
+    if (began == 0)
+        return;
+    uint64_t ended = clock_wall();
+    uint64_t reading = clock_wall() - ended;
+    uint64_t cost = ended - began > reading ? ended - began - reading : 0;
+    client->miss_ns += cost < LONGEST_SAMPLE_NS ? cost * TRIPS_PER_SAMPLE : cost;
+}
+
 void *pool_take_from(pool_client *client, shelf *shelf, unsigned size_class, uint32_t batch)
 {
     if (shelf->count == 0) {
@@ -35,7 +57,9 @@ void *pool_take_from(pool_client *client, shelf *shelf, unsigned size_class, uin
         shelf->spare = NULL;
         if (shelf->top == NULL) {
             client->misses++;
+            uint64_t began = begin_trip(client);
             shelf->top = depot_take(&client->pool->depot, size_class, batch, &client->bytes);
+            end_trip(client, began);
         }
         if (shelf->top == NULL)
             return NULL;
@@ -48,8 +72,11 @@ void pool_give_to(pool_client *client, shelf *shelf, void *block, unsigned size_
                   uint32_t batch)
 {
     if (shelf->count == batch) {
-        if (shelf->spare != NULL)
+        if (shelf->spare != NULL) {
+            uint64_t began = begin_trip(client);
             depot_give(&client->pool->depot, size_class, shelf->spare);
+            end_trip(client, began);
+        }
         *shelf = (struct shelf){.spare = shelf->top};
     }
     shelf_push(shelf, block);

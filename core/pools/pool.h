@@ -38,6 +38,9 @@ struct pool_client {
     int64_t bytes; /* taken from the system, less those given back */
     uint32_t batch[SIZE_CLASS_COUNT];
     shelf shelves[SIZE_CLASS_COUNT];
+    bool times_misses;
+    uint32_t trips;   /* to the depot */
+    uint64_t miss_ns; /* spent on them, estimated from samples; never cleared */
 };
 
 /* Rows are pool_strategy; the first is the default. */

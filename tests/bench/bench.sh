@@ -2,7 +2,7 @@
 # Runs the benchmark suites. `./bootstrap bench` sets BUILD.
 set -euo pipefail
 HERE=$(dirname "$(realpath "$0")")
-SUITES=(paper window queue probes users ross)
+SUITES=(paper small large queue probes users deep predict ross)
 ROSS=
 CIMBA=
 ROUNDS=7
@@ -45,7 +45,7 @@ while [ $# -gt 0 ]; do
     fi
     shift
 done
-[ ${#chosen[@]} -gt 0 ] || chosen=(paper window queue probes users ${ROSS:+ross})
+[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large queue probes users deep predict ${ROSS:+ross})
 if [[ " ${chosen[*]} " == *" ross "* && -z $ROSS ]]; then
     echo "The suite ross needs --ross PROGRAM." >&2
     exit 2

@@ -12,6 +12,9 @@ keep() {
         '{suite: $suite, name: $name, round: $round} + del(.statistics)' >>"$RESULTS"
 }
 
+# Sets CALIBRATION, once for all suites.
+calibrate() { : "${CALIBRATION:=$("$LOCKSTEP" run factory --end 0 --grain 1us --json | jq .calibration)}"; }
+
 # measure NAME RUN-ARGUMENTS...
 measure() { "$LOCKSTEP" run "${@:2}" --json | keep "$1"; }
 
@@ -40,4 +43,37 @@ figure() {
 speedup() {
     figure "$1" "$2" "if .[\"$3\"].digest != .[\"$4\"].digest then error(\"the digests differ\")
         else .[\"$4\"].wall_seconds / .[\"$3\"].wall_seconds end"
+}
+
+# time_program NAME COMMAND... ; from its start to its exit, with its peak memory
+time_program() {
+    local began=${EPOCHREALTIME//[.,]/}
+    command time -f %M -o "$BUILD/bench-memory" "${@:2}" >/dev/null
+    echo "{\"seconds\": $((${EPOCHREALTIME//[.,]/} - began))e-6, \"megabytes\": $(cat "$BUILD/bench-memory")e-3}" | keep "$1"
+}
+
+PARALLEL_BACKENDS=(posix active cilk bsp)
+# shellcheck disable=SC2034 # for the suites
+SMALL_PHOLD=(phold --end 1000)
+# shellcheck disable=SC2034
+EXAMPLES=$HERE/../../docs/examples
+
+# measure_scaling NAME BACKEND RUN-ARGUMENTS...
+measure_scaling() {
+    measure "$1 $2 1" "${@:3}" --backend "$2" --workers 1
+    measure "$1 $2 2" "${@:3}" --backend "$2" --workers 2
+}
+
+# report_scaling NAME TITLE TARGET BSP-TARGET
+report_scaling() {
+    local b
+    heading "$2"
+    figure "million events a second, sequential" "" ".[\"$1 sequential\"].events_per_second / 1e6"
+    for b in "${PARALLEL_BACKENDS[@]}"; do
+        figure "million events a second, 2 workers, $b" "" ".[\"$1 $b 2\"].events_per_second / 1e6"
+    done
+    for b in "${PARALLEL_BACKENDS[@]}"; do
+        speedup "2 workers against 1, $b" ">= $([ "$b" = bsp ] && echo "$4" || echo "$3")" "$1 $b 2" "$1 $b 1"
+    done
+    for b in "${PARALLEL_BACKENDS[@]}"; do speedup "2 workers against sequential, $b" "" "$1 $b 2" "$1 sequential"; done
 }

@@ -2,13 +2,6 @@
 # Users' own models: loading a large network file, and processes beside Cimba. Both are timed as whole
 # programs, from start to exit.
 
-# time_program NAME COMMAND...
-time_program() {
-    local began=${EPOCHREALTIME//[.,]/}
-    "${@:2}" >/dev/null
-    echo "{\"seconds\": $((${EPOCHREALTIME//[.,]/} - began))e-6}" | keep "$1"
-}
-
 # A line of servers, each of which sends some jobs back.
 write_network() {
     awk 'BEGIN { print "digraph { n0 [kind=source, arrival=\"exp(2)\"]; n99999 [kind=sink]; n0 -> n1"

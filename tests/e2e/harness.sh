@@ -6,6 +6,8 @@ set -u -o pipefail
 LOCKSTEP=$BUILD/lockstep
 # shellcheck disable=SC2034 # for the test files
 {
+    EXAMPLES=$SOURCE/docs/examples
+    COSTS=(--costs "$SOURCE/tests/e2e/costs.json") # made up
     SMALL=(factory -p lines=4 -p stations=5 --end 200)
     MPIRUN=(mpirun --allow-run-as-root --oversubscribe --bind-to none --mca plm isolated
         --mca pml ob1 --mca btl "self,vader")
@@ -36,6 +38,15 @@ exits() {
     shift
     "$@" >out 2>err || status=$?
     [ "$status" = "$expected" ] || die "'$*' exited $status, not $expected: $(cat err)"
+}
+
+# browse FILE CHROMIUM-OPTIONS... ; prints the page's DOM once it has loaded, and fails on a script's error
+browse() {
+    local options=(--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
+        --disable-component-update --disable-sync --enable-logging=stderr "--user-data-dir=$PWD/profile" "--window-size=1280,800")
+    [ "$(id -u)" != 0 ] || options+=(--no-sandbox)
+    timeout 100 chromium "${options[@]}" "${@:2}" --dump-dom "file://$PWD/$1" 2>browser.log
+    if grep 'CONSOLE.*Uncaught' browser.log >&2; then die "the page's script failed"; fi
 }
 
 # eventually COMMAND... ; for up to 20 s

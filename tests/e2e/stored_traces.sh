@@ -35,6 +35,18 @@ test_todays_engine_still_gives_their_digest() {
         jq .digest)" "$(jq '.runs[0].run.digest' json)"
 }
 
+test_the_deeper_levels_still_read_the_same() {
+    lockstep analyze "$TRACES/event" --json >json
+    holds json '.level == "event" and .complete and .counters.events.total == 1487
+        and (.critical_path | .events == 1487 and .path_events == 49 and (.span_seconds * 1e9 | round) == 1383277 and .lps[0].name == "join3")'
+    same "$(lockstep analyze "$TRACES/event" --lp join0 --causes 2 --depth 3 --json | jq -c '[.events[].lp]')" '["join0","line3/fork","line3/control11"]'
+    local level
+    for level in lp event; do
+        lockstep predict "$TRACES/$level" --workers 2 --backend posix "${COSTS[@]}" --json >json
+        holds json '.predictions[0] | .coverage == 1 and .events_per_step == 1487 / 146 and (.speedup - 1.55 | fabs < 0.1)'
+    done
+}
+
 test_text_and_every_csv_table_show_the_same_run() {
     local table
     exits 0 lockstep analyze "$TRACES/cilk" --baseline "$TRACES/sequential"

@@ -187,7 +187,7 @@ test_a_recording_by_hand_may_hold_several_runs() {
     lttng --quiet stop
 
     exits 0 lockstep analyze trace --json
-    holds out '.run_count == 3 and .run.backend == "cilk" and .complete'
+    holds out '.level == "event" and .run_count == 3 and .run.backend == "cilk" and .complete'
     has err "holds 3 runs"
     exits 0 lockstep analyze trace --run 2 --baseline trace --baseline-run 1 --json
     holds out ".run.backend == \"bsp\" and .complete and .same_simulation and ($SUMS)"
@@ -197,6 +197,8 @@ test_a_recording_by_hand_may_hold_several_runs() {
 
     # Recording beside it leaves the user's session and daemon alone.
     lockstep record "${SMALL[@]}" -o ours >/dev/null
+    lockstep analyze ours --json >json
+    holds json '.complete and .level == "step"'
     lttng --no-sessiond list >sessions
     has sessions "by-hand-$$"
     same "$(grep -c lockstep-record sessions || true)" 0

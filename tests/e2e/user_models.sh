@@ -3,8 +3,6 @@
 # shellcheck source=tests/e2e/harness.sh
 . "$(dirname "$0")/harness.sh"
 
-EXAMPLES=$SOURCE/docs/examples
-
 result() { lockstep run "$@" --end 100 --json | jq -c '[.digest, .parameters, .statistics]'; }
 
 test_every_example_network_is_drawn_and_runs_alike_without_a_warning() {
@@ -32,6 +30,10 @@ test_every_example_program_runs() {
     same "$("${MPIRUN[@]}" -n 2 "$BUILD/ring" backend bsp end 99)" "$("$BUILD/ring" backend sequential end 99)"
     exits 2 "$BUILD/ring" backend silk
     has err "the nearest is 'cilk'"
+}
+
+test_a_program_keeps_its_own_mpi_messages() {
+    same "$(timeout 60 "${MPIRUN[@]}" -n 2 "$BUILD/host")" "42 $(lockstep run phold --end 1 --json | jq -r .digest)"
 }
 
 test_a_file_reads_the_same_however_it_was_saved() {

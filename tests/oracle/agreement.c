@@ -193,6 +193,70 @@ static void processes_timers_and_the_log_agree(void **state)
     run_free(&reference);
 }
 
+/* LPs tick with no links, and so run far apart. From time `*config` on, each fails. */
+static void tick(ls_lp *lp, void *state, const ls_event *event)
+{
+    (void)event;
+    ls_log(lp, "tick%s", state == NULL ? "" : ", with a state that it never asked for");
+    if (ls_now(lp) >= *(const double *)ls_config(lp))
+        ls_fail(lp, "is worn out");
+    ls_send(lp, ls_self(lp), 1, 0, NULL, 0);
+}
+
+static void start_ticking(ls_lp *lp, void *state)
+{
+    tick(lp, state, NULL);
+}
+
+static const double *lifetimes;
+
+static void build_tickers(ls_builder *builder)
+{
+    static const ls_metric metrics[] = {{"unused", LS_TALLY}, {0}};
+    static const ls_lp_type type = {
+        .name = "ticker", .init = start_ticking, .event = tick, .metrics = metrics};
+    for (uint32_t i = 0; i < 4; i++)
+        ls_add_lp(builder, &type, &lifetimes[i], "n%u", i);
+}
+
+static void the_first_failure_in_event_order_ends_the_run_and_its_log(void **state)
+{
+    (void)state;
+    static const struct {
+        double lifetimes[4];
+        const char *message, *log;
+    } cases[] = {
+        {{5, 90, 90, 1},
+         "LP 'n3' at time 1: is worn out",
+         "0 n0: tick\n0 n1: tick\n0 n2: tick\n0 n3: tick\n1 n0: tick\n1 n1: tick\n1 n2: tick\n1 "
+         "n3: tick\n"},
+        {{90, 1, 1, 90},
+         "LP 'n1' at time 1: is worn out",
+         "0 n0: tick\n0 n1: tick\n0 n2: tick\n0 n3: tick\n1 n0: tick\n1 n1: tick\n"},
+        {{1, 0, 0, 90}, "LP 'n1' at time 0: is worn out", "0 n0: tick\n0 n1: tick\n"},
+    };
+    static const ls_model model = {"tickers", "", NULL, 1e9, build_tickers};
+    static log_text log;
+    for (size_t i = 0; i < 2 * COUNT_OF(cases); i++) {
+        for (const choice *const *protocol = protocols; *protocol != NULL; protocol++) {
+            settings settings = settings_for(&model, backend_name, NULL);
+            const char *rank = getenv("OMPI_COMM_WORLD_RANK");
+            lifetimes = cases[i / 2].lifetimes;
+            settings.protocol = *protocol;
+            settings.workers = workers_of(1);
+            settings.mapping = pick(mappers, i % 2 ? "block" : "round-robin");
+            if (rank == NULL || strcmp(rank, "0") == 0) /* the others need no sink */
+                keep_log(&settings, &log);
+            run run;
+            failure failure;
+            assert_int_equal(try_run(&run, &settings, &failure), STATUS_FAILED);
+            assert_string_equal(failure.message, cases[i / 2].message);
+            assert_string_equal(log.text, run.layout.process == 0 ? cases[i / 2].log : "");
+            run_free(&run);
+        }
+    }
+}
+
 static void another_seed_gives_another_digest(void **state)
 {
     (void)state;
@@ -218,6 +282,7 @@ int main(int count, char **words)
         cmocka_unit_test(large_models_agree_under_window),
         cmocka_unit_test(random_networks_agree_however_they_are_run),
         cmocka_unit_test(processes_timers_and_the_log_agree),
+        cmocka_unit_test(the_first_failure_in_event_order_ends_the_run_and_its_log),
         cmocka_unit_test(another_seed_gives_another_digest),
     };
     int failed = cmocka_run_group_tests(tests, NULL, NULL);

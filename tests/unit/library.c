@@ -139,6 +139,29 @@ static void simulations_run_side_by_side(void **state)
     run_free(&alone);
 }
 
+static void simulations_take_turns_at_metis(void **state)
+{
+    (void)state;
+    ls_simulation *simulations[4];
+    pthread_t threads[COUNT_OF(simulations)];
+    for (size_t i = 0; i < COUNT_OF(simulations); i++) {
+        simulations[i] = ls_simulation_create(built_in("factory"));
+        ls_simulation_set(simulations[i], "mapping", "metis");
+        ls_simulation_set(simulations[i], "threshold", "100");
+        ls_simulation_set(simulations[i], "backend", "cilk");
+        ls_simulation_set(simulations[i], "end", "1");
+        assert_int_equal(pthread_create(&threads[i], NULL, run_on_thread, simulations[i]), 0);
+    }
+    for (size_t i = 0; i < COUNT_OF(simulations); i++) {
+        pthread_join(threads[i], NULL);
+        assert_non_null(ls_simulation_stop_reason(simulations[i]));
+        ls_simulation_destroy(simulations[i]);
+    }
+    struct sigaction action;
+    sigaction(SIGTERM, NULL, &action);
+    assert_ptr_equal(action.sa_handler, SIG_DFL);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -146,6 +169,7 @@ int main(void)
         cmocka_unit_test(bad_input_is_refused_with_its_cause),
         cmocka_unit_test(an_interrupt_stops_one_run_only),
         cmocka_unit_test(simulations_run_side_by_side),
+        cmocka_unit_test(simulations_take_turns_at_metis),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

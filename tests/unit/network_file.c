@@ -78,7 +78,7 @@ static void a_bad_distribution_says_how_to_write_it(void **state)
         {"exp()", "each value must be a number"},
         {"exp(1", "write it as exp(MEAN)"},
         {"exp(1)+2", "write it as exp(MEAN)"},
-        {"exponential(1)", "unknown distribution 'exponential'"},
+        {"exponential(1)", "'exponential'; the nearest is 'exp'"},
         {"uniform(3,1)", "must not fall"},
         {"triangular(1,4,3)", "must not fall"},
         {"erlang(1.5,1)", "K in erlang(K,MEAN) must be a whole number"},
@@ -186,6 +186,9 @@ static void doubtful_networks_get_a_warning(void **state)
                  "{mill more} -> j -> last -> out"),
             NULL),
         "node 'last' is loaded to 200 %");
+    assert_contains(
+        outcome_of(SHOP("j [kind=join]; node [kind=collect]; mill -> {a b} -> j -> out"), NULL),
+        "join 'j' waits for a job from each branch of 'mill'");
     assert_contains(outcome_of(PLAIN("mill [capacity=3]"), NULL),
                     "attribute 'capacity' means nothing");
     assert_contains(outcome_of(SHOP("mill -> out [service=3]"), NULL),

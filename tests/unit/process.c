@@ -196,7 +196,7 @@ static void misuse_stops_a_process_for_good(void **state)
     (void)state;
     assert_string_equal(
         play_processes(hold_backwards, idle),
-        "LP 'a' at time 2: sent to 'a' with delay -1; a delay must be finite and at least 0");
+        "LP 'a' at time 2: called ls_hold with delay -1; it must be finite and at least 0");
     assert_contains(play_processes(spin, idle),
                     "LP 'a' at time 0: sent to 'a' after 1000000 events in a row");
     assert_contains(play_processes(poll_for_ever, send_words),

@@ -69,7 +69,7 @@ typedef struct ls_metric {
 /* It has a name, and either `event` or `process`. The rest is optional. */
 typedef struct ls_lp_type {
     const char *name;
-    size_t state_size; /* the state starts zeroed */
+    size_t state_size; /* the state starts zeroed; callbacks get NULL if this is 0 */
     /* At time 0. */
     void (*init)(ls_lp *lp, void *state);
     void (*event)(ls_lp *lp, void *state, const ls_event *event);
@@ -183,9 +183,9 @@ LS_API void ls_hold(ls_lp *lp, double delay);
 /* Must only look: it is asked about each waiting event, and then about each that comes. */
 typedef bool ls_guard(const ls_event *event, void *argument);
 
-/* The oldest event that `guard` accepts, or any if that is NULL. It stays valid until the next
- * ls_receive. NULL if none comes within `timeout`, which may be LS_FOREVER. With a timeout of 0 it
- * looks in the mailbox only. */
+/* The oldest event that `guard` accepts, or any if that is NULL. It stays valid until ls_receive
+ * returns another. NULL if none comes within `timeout`, which may be LS_FOREVER. With a timeout of
+ * 0 it looks in the mailbox only. */
 LS_API const ls_event *ls_receive(ls_lp *lp, ls_guard *guard, void *argument, double timeout);
 
 /* Each LP has its own random stream, which depends on the seed and its id alone. */

@@ -1,4 +1,4 @@
-#include "analysis/report/words.h"
+#include "core/base/words.h"
 
 #include <inttypes.h>
 #include <math.h>

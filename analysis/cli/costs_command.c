@@ -1,0 +1,105 @@
+#include <stdlib.h>
+
+#include "analysis/cli/commands.h"
+#include "analysis/cli/machines.h"
+#include "analysis/cli/rerun.h"
+#include "analysis/cli/signals.h"
+#include "analysis/report/table.h"
+#include "core/base/machine.h"
+#include "core/base/words.h"
+
+static status print_costs(const cost_table *costs, bool json, failure *failure)
+{
+    if (json) {
+        json_stream stream = json_stream_start(stdout);
+        cost_table_to_json(costs, &stream);
+        return json_stream_finish(&stream, failure);
+    }
+    table table = table_start("lr");
+    TABLE_ROW(&table, "backend", "workers", "start", "step", "further cluster", "parcel",
+              "message");
+    for (size_t i = 0; i < costs->count; i++) {
+        const backend_costs *row = &costs->rows[i];
+        bool mails = row->workers > 1;
+        TABLE_ROW(&table, row->backend->choice.name, words_count(row->workers).text,
+                  words_seconds(row->start).text, words_seconds(row->step).text,
+                  words_seconds(row->cluster).text, mails ? words_seconds(row->parcel).text : "-",
+                  mails ? words_seconds(row->message).text : "-");
+    }
+    table_finish(&table, NULL, stdout);
+    return STATUS_OK;
+}
+
+static status launch(const backend *backend, uint32_t workers, bool json, failure *failure)
+{
+    rerun rerun = {0};
+    int exit_status = 0;
+    status status = rerun_start(&rerun, "costs", failure);
+    rerun_add(&rerun, "--backend=%s", backend->choice.name);
+    rerun_add(&rerun, "--workers=%u", workers);
+    if (json)
+        rerun_add(&rerun, "--json");
+    if (status == STATUS_OK && (status = rerun_check(&rerun, failure)) == STATUS_OK)
+        status = backend->processes->launch(rerun.command, workers, signals_catch(), &exit_status,
+                                            failure);
+    rerun_free(&rerun);
+    return status == STATUS_OK && exit_status != 0
+               ? give_up(failure, "a process ended with status %d", exit_status)
+               : status;
+}
+
+/* One row of a backend of processes is measured by the processes themselves, and the first prints
+ * it. */
+static status measure_as_group(const backend *backend, uint32_t workers, bool json,
+                               failure *failure)
+{
+    if (!backend->processes->is_member())
+        return launch(backend, workers, json, failure);
+    backend_costs costs;
+    uint32_t process = 0;
+    cpu_set_t cpus = machine_cpus();
+    TRY(costs_measure(backend, workers, &costs, &process, failure));
+    return process == 0
+               ? print_costs(&(cost_table){&costs, 1, 1, (uint32_t)fmax(CPU_COUNT(&cpus), workers)},
+                             json, failure)
+               : STATUS_OK;
+}
+
+static int measure(arguments *arguments, failure *failure)
+{
+    machines machines;
+    TRY(machines_parse(&machines, arguments->backend_list,
+                       arguments->worker_list != NULL ? arguments->worker_list : "1,2", failure));
+    if (machines.backend_count == 1 && machines.worker_count == 1 &&
+        machines.backends[0]->processes != NULL)
+        return (int)measure_as_group(machines.backends[0], machines.workers[0], arguments->json,
+                                     failure);
+    cost_table table = {0};
+    status status = STATUS_OK;
+    for (size_t i = 0; status == STATUS_OK && i < machines.backend_count; i++) {
+        for (size_t j = 0; status == STATUS_OK && j < machines.worker_count; j++)
+            status = add_measured_costs(&table, machines.backends[i], machines.workers[j], failure);
+    }
+    if (status == STATUS_OK)
+        status = print_costs(&table, arguments->json, failure);
+    free(table.rows);
+    return (int)status;
+}
+
+static const option options[] = {
+    {"--backend", NULL, "A,B", "the backends (default: all the parallel ones)", OPTION_TEXT,
+     AT(backend_list)},
+    {"--workers", NULL, "N,M", "the numbers of workers (default: 1,2)", OPTION_TEXT,
+     AT(worker_list)},
+    {"--json", NULL, NULL, "print one JSON object, which predict --costs takes", OPTION_FLAG,
+     AT(json)},
+    {0},
+};
+
+const command costs_command = {
+    .choice = {"costs", "measure what barriers, spawns and mail cost on this machine"},
+    .usage = "lockstep costs [--backend A,B] [--workers N,M] [--json]",
+    .example = "lockstep costs --backend posix,cilk",
+    .options = options,
+    .run = measure,
+};

@@ -1,0 +1,152 @@
+#include "analysis/cli/machines.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "analysis/cli/commands.h"
+#include "analysis/cli/rerun.h"
+#include "analysis/sweep/captured.h"
+#include "core/base/machine.h"
+#include "core/base/number.h"
+#include "core/base/text_file.h"
+
+typedef struct list_item {
+    char text[256];
+} list_item;
+
+/* Makes `*list` NULL after the last item. */
+static list_item take_item(const char **list)
+{
+    list_item item;
+    *list += strspn(*list, " ");
+    size_t length = strcspn(*list, ",");
+    snprintf(item.text, sizeof item.text, "%.*s", (int)length, *list);
+    *list = (*list)[length] == ',' ? *list + length + 1 : NULL;
+    return item;
+}
+
+static void add_backend(machines *machines, const backend *backend)
+{
+    for (size_t i = 0; i < machines->backend_count; i++) {
+        if (machines->backends[i] == backend)
+            return;
+    }
+    machines->backends[machines->backend_count++] = backend;
+}
+
+status machines_parse(machines *machines, const char *backend_list, const char *worker_list,
+                      failure *failure)
+{
+    *machines = (struct machines){0};
+    for (const choice *const *row = backends; backend_list == NULL && *row != NULL; row++) {
+        if (((const backend *)*row)->own_protocol == NULL)
+            add_backend(machines, (const backend *)*row);
+    }
+    while (backend_list != NULL) {
+        const backend *found = (const backend *)choice_find(backends, "--backend",
+                                                            take_item(&backend_list).text, failure);
+        if (found == NULL)
+            return STATUS_BAD_INPUT;
+        if (found->own_protocol != NULL)
+            return reject(failure, "%s has one worker and no steps; name a parallel backend",
+                          found->choice.name);
+        add_backend(machines, found);
+    }
+    while (worker_list != NULL) {
+        uint64_t workers = 0;
+        if (machines->worker_count == MOST_COUNTS)
+            return reject(failure, "--workers takes at most %d numbers", MOST_COUNTS);
+        TRY(parse_whole("each of --workers", take_item(&worker_list).text, 1, MOST_WORKERS,
+                        &workers, failure));
+        machines->workers[machines->worker_count++] = (uint32_t)workers;
+    }
+    return STATUS_OK;
+}
+
+static status measure_elsewhere(cost_table *table, const backend *backend, uint32_t workers,
+                                failure *failure)
+{
+    rerun rerun = {0};
+    captured captured = {0};
+    status status = rerun_start(&rerun, "costs", failure);
+    rerun_add(&rerun, "--backend=%s", backend->choice.name);
+    rerun_add(&rerun, "--workers=%u", workers);
+    rerun_add(&rerun, "--json");
+    if (status == STATUS_OK && (status = rerun_check(&rerun, failure)) == STATUS_OK)
+        status = capture(&captured, rerun.command, NULL, failure);
+    uint32_t cpus = table->cpus;
+    if (status == STATUS_OK)
+        status = captured.result != NULL ? cost_table_from_json(table, captured.result, failure)
+                                         : give_up(failure, "%s", captured.complaint);
+    table->cpus = cpus;
+    captured_free(&captured);
+    rerun_free(&rerun);
+    return status;
+}
+
+status add_measured_costs(cost_table *table, const backend *backend, uint32_t workers,
+                          failure *failure)
+{
+    cpu_set_t cpus = machine_cpus();
+    table->cpus = (uint32_t)CPU_COUNT(&cpus);
+    backend_costs costs;
+    for (size_t i = 0; i < table->count; i++) {
+        if (table->rows[i].backend == backend && table->rows[i].workers == workers)
+            return STATUS_OK;
+    }
+    if (backend->processes != NULL)
+        return measure_elsewhere(table, backend, workers, failure);
+    TRY(costs_measure(backend, workers, &costs, &(uint32_t){0}, failure));
+    return cost_table_add(table, &costs) ? STATUS_OK : out_of_memory(failure);
+}
+
+static status read_costs(const char *path, cost_table *table, failure *failure)
+{
+    char *text = NULL;
+    json_error_t error;
+    TRY(text_file_read(path, &text, &(bool){false}, failure));
+    json_t *object = json_loads(text, 0, &error);
+    free(text);
+    status status = object != NULL ? cost_table_from_json(table, object, failure)
+                                   : reject(failure, "line %d: %s", error.line, error.text);
+    json_decref(object);
+    return status;
+}
+
+static status measure_backend(const machines *machines, const backend *backend, cost_table *table,
+                              failure *failure)
+{
+    TRY(add_measured_costs(table, backend, 1, failure));
+    TRY(add_measured_costs(table, backend, 2, failure));
+    for (size_t i = 0; i < machines->worker_count; i++) {
+        if (machines->workers[i] <= table->cpus)
+            TRY(add_measured_costs(table, backend, machines->workers[i], failure));
+    }
+    return STATUS_OK;
+}
+
+status obtain_costs(const arguments *arguments, machines *machines, cost_table *table,
+                    failure *failure)
+{
+    if (arguments->costs != NULL) {
+        status status = read_costs(arguments->costs, table, failure);
+        if (status != STATUS_OK)
+            failure_prefix(failure, "--costs %.300s", arguments->costs);
+        return status;
+    }
+    TRY(add_measured_costs(table, (const backend *)backends[0], 1, failure));
+    size_t kept = 0;
+    for (size_t i = 0; i < machines->backend_count; i++) {
+        struct failure cause;
+        if (measure_backend(machines, machines->backends[i], table, &cause) == STATUS_OK)
+            machines->backends[kept++] = machines->backends[i];
+        else if (machines->backend_count == 1)
+            return give_up(failure, "cannot measure the costs of %s: %s",
+                           machines->backends[i]->choice.name, cause.message);
+        else
+            warn("%s is left out, since its costs cannot be measured: %s",
+                 machines->backends[i]->choice.name, cause.message);
+    }
+    machines->backend_count = kept;
+    return STATUS_OK;
+}

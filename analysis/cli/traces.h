@@ -1,0 +1,37 @@
+/* Analysing the traces that a command names. */
+#pragma once
+
+#include "analysis/cli/arguments.h"
+#include "analysis/report/text.h"
+
+/* `number` counts from 1, and 0 picks the last; `option` is what sets it. `trace` must be freed
+ * either way. */
+status load_run(const char *path, const char *option, uint32_t number, trace_analysis *trace,
+                const analysis **run, failure *failure);
+
+/* Analyses the run that the first operand and --run name, and has `use` do the rest. */
+typedef status run_user(const arguments *arguments, const char *path, const analysis *run,
+                        failure *failure);
+int with_run(const arguments *arguments, run_user *use, failure *failure);
+
+/* Every run of every operand, each compared with the first. Starts zeroed. */
+typedef struct line_up {
+    trace_analysis *traces;
+    size_t trace_count;
+    compared_run *runs;
+    size_t count;
+    size_t capacity;
+} line_up;
+
+/* It must be freed either way. */
+status line_up_load(line_up *line_up, const arguments *arguments, failure *failure);
+void line_up_free(line_up *line_up);
+
+/* The text says these things itself; a script's user would not see them. `against` may be NULL. */
+void warn_of_flaws(const char *path, const analysis *run, const comparison *against);
+
+#define RUN_OPTION                                                                                 \
+    {                                                                                              \
+        "--run", NULL, "N", "which of the trace's runs (default: the last)", OPTION_COUNT,         \
+            AT(run_number), .least = 1, .most = UINT32_MAX                                         \
+    }

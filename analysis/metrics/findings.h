@@ -1,0 +1,7 @@
+/* Why a run was not faster, and what to change. docs/analysis.md gives the rules. */
+#pragma once
+
+#include "analysis/metrics/analysis.h"
+
+/* Fills in the findings from the other figures. */
+void find_causes(analysis *analysis);

@@ -1,0 +1,184 @@
+#include "analysis/predict/costs.h"
+
+#include <stdlib.h>
+
+#include "backends/run.h"
+#include "core/base/number.h"
+#include "core/models/models.h"
+
+enum {
+    REPEATS = 7,
+    THIN_STEPS = 2000,
+    THICK_STEPS = 200,
+    CLUSTERS = 8, /* for each worker, as are the next two */
+    FEW_LPS = 4,
+    MANY_EVENTS = 512
+};
+
+/* In a thin step every LP handles one event. In a thick one half of them do, at times that differ
+ * as a model's would, since sorting equal times costs more when they come from several senders. */
+typedef struct trial {
+    uint32_t lps; /* for each worker */
+    uint32_t clusters;
+    bool mails;
+    uint32_t steps;
+} trial;
+
+enum {
+    EMPTY,
+    BARE,
+    CLUSTERED,
+    FEW,
+    FEW_MAILED,
+    MANY,
+    MANY_MAILED,
+    TRIAL_COUNT
+};
+
+static const trial trials[TRIAL_COUNT] = {
+    [EMPTY] = {1, 1, false, 0},
+    [BARE] = {1, 1, false, THIN_STEPS},
+    [CLUSTERED] = {CLUSTERS, CLUSTERS, false, THIN_STEPS},
+    [FEW] = {FEW_LPS, 1, false, THIN_STEPS},
+    [FEW_MAILED] = {FEW_LPS, 1, true, THIN_STEPS},
+    [MANY] = {2 * MANY_EVENTS, 1, false, THICK_STEPS},
+    [MANY_MAILED] = {2 * MANY_EVENTS, 1, true, THICK_STEPS},
+};
+
+static status time_trial(const backend *backend, uint32_t workers, const trial *trial,
+                         double *seconds, uint32_t *process, failure *failure)
+{
+    char lps[32];
+    snprintf(lps, sizeof lps, "lps=%u", trial->lps * workers);
+    bool is_thick = trial->steps == THICK_STEPS;
+    const char *assignments[] = {lps, is_thick ? "mean=2" : "mean=1", "lookahead=1",
+                                 trial->mails ? "remote=1" : "remote=1e-300"};
+    settings settings = settings_default();
+    settings.model = &phold_model;
+    settings.assignments = assignments;
+    settings.assignment_count = COUNT_OF(assignments);
+    settings.backend = &backend->choice;
+    settings.workers = workers;
+    settings.threshold = backend->thread_per_cluster ? 0 : trial->lps / trial->clusters;
+    settings.end = trial->steps;
+    run run;
+    status status = run_prepare(&run, &settings, failure);
+    if (status == STATUS_OK)
+        status = run_execute(&run, &(monitor){0}, failure);
+    *seconds = (double)run.outcome.wall_ns * 1e-9;
+    *process = run.layout.process;
+    run_free(&run);
+    return status;
+}
+
+status costs_measure(const backend *backend, uint32_t workers, backend_costs *costs,
+                     uint32_t *process, failure *failure)
+{
+    double samples[TRIAL_COUNT][REPEATS];
+    double step[TRIAL_COUNT];
+    for (size_t repeat = 0; repeat < REPEATS; repeat++) {
+        for (size_t i = 0; i < TRIAL_COUNT; i++)
+            TRY(time_trial(backend, workers, &trials[i], &samples[i][repeat], process, failure));
+    }
+    for (size_t i = 0; i < TRIAL_COUNT; i++) {
+        qsort(samples[i], REPEATS, sizeof(double), compare_reals);
+        step[i] = i == EMPTY ? 0
+                             : fmax(0, samples[i][REPEATS / 2] - samples[EMPTY][REPEATS / 2]) /
+                                   trials[i].steps;
+    }
+    *costs =
+        (backend_costs){backend, workers, .start = samples[EMPTY][REPEATS / 2], .step = step[BARE],
+                        .cluster = fmax(0, step[CLUSTERED] - step[BARE]) / (CLUSTERS - 1)};
+    if (workers == 1)
+        return STATUS_OK;
+    /* With few events a step brings a parcel from some of the others, and with many from all. */
+    double crossing = 1 - 1.0 / workers;
+    double few_parcels = (workers - 1) * (1 - pow(crossing, FEW_LPS));
+    double many_parcels = (workers - 1) * (1 - pow(crossing, MANY_EVENTS));
+    double few = fmax(0, step[FEW_MAILED] - step[FEW]);
+    costs->message = fmax(0, step[MANY_MAILED] - step[MANY] - few / few_parcels * many_parcels) /
+                     (MANY_EVENTS * crossing);
+    costs->parcel = fmax(0, few - costs->message * FEW_LPS * crossing) / few_parcels;
+    return STATUS_OK;
+}
+
+bool cost_table_add(cost_table *table, const backend_costs *costs)
+{
+    if (!ARRAY_RESERVE(table->rows, table->capacity, table->count + 1))
+        return false;
+    table->rows[table->count++] = *costs;
+    return true;
+}
+
+void cost_table_to_json(const cost_table *table, json_stream *stream)
+{
+    json_stream_put(stream, "cpus", json_count(table->cpus));
+    json_stream_open(stream, "costs", '[');
+    for (size_t i = 0; i < table->count; i++) {
+        const backend_costs *row = &table->rows[i];
+        json_stream_put(stream, NULL,
+                        JSON_OBJECT({"backend", json_string(row->backend->choice.name)},
+                                    {"workers", json_count(row->workers)},
+                                    {"start_seconds", json_figure(row->start)},
+                                    {"step_seconds", json_figure(row->step)},
+                                    {"cluster_seconds", json_figure(row->cluster)},
+                                    {"parcel_seconds", json_figure(row->parcel)},
+                                    {"message_seconds", json_figure(row->message)}));
+    }
+    json_stream_close(stream, ']');
+}
+
+status cost_table_from_json(cost_table *table, const json_t *object, failure *failure)
+{
+    const json_t *rows = json_object_get(object, "costs");
+    json_int_t cpus = json_integer_value(json_object_get(object, "cpus"));
+    if (!json_is_array(rows) || cpus < 1 || cpus > UINT32_MAX)
+        return reject(failure, "it is not the output of `lockstep costs --json`");
+    table->cpus = (uint32_t)cpus;
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        backend_costs row = {0};
+        const char *name = NULL;
+        json_int_t workers = 0;
+        json_error_t error;
+        if (json_unpack_ex(json_array_get(rows, i), &error, 0, "{ss sI sF sF sF sF sF}", "backend",
+                           &name, "workers", &workers, "start_seconds", &row.start, "step_seconds",
+                           &row.step, "cluster_seconds", &row.cluster, "parcel_seconds",
+                           &row.parcel, "message_seconds", &row.message) != 0)
+            return reject(failure, "row %zu of its costs: %s", i + 1, error.text);
+        if (workers < 1 || workers > MOST_WORKERS ||
+            fmin(fmin(row.start, row.step), fmin(fmin(row.cluster, row.parcel), row.message)) < 0)
+            return reject(failure, "row %zu of its costs has a value out of range", i + 1);
+        row.workers = (uint32_t)workers;
+        row.backend = (const backend *)choice_find(backends, "backend", name, failure);
+        if (row.backend == NULL)
+            return STATUS_BAD_INPUT;
+        if (!cost_table_add(table, &row))
+            return out_of_memory(failure);
+    }
+    return STATUS_OK;
+}
+
+/* Threads meet in a time that grows with the logarithm of their number. Each process sends to every
+ * other. */
+bool cost_table_look_up(const cost_table *table, const backend *backend, uint32_t workers,
+                        backend_costs *costs)
+{
+    const backend_costs *nearest = NULL;
+    for (size_t i = 0; i < table->count; i++) {
+        const backend_costs *row = &table->rows[i];
+        if (row->backend == backend && row->workers <= workers &&
+            (row->workers > 1 || workers == 1) &&
+            (nearest == NULL || row->workers > nearest->workers))
+            nearest = row;
+    }
+    if (nearest == NULL)
+        return false;
+    *costs = *nearest;
+    costs->workers = workers;
+    if (workers == nearest->workers)
+        return true;
+    double peers = (workers - 1.0) / (nearest->workers - 1.0);
+    costs->start *= peers;
+    costs->step *= backend->processes != NULL ? peers : log2(workers) / log2(nearest->workers);
+    return true;
+}

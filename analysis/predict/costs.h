@@ -1,0 +1,38 @@
+/* What synchronising, scheduling and mail cost on this machine. */
+#pragma once
+
+#include "analysis/report/json_stream.h"
+#include "backends/backend.h"
+
+/* In seconds, for one worker while all do the same. */
+typedef struct backend_costs {
+    const backend *backend;
+    uint32_t workers;
+    double start;   /* creating and joining the threads */
+    double step;    /* a step with one event: the barrier, or BSP's L */
+    double cluster; /* each further cluster in a step: a spawn or a switch */
+    double parcel;  /* mail from one other worker in a step, however little */
+    double message; /* each event sent to another worker, and each received: BSP's g */
+} backend_costs;
+
+/* Starts zeroed. The caller frees the rows. */
+typedef struct cost_table {
+    backend_costs *rows;
+    size_t count;
+    size_t capacity;
+    uint32_t cpus; /* of the machine */
+} cost_table;
+
+/* Times small runs of PHOLD. For a backend of processes, each of them calls it. */
+status costs_measure(const backend *backend, uint32_t workers, backend_costs *costs,
+                     uint32_t *process, failure *failure);
+
+bool cost_table_add(cost_table *table, const backend_costs *costs);
+void cost_table_to_json(const cost_table *table, json_stream *stream);
+/* Adds the rows of such an object. */
+status cost_table_from_json(cost_table *table, const json_t *object, failure *failure);
+
+/* Scales the nearest row up if there is none for so many workers. False if there is none to scale.
+ */
+bool cost_table_look_up(const cost_table *table, const backend *backend, uint32_t workers,
+                        backend_costs *costs);

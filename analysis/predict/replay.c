@@ -1,0 +1,262 @@
+#include "analysis/predict/replay.h"
+
+#include <stdlib.h>
+
+#include "core/protocols/window/horizon.h"
+#include "core/protocols/window/pacer.h"
+
+enum {
+    /* A replay of thin steps on many clusters stops after looking at so many horizons' inputs. */
+    MOST_EFFORT = 10000000
+};
+
+#define NO_PIECE UINT32_MAX
+
+typedef struct cluster_play {
+    double mail_per_event; /* from other workers */
+    double step_seconds;
+    double step_events;
+    double all_seconds;
+    bool is_active;
+    uint32_t next; /* its first piece that has not run */
+    horizon_map map;
+    pacer pacer;
+} cluster_play;
+
+typedef struct player {
+    const workload *workload;
+    const mapping *mapping;
+    const backend_costs *costs;
+    cluster_play *clusters;
+    uint32_t *active; /* in this step */
+    uint32_t active_count;
+    double *loads; /* per worker */
+    replay_result sums;
+    double events;
+    double steps;
+} player;
+
+static uint32_t cluster_of_lp(const player *player, ls_lp_id lp)
+{
+    return mapping_place(player->mapping, lp).cluster;
+}
+
+static uint32_t home_of(const player *player, uint32_t cluster)
+{
+    return share_holding(player->mapping->cluster_count, player->costs->workers, cluster);
+}
+
+static void rate_mail(player *player)
+{
+    const workload *workload = player->workload;
+    cluster_play *clusters = player->clusters;
+    for (size_t slot = 0; slot < workload->traffic_slots; slot++) {
+        traffic traffic = workload->traffic[slot];
+        uint32_t to = cluster_of_lp(player, (ls_lp_id)traffic.pair);
+        if (home_of(player, cluster_of_lp(player, (ls_lp_id)(traffic.pair >> 32))) !=
+            home_of(player, to))
+            clusters[to].mail_per_event += traffic.events;
+    }
+    for (uint32_t cluster = 0; cluster < player->mapping->cluster_count; cluster++) {
+        double events = 0;
+        for (uint32_t index = 0; index < mapping_cluster_size(player->mapping, cluster); index++)
+            events += workload->lp_events[mapping_member(player->mapping, cluster, index)];
+        clusters[cluster].mail_per_event /= fmax(1, events);
+    }
+}
+
+static void run_piece(player *player, uint32_t index, const piece *piece)
+{
+    cluster_play *cluster = &player->clusters[index];
+    if (!cluster->is_active)
+        player->active[player->active_count++] = index;
+    cluster->is_active = true;
+    cluster->step_seconds += piece->seconds;
+    cluster->step_events += piece->events;
+}
+
+/* The loads are a heap, whose least is the worker that is free first. Returns its new load. */
+static double give_to_first_free(double *loads, uint32_t workers, double seconds)
+{
+    double load = loads[0] + seconds;
+    uint32_t hole = 0;
+    for (uint32_t child = 1; child < workers; hole = child, child = 2 * hole + 1) {
+        child += child + 1 < workers && loads[child + 1] < loads[child];
+        if (loads[child] >= load)
+            break;
+        loads[hole] = loads[child];
+    }
+    return loads[hole] = load;
+}
+
+static void charge_step(player *player)
+{
+    const backend_costs *costs = player->costs;
+    uint32_t workers = costs->workers;
+    bool steals = costs->backend->clusters_per_worker > 1;
+    double work = 0;
+    double messages = 0;
+    double longest = 0;
+    for (uint32_t i = 0; i < player->active_count; i++) {
+        cluster_play *cluster = &player->clusters[player->active[i]];
+        double mail = cluster->step_events * cluster->mail_per_event;
+        double seconds = cluster->step_seconds + mail * costs->message;
+        double load = !steals ? player->loads[home_of(player, player->active[i])] += seconds
+                      : player->active_count > workers
+                          ? give_to_first_free(player->loads, workers, seconds)
+                          : seconds;
+        longest = fmax(longest, load);
+        work += cluster->step_seconds;
+        messages += mail;
+        player->events += cluster->step_events;
+        cluster->all_seconds += cluster->step_seconds;
+        cluster->step_seconds = cluster->step_events = 0;
+        cluster->is_active = false;
+    }
+    for (uint32_t i = 0; i < player->active_count; i++)
+        player->loads[steals ? i % workers : home_of(player, player->active[i])] = 0;
+    double mail = messages * costs->message / workers;
+    double further_clusters = fmax(0, (double)player->mapping->cluster_count / workers - 1);
+    player->sums.work += work / workers;
+    player->sums.imbalance += fmax(0, longest - work / workers - mail);
+    player->sums.mail +=
+        mail + costs->parcel * fmin(fmax(fmin(messages, 1), messages / workers), workers - 1);
+    player->sums.synchronisation += costs->step + costs->cluster * further_clusters;
+    player->active_count = 0;
+    player->steps++;
+}
+
+static void play_recorded_steps(player *player)
+{
+    const piece *pieces = player->workload->pieces;
+    for (size_t i = 0; i < player->workload->piece_count; i++) {
+        run_piece(player, cluster_of_lp(player, pieces[i].lp), &pieces[i]);
+        if (i + 1 == player->workload->piece_count || pieces[i + 1].step != pieces[i].step)
+            charge_step(player);
+    }
+}
+
+/* Windows */
+
+static double next_time(const player *player, const cluster_play *cluster)
+{
+    return cluster->next != NO_PIECE ? player->workload->pieces[cluster->next].time : INFINITY;
+}
+
+/* As the protocol's own step does. Returns the cluster's pace. */
+static double play_window(player *player, uint32_t index, const step *step,
+                          const _Atomic double *next_events, const uint32_t *following)
+{
+    cluster_play *cluster = &player->clusters[index];
+    const workload *workload = player->workload;
+    double paced = fmin(workload->run->config.end,
+                        pacer_limit(&cluster->pacer, step, player->mapping->cluster_count));
+    moment limit = moment_min(horizon_find(&cluster->map, next_events, step->gst).limit,
+                              (moment){fmax(paced, step->gst.time), UINT32_MAX});
+    uint64_t budget = pacer_budget(&cluster->pacer);
+    uint64_t events = 0;
+    for (; events < budget && moment_before((moment){next_time(player, cluster), 0}, limit);
+         cluster->next = following[cluster->next]) {
+        run_piece(player, index, &workload->pieces[cluster->next]);
+        events += workload->pieces[cluster->next].events;
+    }
+    return pacer_advance(&cluster->pacer, fmin(next_time(player, cluster), limit.time), events);
+}
+
+static void play_windows(player *player, _Atomic double *next_events, const uint32_t *following)
+{
+    uint32_t count = player->mapping->cluster_count;
+    step step = {.pace = INFINITY};
+    for (uint64_t effort = 0; effort < MOST_EFFORT;) {
+        step.gst = MOMENT_NEVER;
+        for (uint32_t index = 0; index < count; index++) {
+            double time = next_time(player, &player->clusters[index]);
+            atomic_store_explicit(&next_events[index], time, memory_order_relaxed);
+            step.gst.time = fmin(step.gst.time, time);
+            effort += 1 + player->clusters[index].map.count / 8;
+        }
+        if (isinf(step.gst.time))
+            return;
+        double pace = INFINITY;
+        for (uint32_t index = 0; index < count; index++)
+            pace = fmin(pace, play_window(player, index, &step, next_events, following));
+        step.pace = pace;
+        charge_step(player);
+    }
+}
+
+static bool prepare_and_play_windows(player *player)
+{
+    const workload *workload = player->workload;
+    const network *network = &workload->network;
+    uint32_t count = player->mapping->cluster_count;
+    uint32_t *following = calloc(workload->piece_count, sizeof *following);
+    _Atomic double *next_events = calloc(count, sizeof *next_events);
+    graph inputs;
+    bool ready = mapping_cluster_inputs(player->mapping, network, &inputs) && following != NULL &&
+                 next_events != NULL;
+    for (uint32_t index = 0; ready && index < count; index++) {
+        cluster_play *cluster = &player->clusters[index];
+        bool alone = mapping_cluster_size(player->mapping, index) == network->lp_count;
+        cluster->next = NO_PIECE;
+        cluster->pacer = pacer_make(workload->run->detail.mean_grain_ns);
+        cluster->pacer.since = workload->run->detail.from;
+        ready = horizon_map_init(&cluster->map, &inputs, index,
+                                 alone ? INFINITY : network->any_lookahead);
+    }
+    for (size_t i = workload->piece_count; ready && i-- > 0;) {
+        cluster_play *cluster = &player->clusters[cluster_of_lp(player, workload->pieces[i].lp)];
+        following[i] = cluster->next;
+        cluster->next = (uint32_t)i;
+    }
+    if (ready)
+        play_windows(player, next_events, following);
+    for (uint32_t index = 0; index < count; index++)
+        free(player->clusters[index].map.nearest);
+    graph_free(&inputs);
+    free(following);
+    free((void *)next_events);
+    return ready;
+}
+
+static replay_result scale_to_whole_run(const player *player)
+{
+    const replay_result *sums = &player->sums;
+    double scale = (double)player->workload->run->end.events / fmax(1, player->events);
+    replay_result result = {sums->work * scale,
+                            sums->imbalance * scale,
+                            sums->synchronisation * scale + player->costs->start,
+                            sums->mail * scale,
+                            .events_per_step = player->events / player->steps,
+                            .coverage = 1 / scale};
+    result.wall = result.work + result.imbalance + result.synchronisation + result.mail;
+    for (uint32_t index = 0; index < player->mapping->cluster_count; index++)
+        result.largest_cluster =
+            fmax(result.largest_cluster,
+                 player->clusters[index].all_seconds / (sums->work * player->costs->workers));
+    return result;
+}
+
+bool replay(const workload *workload, bool keeps_steps, const mapping *mapping,
+            const backend_costs *costs, replay_result *result)
+{
+    player player = {workload,
+                     mapping,
+                     costs,
+                     .clusters = calloc(mapping->cluster_count, sizeof(cluster_play)),
+                     .active = calloc(mapping->cluster_count, sizeof(uint32_t)),
+                     .loads = calloc(costs->workers, sizeof(double))};
+    bool ready = player.clusters != NULL && player.active != NULL && player.loads != NULL;
+    if (ready)
+        rate_mail(&player);
+    if (ready && keeps_steps)
+        play_recorded_steps(&player);
+    else if (ready)
+        ready = prepare_and_play_windows(&player);
+    if (ready)
+        *result = scale_to_whole_run(&player);
+    free(player.clusters);
+    free(player.active);
+    free(player.loads);
+    return ready;
+}

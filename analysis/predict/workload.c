@@ -1,0 +1,236 @@
+#include "analysis/predict/workload.h"
+
+#include <stdlib.h>
+
+#include "analysis/read/batches.h"
+#include "analysis/read/trace_reader.h"
+#include "core/engine/builder.h"
+#include "core/engine/random.h"
+
+enum {
+    MOST_PIECES = 2000000,
+    MOST_TRAFFIC_SLOTS = 1 << 20,
+    /* In each step of a cluster, its phases of work and mail hold so many readings of the clock. */
+    CLOCK_READINGS = 4
+};
+
+typedef struct sums {
+    double seconds;
+    double events;
+} sums;
+
+typedef struct collector {
+    workload *workload;
+    size_t piece_capacity;
+    uint64_t first_step;
+    double whole_before; /* the pieces are complete up to this simulated time */
+    size_t link_capacity;
+    size_t pair_count;
+    uint64_t thinning; /* a mask: only pairs whose hash has none of its bits are kept */
+    sums open;         /* the stints since the last step record */
+    sums unclaimed;    /* in steps that were recorded whole: the time that went to no stint */
+    double steps;
+} collector;
+
+static bool take_stint(void *subject, const stint *stint, uint64_t step)
+{
+    collector *collector = subject;
+    workload *workload = collector->workload;
+    double seconds = (double)stint->cost_ns * 1e-9;
+    workload->lp_seconds[stint->lp] += seconds;
+    workload->lp_events[stint->lp] += stint->events;
+    collector->open.seconds += seconds;
+    collector->open.events += stint->events;
+    if (workload->piece_count == 0)
+        collector->first_step = step;
+    if (workload->piece_count == MOST_PIECES)
+        return true;
+    if (!ARRAY_RESERVE(workload->pieces, collector->piece_capacity, workload->piece_count + 1))
+        return false;
+    workload->pieces[workload->piece_count++] =
+        (piece){stint->time, (uint32_t)(step - collector->first_step), stint->lp, stint->events,
+                (float)seconds};
+    return true;
+}
+
+static void add_traffic(collector *collector, traffic added)
+{
+    workload *workload = collector->workload;
+    uint64_t hash = scramble(added.pair);
+    if (hash & collector->thinning)
+        return;
+    size_t slot = hash >> 32;
+    while (workload->traffic[slot &= workload->traffic_slots - 1].pair != added.pair &&
+           workload->traffic[slot].pair != 0)
+        slot++;
+    collector->pair_count += workload->traffic[slot].pair == 0;
+    workload->traffic[slot] = (traffic){added.pair, workload->traffic[slot].events + added.events};
+}
+
+/* Doubles the table, or else drops half of the pairs. */
+static bool make_room_for_pairs(collector *collector)
+{
+    workload *workload = collector->workload;
+    traffic *old = workload->traffic;
+    size_t old_slots = workload->traffic_slots;
+    size_t slots = old_slots == 0                   ? 1024
+                   : old_slots < MOST_TRAFFIC_SLOTS ? 2 * old_slots
+                                                    : old_slots;
+    traffic *table = calloc(slots, sizeof *table);
+    if (table == NULL)
+        return false;
+    if (slots == old_slots)
+        collector->thinning = 2 * collector->thinning + 1;
+    workload->traffic = table;
+    workload->traffic_slots = slots;
+    collector->pair_count = 0;
+    for (size_t slot = 0; slot < old_slots; slot++) {
+        if (old[slot].pair != 0)
+            add_traffic(collector, old[slot]);
+    }
+    free(old);
+    return true;
+}
+
+static bool take_traffic(void *subject, uint32_t from, uint32_t to, uint64_t events)
+{
+    collector *collector = subject;
+    if (2 * collector->pair_count >= collector->workload->traffic_slots &&
+        !make_room_for_pairs(collector))
+        return false;
+    add_traffic(collector, (traffic){(uint64_t)from << 32 | to, (double)events});
+    return true;
+}
+
+static status take_links(collector *collector, const pairs_record *links, failure *failure)
+{
+    if (!ARRAY_RESERVE(collector->workload->links, collector->link_capacity,
+                       collector->workload->link_count + links->count))
+        return out_of_memory(failure);
+    for (uint32_t i = 0; i < links->count; i++)
+        collector->workload->links[collector->workload->link_count++] = (lp_link){
+            (ls_lp_id)links->from[i], (ls_lp_id)links->to[i], real_of_bits(links->values[i])};
+    return STATUS_OK;
+}
+
+static void take_step(collector *collector, const step_record *span)
+{
+    if (collector->workload->piece_count < MOST_PIECES)
+        collector->whole_before = span->gst;
+    if (span->events > 0 && collector->open.events == (double)span->events) {
+        collector->unclaimed.seconds +=
+            (double)(span->phase_ns[PHASE_WORK] + span->phase_ns[PHASE_MAIL]) * 1e-9 -
+            collector->open.seconds;
+        collector->unclaimed.events += collector->open.events;
+        collector->steps++;
+    }
+    collector->open = (sums){0, 0};
+}
+
+static status take_event(void *subject, const trace_event *event, failure *failure)
+{
+    collector *collector = subject;
+    if (event->kind == TRACE_LINKS)
+        return take_links(collector, &event->pairs, failure);
+    if (event->kind == TRACE_STEP)
+        take_step(collector, &event->step);
+    return batch_tell_load(event, collector->workload->run->config.lps,
+                           &(load_listener){take_stint, take_traffic, collector}, failure);
+}
+
+/* Shares out the engine's time between the events, less what the recording itself took. */
+static void finish_pieces(const collector *collector, double lone_step_seconds)
+{
+    workload *workload = collector->workload;
+    const run_detail_record *detail = &workload->run->detail;
+    double per_step = lone_step_seconds + CLOCK_READINGS * (double)detail->clock_overhead_ns * 1e-9;
+    double per_event = (collector->unclaimed.seconds - collector->steps * per_step) /
+                       fmax(1, collector->unclaimed.events);
+    per_event = fmax(0, per_event - (double)detail->event_overhead_ps * 1e-12);
+    bool is_cut =
+        workload->piece_count == MOST_PIECES && collector->whole_before > workload->pieces[0].time;
+    size_t kept = 0;
+    for (size_t i = 0; i < workload->piece_count; i++) {
+        piece piece = workload->pieces[i];
+        piece.seconds += (float)(per_event * piece.events);
+        if (!is_cut || piece.time < collector->whole_before)
+            workload->pieces[kept++] = piece;
+    }
+    workload->piece_count = kept;
+    for (uint32_t lp = 0; lp < workload->run->config.lps; lp++)
+        workload->lp_seconds[lp] += per_event * workload->lp_events[lp];
+    for (size_t slot = 0; slot < workload->traffic_slots; slot++)
+        workload->traffic[slot].events *= (double)(collector->thinning + 1);
+}
+
+static void never_called(ls_lp *lp, void *state, const ls_event *event)
+{
+    (void)lp;
+    (void)state;
+    (void)event;
+}
+
+static void build(ls_builder *builder)
+{
+    const workload *workload = (const struct workload *)builder_model(builder);
+    const analysis *run = workload->run;
+    ls_lp_type *type = ls_allocate_config(builder, sizeof *type);
+    if (type == NULL)
+        return;
+    *type = (ls_lp_type){.name = "recorded",
+                         .state_size = run->detail.state_bytes / run->config.lps,
+                         .event = never_called};
+    for (uint32_t lp = 0, count = 1; lp < run->config.lps; lp += count) {
+        for (count = 1; lp + count < run->config.lps && run->lps[lp].number == 0 &&
+                        run->lps[lp + count].number == count;)
+            count++;
+        if (run->lps[lp].name != NULL && run->lps[lp].number == 0)
+            ls_add_lps(builder, type, NULL, run->lps[lp].name, count);
+        else
+            ls_add_lp(builder, type, NULL, "%s", analysis_lp_name(run, lp).text);
+    }
+    for (size_t i = 0; i < workload->link_count; i++)
+        ls_link(builder, workload->links[i].from, workload->links[i].to,
+                workload->links[i].lookahead);
+    if (isfinite(run->detail.any_lookahead))
+        ls_link_all(builder, run->detail.any_lookahead);
+}
+
+status workload_read(workload *workload, const char *path, const analysis *run,
+                     double lone_step_seconds, failure *failure)
+{
+    collector collector = {.workload = workload};
+    workload->model = (ls_model){.name = run->config.model, .build = build};
+    workload->run = run;
+    workload->lp_seconds = calloc((size_t)run->config.lps + 1, sizeof(double));
+    workload->lp_events = calloc((size_t)run->config.lps + 1, sizeof(double));
+    if (workload->lp_seconds == NULL || workload->lp_events == NULL)
+        return out_of_memory(failure);
+    TRY(trace_read_run(path, run->run, take_event, &collector, NULL, failure));
+    if (workload->piece_count == 0)
+        return reject(failure, "the trace has no event in its time range");
+    finish_pieces(&collector, lone_step_seconds);
+    return network_build(&workload->network, &workload->model, NULL, 0, failure);
+}
+
+static int earliest_first(const void *left, const void *right)
+{
+    double a = ((const piece *)left)->time;
+    double b = ((const piece *)right)->time;
+    return (a > b) - (a < b);
+}
+
+void workload_sort_by_time(workload *workload)
+{
+    qsort(workload->pieces, workload->piece_count, sizeof(piece), earliest_first);
+}
+
+void workload_free(workload *workload)
+{
+    network_free(&workload->network);
+    free(workload->links);
+    free(workload->pieces);
+    free(workload->lp_seconds);
+    free(workload->lp_events);
+    free(workload->traffic);
+}

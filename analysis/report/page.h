@@ -1,0 +1,27 @@
+/* A self-contained HTML page: the files in page/, Chart.js, and one JSON object that the scripts
+ * draw. */
+#pragma once
+
+#include <stdio.h>
+
+#include "core/base/failure.h"
+
+/* How such a file starts. */
+#define PAGE_SIGNATURE "<!DOCTYPE html>\n<html lang=\"en\" data-generator=\"lockstep\">"
+
+typedef enum page_kind {
+    PAGE_REPORT
+} page_kind;
+
+/* It must stay where it is. */
+typedef struct page {
+    FILE *data; /* takes the JSON */
+    char *text;
+    size_t size;
+} page;
+
+/* After a failure there is nothing to finish. */
+status page_begin(page *page, failure *failure);
+
+/* Writes the page if `written` is STATUS_OK, and otherwise returns that. */
+status page_finish(page *page, status written, page_kind kind, FILE *out, failure *failure);

@@ -1,0 +1,18 @@
+/* The page's files as strings. The build names the folders to find them in. */
+    .macro embed name, file
+    .globl \name
+    .hidden \name
+\name:
+    .incbin "\file"
+    .byte 0
+    .endm
+
+    .section .rodata
+    embed page_html, page.html
+    embed page_css, page.css
+    embed page_chart_js, chart.min.js
+    embed page_common_js, common.js
+    embed page_grids_js, grids.js
+    embed page_report_js, report.js
+
+    .section .note.GNU-stack, "", %progbits

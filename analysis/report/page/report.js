@@ -1,0 +1,217 @@
+/* The sections of `lockstep report`. A run is the object of `analyze --json`, with its series. */
+
+/** @typedef {Record<string, any>} Run */
+
+const COST_COLOURS = { events: "blue", engine: "sky", mail: "green", barrier: "orange", spawn: "pink", tracing: "yellow", other: "grey", descheduled: "dark", missing: "red" };
+const PHASE_COLOURS = { work: "blue", mail: "green", spawn: "pink", tracing: "yellow", other: "grey", barrier: "orange" };
+const WAIT_KINDS = { barrier: "barrier wait", thread: "thread creation", task: "task spawn", steal: "steal", switch: "switch" };
+
+const BINS_IN_POINT = 5;
+const FEWEST_FOR_HISTOGRAM = 8;
+
+/** @type {Run[]} */
+const runs = data.runs;
+
+/** @param {Run} run @returns {number} the workers' time in all */
+const wholeTime = (run) => run.run.workers * run.run.wall_seconds;
+
+/** @param {(run: Run) => (Node|false)[]} content @param {Run[]} [shown] @returns {HTMLElement} */
+const eachRun = (content, shown = runs) => panels(...shown.map((run) => card(runs.length > 1 ? run.label : "", ...content(run))));
+
+/** @param {Run} run @returns {Node[]} */
+function speedupOf(run) {
+    const work = run.breakdown_seconds.events + run.breakdown_seconds.engine;
+    if (runs.length === 1)
+        return [element("p.figure", asSpeedup(run.complete ? work / run.run.wall_seconds : NaN)),
+            element("p.note", "speedup, estimated as the work over the wall time. To measure it, name a sequential trace first.")];
+    return [element("p.figure", asSpeedup(run.speedup)), element("p.note", run === runs[0] ? "the baseline" : `speedup over ${runs[0].label}`)];
+}
+
+/** @param {Run} run @returns {Node[]} */
+function lossOf(run) {
+    const explain = (finding) => [
+        element("p", element("strong", `${finding.code}, ${asPercent(finding.cost_seconds / run.run.wall_seconds)} of the run. `), finding.message),
+        element("h4", "What to try"), element("p", ...withCode(finding.advice))];
+    const [first, ...others] = run.findings;
+    if (first)
+        return [element("h4", "Largest loss"), ...explain(first),
+            ...others.map((other) => element("details", element("summary", `Also: ${other.code}`), ...explain(other)))];
+    const [name, seconds] = Object.entries(run.breakdown_seconds).filter(([cost]) => cost !== "events" && cost !== "engine").sort((a, b) => b[1] - a[1])[0];
+    return [element("h4", "Largest loss"), element("p", element("strong", `${name}, ${asPercent(seconds / wholeTime(run))} of the run.`)),
+        element("h4", "What to try"), element("p", run.run.workers > 1 ? "Nothing stands out. Try more workers, or cheaper handlers." : "Nothing stands out. Try a parallel run.")];
+}
+
+function addVerdict() {
+    const first = runs[0].run;
+    document.title = `${first.model}: Lockstep report`;
+    main.append(element("h1", `Where ${first.model} spends its time`),
+        element("p.note", `${counted(first.lps, "LP")}, ${counted(first.events, "event")} to time ${first.end}, grain ${asSeconds(first.grain_seconds)}, on ${counted(first.cpus, "CPU")}`),
+        element("div.panels.verdict", ...runs.map((run) => card(run.label, ...speedupOf(run),
+            element("p", `${asSeconds(run.run.wall_seconds)} on ${run.run.backend}, ${counted(run.run.workers, "worker")}${run.run.steps ? `, ${run.run.protocol}` : ""}`),
+            !run.complete && element("p.alert", "This trace is incomplete."),
+            !run.same_simulation && element("p.alert", `It did not simulate the same thing as the baseline: ${run.differences}`),
+            ...lossOf(run)))));
+}
+
+function addBreakdown() {
+    const datasets = Object.entries(COST_COLOURS).filter(([cost]) => runs.some((run) => run.breakdown_seconds[cost] > 0)).map(([cost, shade]) => ({
+        label: cost, backgroundColor: colour(shade), maxBarThickness: 30, pointStyle: "rect", data: runs.map((run) => run.breakdown_seconds[cost] / wholeTime(run)) }));
+    const label = (item) => `${item.dataset.label}: ${asPercent(item.raw)}, ${asSeconds(runs[item.dataIndex].breakdown_seconds[item.dataset.label])}`;
+    const factors = ["load_balance", "serialization", "transfer", "parallel"].map((factor) => (
+        { title: factor === "parallel" ? "efficiency" : factor.replace("_", " "), value: (run) => run.efficiency[factor], format: asPercent }));
+    addSection("Breakdown", "The blues are useful work: the model's events, and the engine's queues around them. The rest is the price of running in parallel.",
+        panels(card("", chart("The breakdown of each run", {
+            type: "bar", data: { labels: runs.map((run) => run.label), datasets },
+            options: { indexAxis: "y", interaction: { mode: "index", axis: "y", intersect: false }, plugins: { tooltip: { callbacks: { label } } },
+                scales: { x: axis("share of workers \u00d7 wall time", asPercent, { stacked: true, max: 1, ticks: { stepSize: 0.2 } }), y: { stacked: true, grid: { display: false } } } },
+        }, Math.max(160, 100 + 34 * runs.length)),
+        table([{ title: "run", value: (run) => run.label }, { title: "wall time", value: (run) => run.run.wall_seconds, format: asSeconds },
+            { title: "steps", value: (run) => run.run.steps, format: asNumber }, ...factors], runs))));
+}
+
+/** @param {Run} run @returns {Node[]} */
+function timelineOf(run) {
+    const phases = Object.entries(PHASE_COLOURS).map(([phase, shade]) => [phase, colour(shade)]);
+    const labels = run.tracks.map((track) => (track.first === track.last ? `worker ${track.first}` : `workers ${track.first}\u2013${track.last}`));
+    return [gridChart({
+        description: "What each worker does over time", labels, rowHeight: labels.length > 4 ? 22 : 44, rowGap: 4, bins: run.tracks[0].work.length, seconds: run.run.wall_seconds,
+        paint(context, row, bin, [x, y, width, height]) {
+            const whole = Math.max(100, phases.reduce((sum, [phase]) => sum + run.tracks[row][phase][bin], 0));
+            let bottom = y + height;
+            for (const [phase, shade] of phases) {
+                const part = (height * run.tracks[row][phase][bin]) / whole;
+                context.fillStyle = shade;
+                context.fillRect(x, bottom - part, width, part);
+                bottom -= part;
+            }
+        },
+        tell: (row, bin) => [labels[row], ...phases.filter(([phase]) => run.tracks[row][phase][bin] > 0).map(([phase]) => `${phase}: ${run.tracks[row][phase][bin]} %`)].join("\n"),
+    })];
+}
+
+/** @param {Run} run @returns {Node[]} */
+function heatMapOf(run) {
+    const values = run.heat.flatMap((row) => row.busy).filter((value) => value > 0).sort((a, b) => a - b);
+    if (values.length === 0)
+        return [element("p.note", "No LP's load was recorded.")];
+    const top = values[Math.floor(0.995 * (values.length - 1))];
+    const name = (row) => (row.count === 1 ? row.first : `${row.first} to ${row.last} (${asNumber(row.count)} LPs)`);
+    return [gridChart({
+        description: "How busy the LPs are over time", labels: run.heat.map((row) => (row.count === 1 ? row.first : `${row.first} +${asNumber(row.count - 1)}`)),
+        rowHeight: run.heat.length > 16 ? 11 : 20, rowGap: 1, bins: run.heat[0].busy.length, seconds: run.run.wall_seconds,
+        paint(context, row, bin, box) {
+            context.fillStyle = heatColour(Math.sqrt(run.heat[row].busy[bin] / top));
+            context.fillRect(...box);
+        },
+        tell: (row, bin) => `${name(run.heat[row])}\n${run.heat[row].count > 1 ? "each " : ""}busy for ${asPercent(run.heat[row].busy[bin])} of the time`,
+    }), heatLegend("idle", `busy ${asPercent(top)} of the time (square-root scale)`),
+    !run.heat_is_fine && element("p.note", ...withCode("From totals that are 250 ms or more apart. `--level lp` shows every step."))];
+}
+
+/** @param {Run} run @returns {Node[]} */
+function lpTableOf(run) {
+    return [table([{ title: "LP", value: (lp) => lp.name }, { title: "cluster", value: (lp) => lp.cluster, format: asNumber },
+        { title: "events", value: (lp) => lp.events, format: asNumber }, { title: "busy", value: (lp) => lp.busy_seconds, format: asSeconds },
+        { title: "per event", value: (lp) => lp.busy_seconds / lp.events, format: asSeconds },
+        { title: "of all", value: (lp) => lp.busy_seconds / run.all_busy_seconds, format: asPercent }], run.lps, 3),
+    run.lps.length < run.run.lps && element("p.note", `The ${asNumber(run.lps.length)} busiest of ${asNumber(run.run.lps)}. `, ...withCode("`lockstep analyze --csv lps` lists all."))];
+}
+
+/** @param {Run} run @returns {Node[]} */
+function criticalPathOf({ critical_path: path, time_range: range }) {
+    return [element("p", `Work ${asSeconds(path.work_seconds)}, span ${asSeconds(path.span_seconds)}${range ? `, from time ${range.from} to ${range.to}` : ""}: no speedup can pass `, element("strong", asNumber(path.parallelism)), "."),
+        table([{ title: "LP", value: (lp) => lp.name }, { title: "share of the span", value: (lp) => lp.share, format: asPercent }], path.lps, 1)];
+}
+
+/**
+ * @param {string} title @param {Format} format @param {Run[]} shown
+ * @param {(sum: (series: string) => number) => number} value of a point, from the sums over its bins
+ * @returns {HTMLElement}
+ */
+function overTime(title, format, shown, value) {
+    const pointsOf = ({ over_time: series, run }) => Array.from({ length: series.events.length / BINS_IN_POINT }, (_, point) => ({
+        x: ((point + 0.5) * BINS_IN_POINT * run.wall_seconds) / series.events.length,
+        y: value((name) => series[name].slice(point * BINS_IN_POINT, (point + 1) * BINS_IN_POINT).reduce((a, b) => a + b)),
+    })).filter((point) => Number.isFinite(point.y));
+    const datasets = shown.map((run) => ({ label: run.label, ...seriesStyle(runs.indexOf(run)), borderWidth: 1.5, pointRadius: (context) => (context.dataIndex % 5 === 2 ? 4 : 0), data: pointsOf(run) }));
+    return card("", chart(title, {
+        type: "line", data: { datasets },
+        options: { interaction: { mode: "nearest", intersect: false }, scales: { x: axis("wall time", asSeconds, { min: 0, max: Math.max(...shown.map((run) => run.run.wall_seconds)), ticks: { includeBounds: false } }), y: axis(title, format, { beginAtZero: true }) },
+            plugins: { tooltip: { callbacks: { title: ([item]) => `At ${asSeconds(item.parsed.x)}`, label: (item) => `${item.dataset.label}: ${format(item.parsed.y)}` } } } },
+    }));
+}
+
+/** @param {Run} run @returns {Node[]} */
+function distributionsOf(run) {
+    const kinds = Object.keys(WAIT_KINDS).map((kind, index) => ({ kind, index, counts: run.octaves[kind], summary: run.spawn_seconds[kind] ?? run.barrier_wait_seconds }))
+        .filter(({ summary }) => summary.count > 0);
+    const drawn = kinds.filter(({ kind, summary }) => kind === "barrier" || summary.count >= FEWEST_FOR_HISTOGRAM);
+    const used = run.octaves.barrier.map((_, octave) => octave).filter((octave) => drawn.some(({ counts }) => counts[octave] > 0));
+    const octaves = Array.from({ length: used.at(-1) - used[0] + 1 }, (_, index) => used[0] + index);
+    const datasets = drawn.map(({ kind, index, counts, summary }) => (
+        { label: WAIT_KINDS[kind], ...seriesStyle((index + 1) % 5), borderWidth: 0, pointStyle: "rect", data: octaves.map((octave) => counts[octave] / summary.count) }));
+    return [chart("The distributions of waits and spawn costs", {
+        type: "bar", data: { labels: octaves.map((octave) => asSeconds(2 ** octave * 1e-9)), datasets },
+        options: { interaction: { mode: "index", intersect: false },
+            scales: { x: { title: { display: true, text: "duration, from the label to twice that" }, grid: { display: false }, ticks: { maxRotation: 0, autoSkipPadding: 14 } }, y: axis("share of its kind", asPercent) },
+            plugins: { tooltip: { callbacks: { title: ([item]) => `${item.label} to ${asSeconds(2 ** octaves[item.dataIndex] * 2e-9)}`, label: (item) => `${item.dataset.label}: ${asPercent(item.raw)}` } } } },
+    }), table([{ title: "kind", value: ({ kind }) => WAIT_KINDS[kind] }, { title: "count", value: ({ summary }) => summary.count, format: asNumber },
+        ...[["mean", "mean"], ["median", "median"], ["p99", "99th"], ["max", "max"]].map(([key, title]) => ({ title, value: ({ summary }) => summary[key], format: asSeconds }))], kinds)];
+}
+
+function addPool() {
+    const seen = runs.filter((run) => run.pool.hit_rate !== null);
+    addSection("Pool", "Where event bodies come from. An outside allocator hides its misses.",
+        panels(overTime("size of the pool", asBytes, runs, (sum) => sum("pool_bytes") / BINS_IN_POINT),
+            seen.length > 0 && overTime("allocations that miss", asPercent, seen, (sum) => sum("misses") / sum("allocations"))),
+        panels(card("", table([{ title: "run", value: (run) => run.label }, { title: "pool", value: (run) => run.run.pool },
+            { title: "allocations", value: (run) => run.pool.allocations, format: asNumber }, { title: "misses", value: (run) => run.pool.misses, format: asNumber },
+            { title: "hit rate", value: (run) => run.pool.hit_rate, format: (rate) => (rate > 0.9995 && rate < 1 ? "over 99.9 %" : asPercent(rate)) },
+            { title: "peak size", value: (run) => run.pool.peak_bytes, format: asBytes }], runs))));
+}
+
+function addScaling() {
+    const { prediction } = data;
+    if (!prediction) {
+        addSection("Predicted scaling", "This needs a deeper trace. Record one with `--level lp --workers 1`, and add it to the report.");
+        return;
+    }
+    const backends = [...new Set(prediction.predictions.map((point) => point.backend))];
+    const datasets = backends.map((backend, index) => ({
+        label: backend, ...seriesStyle(index), pointRadius: 4, segment: { borderDash: ({ p1 }) => (p1.raw.extrapolated ? [5, 4] : undefined) },
+        data: prediction.predictions.filter((point) => point.backend === backend).map((point) => ({ x: point.workers, y: point.speedup, ...point })) }));
+    const measured = runs.filter((run) => runs[0].run.workers === 1 && run.run.workers > 1 && run.same_simulation && run.run.protocol === prediction.protocol);
+    if (measured.length > 0)
+        datasets.push({ label: "measured", ...seriesStyle(6), pointStyle: "crossRot", showLine: false, pointRadius: 6, order: -1, data: measured.map((run) => ({ x: run.run.workers, y: run.speedup, ...run.run })) });
+    const label = ({ raw, dataset }) => `${raw.backend}: ${asSpeedup(raw.y)} in ${asSeconds(raw.wall_seconds)}, ${dataset.label === "measured" ? "measured" : raw.extrapolated ? "extrapolated" : "predicted"}`;
+    const counts = datasets[0].data.map((point) => ({ value: point.x }));
+    const reasons = backends.map((backend) => {
+        const plateau = prediction.plateaus.find((found) => found.backend === backend);
+        return element("p", element("strong", `${backend} `), plateau ? `levels off at ${asSpeedup(plateau.speedup)} on ${counted(plateau.workers, "worker")}: ${plateau.reason.replaceAll("`", "")}.` : "does not level off.");
+    });
+    addSection("Predicted scaling", `A replay of run ${prediction.from + 1} under ${prediction.protocol}. The costs are of a machine with ${counted(prediction.cpus, "CPU")}, and the dashed lines are extrapolated.`,
+        panels(card("", chart("The predicted speedup against workers", {
+            type: "line", data: { datasets },
+            options: { interaction: { mode: "nearest", axis: "x", intersect: false }, plugins: { tooltip: { callbacks: { title: ([item]) => counted(item.raw.x, "worker"), label } } },
+                scales: { x: axis("workers", asNumber, { type: "logarithmic", min: 1, max: counts.at(-1).value, afterBuildTicks: (scale) => { scale.ticks = counts; } }), y: axis("speedup", asNumber, { beginAtZero: true }) } },
+        }, 320)), card("Why it levels off", ...reasons)));
+}
+
+present(() => {
+    const stepped = runs.filter((run) => run.run.steps > 0);
+    const waiting = stepped.filter((run) => run.barrier_wait_seconds.count > 0);
+    const deep = runs.filter((run) => run.critical_path);
+    addVerdict();
+    addBreakdown();
+    addSection("Workers over time", "Each column is a moment of the run, filled by what the worker did in it.", legend(Object.entries(PHASE_COLOURS)), eachRun(timelineOf));
+    addSection("LP load over time", "If there are many LPs, the busiest come first, and then ranges of the rest.", eachRun(heatMapOf));
+    addSection("LPs", "Click a heading to sort.", eachRun(lpTableOf));
+    if (deep.length > 0)
+        addSection("Critical path", "The longest chain of events that must follow one another.", eachRun(criticalPathOf, deep));
+    if (stepped.length > 0)
+        addSection("Events per step", "Each step ends at a barrier, so it must hold enough work to pay for one.", panels(overTime("events per step", asNumber, stepped, (sum) => sum("events") / sum("steps"))));
+    if (waiting.length > 0)
+        addSection("Waits and spawns", "How long each wait at the barrier and each act of scheduling took.", eachRun(distributionsOf, waiting));
+    addPool();
+    addScaling();
+});

@@ -1,0 +1,128 @@
+/* Each cause, planted in the figures of a healthy run. tests/e2e/explain.sh plants them in real
+ * ones. */
+#include <stdio.h>
+#include <string.h>
+
+#include "analysis/metrics/findings.h"
+#include "tests/support/testing.h"
+
+static analysis planted;
+static worker_load workers[2];
+static lp_load lps[10];
+
+/* A run of one second, in which the workers work for so long, and the steps' busiest for `ideal`.
+ */
+static void plant(double first, double second, double ideal)
+{
+    planted =
+        (analysis){.config = {.protocol = "window",
+                              .mapping = "block",
+                              .wait = "hybrid",
+                              .pool = "per-lp",
+                              .cpus = 2,
+                              .workers = 2,
+                              .threads = 2,
+                              .lps = 10},
+                   .closed = true,
+                   .complete = true,
+                   .has_usage = true,
+                   .wall = 1,
+                   .end = {.steps = 1000},
+                   .workers = workers,
+                   .lps = lps,
+                   .costs = {[COST_EVENTS] = first + second, [COST_BARRIER] = 2 - first - second},
+                   .events_per_step = {.mean = 100},
+                   .pool = {.hit_rate = 0.999},
+                   .efficiency = {.transfer = ideal}};
+    workers[0] = (worker_load){1, {[COST_EVENTS] = first}};
+    workers[1] = (worker_load){1, {[COST_EVENTS] = second}};
+    for (uint32_t id = 0; id < 10; id++)
+        lps[id] = (lp_load){"lp", id, id / 5, 100, (first + second) / 10};
+}
+
+static void spend(cost cost, double seconds)
+{
+    planted.costs[cost] += seconds;
+    planted.costs[COST_BARRIER] -= seconds;
+}
+
+static const char *found(void)
+{
+    static char text[256];
+    text[0] = '\0';
+    find_causes(&planted);
+    for (size_t i = 0; i < planted.finding_count; i++)
+        snprintf(text + strlen(text), sizeof text - strlen(text), "%s %.2f;",
+                 planted.findings[i].code, planted.findings[i].cost);
+    return text;
+}
+
+static void a_healthy_run_has_none(void **state)
+{
+    (void)state;
+    plant(0.95, 0.9, 0.97);
+    assert_string_equal(found(), "");
+}
+
+static void a_hot_lp_is_named_and_takes_its_part_of_the_imbalance(void **state)
+{
+    (void)state;
+    plant(1, 0.2, 1);
+    assert_string_equal(found(), "imbalance 0.40;");
+    plant(1, 0.2, 1);
+    lps[7].busy = 0.85;
+    assert_string_equal(found(), "hot-lp 0.25;imbalance 0.15;");
+    assert_contains(planted.findings[0].message, "LP 'lp7' does 70.8 % of all the work");
+    plant(1, 0.4, 1);
+    lps[7].busy = 0.6;
+    assert_string_equal(found(), "hot-lp 0.30;");
+    assert_contains(planted.findings[0].advice, "remap");
+}
+
+static void waiting_is_put_down_to_thin_steps_uneven_ones_or_the_barrier(void **state)
+{
+    (void)state;
+    plant(0.5, 0.5, 0.8);
+    assert_string_equal(found(), "uneven-steps 0.30;slow-barrier 0.20;");
+    plant(0.5, 0.5, 0.8);
+    planted.events_per_step.mean = 1.2;
+    assert_string_equal(found(), "thin-steps 0.50;");
+    plant(0.5, 0.5, 0.8);
+    planted.end.steps = 1000000;
+    assert_string_equal(found(), "thin-steps 0.50;");
+}
+
+static void another_process_is_not_taken_for_uneven_work(void **state)
+{
+    (void)state;
+    plant(0.7, 0.7, 1);
+    planted.usage.queued_ns = 600000000;
+    assert_string_equal(found(), "oversubscribed 0.30;");
+}
+
+static void overheads_are_ranked_by_their_cost(void **state)
+{
+    (void)state;
+    plant(0.3, 0.3, 0.3);
+    spend(COST_SPAWN, 0.3);
+    spend(COST_MAIL, 0.6);
+    spend(COST_TRACING, 0.5);
+    planted.spawns[SPAWN_STEAL] = (distribution){.count = 5, .total = 0.2};
+    planted.pool.hit_rate = 0.5;
+    planted.usage.pool_miss_ns = 200000000;
+    assert_string_equal(found(),
+                        "mail-heavy 0.30;tracing-heavy 0.25;spawn-heavy 0.15;pool-misses 0.10;");
+    assert_contains(planted.findings[2].message, "5 steals");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_healthy_run_has_none),
+        cmocka_unit_test(a_hot_lp_is_named_and_takes_its_part_of_the_imbalance),
+        cmocka_unit_test(waiting_is_put_down_to_thin_steps_uneven_ones_or_the_barrier),
+        cmocka_unit_test(another_process_is_not_taken_for_uneven_work),
+        cmocka_unit_test(overheads_are_ranked_by_their_cost),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
