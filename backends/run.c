@@ -91,6 +91,7 @@ static status build_and_lay_out(run *run, failure *failure)
 {
     settings *settings = &run->settings;
     uint64_t began = clock_wall();
+    TRY(pool_check((const pool_strategy *)settings->pool, failure));
     TRY(network_build(&run->network, settings->model, settings->assignments,
                       settings->assignment_count, failure));
     TRY(lay_out(run, failure));

@@ -60,7 +60,8 @@ const char *probe_run_init(probe_run *run, uint32_t id, bool processor_time)
         counter_plan_make(&run->counters, counters);
     run->clock_overhead = clock_overhead(run->clock);
     run->level = find_level();
-    if (run->level > LEVEL_STEP)
+    run->watches_pool = getenv(WATCH_VARIABLE) != NULL;
+    if (run->level > LEVEL_STEP || run->watches_pool)
         run->watch = stopwatch_make(run->clock);
     return NULL;
 }
@@ -103,6 +104,11 @@ void probe_run_detail(probe *probe, run_detail_record *record)
     record->counters = run->counters.names;
     record->counter_problems = run->counters.problems;
     EMIT(probe, run_detail, record);
+}
+
+void probe_pool_watch(probe *probe, const pool_watch_record *record)
+{
+    EMIT(probe, pool_watch, record);
 }
 
 void probe_links(probe *probe, const pairs_record *record)

@@ -29,6 +29,7 @@ typedef struct probe_run {
     trace_level level;
     double from; /* the simulated time that the deeper levels cover */
     double to;
+    bool watches_pool;
     stopwatch watch;
     counter_plan counters;
 } probe_run;
@@ -87,6 +88,7 @@ void probe_free(probe *probe);
 void probe_run_config(probe *probe, const run_config_record *record);
 /* The probe fills in the fields that are its own. */
 void probe_run_detail(probe *probe, run_detail_record *record);
+void probe_pool_watch(probe *probe, const pool_watch_record *record);
 void probe_links(probe *probe, const pairs_record *record);
 void probe_traffic(probe *probe, const pairs_record *record);
 void probe_lp_names(probe *probe, const lp_names_record *record);

@@ -72,6 +72,21 @@ typedef struct thread_usage_record {
     uint64_t pool_miss_ns;
 } thread_usage_record;
 
+/* Likewise, if the pool is watched. */
+typedef struct pool_watch_record {
+    uint64_t timed_hits;
+    uint64_t hits_ns;
+    uint64_t timed_misses;
+    uint64_t misses_ns;
+    uint64_t timed_frees;
+    uint64_t frees_ns;
+    uint64_t frees;
+    uint64_t remote_frees;
+    uint64_t lock_waits;
+    uint64_t lock_wait_ns;
+    uint64_t peak_in_use;
+} pool_watch_record;
+
 typedef struct lp_names_record {
     uint32_t first;
     uint32_t count;

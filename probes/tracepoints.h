@@ -153,6 +153,22 @@ LTTNG_UST_TRACEPOINT_EVENT(lockstep, thread_usage,
         lttng_ust_field_integer(uint64_t, queued_ns, record->queued_ns)
         lttng_ust_field_integer(uint64_t, pool_miss_ns, record->pool_miss_ns)))
 
+LTTNG_UST_TRACEPOINT_EVENT(lockstep, pool_watch,
+    LTTNG_UST_TP_ARGS(uint32_t, run, const pool_watch_record *, record),
+    LTTNG_UST_TP_FIELDS(
+        lttng_ust_field_integer_hex(uint32_t, run, run)
+        lttng_ust_field_integer(uint64_t, timed_hits, record->timed_hits)
+        lttng_ust_field_integer(uint64_t, hits_ns, record->hits_ns)
+        lttng_ust_field_integer(uint64_t, timed_misses, record->timed_misses)
+        lttng_ust_field_integer(uint64_t, misses_ns, record->misses_ns)
+        lttng_ust_field_integer(uint64_t, timed_frees, record->timed_frees)
+        lttng_ust_field_integer(uint64_t, frees_ns, record->frees_ns)
+        lttng_ust_field_integer(uint64_t, frees, record->frees)
+        lttng_ust_field_integer(uint64_t, remote_frees, record->remote_frees)
+        lttng_ust_field_integer(uint64_t, lock_waits, record->lock_waits)
+        lttng_ust_field_integer(uint64_t, lock_wait_ns, record->lock_wait_ns)
+        lttng_ust_field_integer(uint64_t, peak_in_use, record->peak_in_use)))
+
 LTTNG_UST_TRACEPOINT_EVENT_CLASS(lockstep, words,
     LTTNG_UST_TP_ARGS(uint32_t, run, const words_record *, record),
     LTTNG_UST_TP_FIELDS(
@@ -194,6 +210,7 @@ LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, thread_end, LTTNG_UST_TRACEPOINT_LOGLEVE
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, spawn_costs, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, counters, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, thread_usage, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, pool_watch, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, lp_load, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, run_end, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, links, LTTNG_UST_TRACEPOINT_LOGLEVEL_INFO)

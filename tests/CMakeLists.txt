@@ -17,6 +17,9 @@ endfunction()
 function(lockstep_test name label)
     add_test(NAME ${name} COMMAND ${ARGN})
     set(environment BUILD=${PROJECT_BINARY_DIR} SOURCE=${PROJECT_SOURCE_DIR})
+    if(NOT label STREQUAL e2e) # the program sees to this itself
+        list(APPEND environment GLIBC_TUNABLES=glibc.rtld.optional_static_tls=8192)
+    endif()
     # Open MPI leaks from modules that it unloads, and only slow unwinding tells those leaks from
     # ours. One test pays for that, and the other tests' ranks are not checked for leaks.
     if(name STREQUAL oracle_agreement_bsp_2)
@@ -59,7 +62,7 @@ set_target_properties(faulty PROPERTIES PREFIX "")
 target_link_libraries(faulty PRIVATE Lockstep::lockstep)
 set(scripts command_line mapping stored_traces user_models)
 if(LOCKSTEP_PROBES)
-    list(APPEND scripts tracing explain report)
+    list(APPEND scripts tracing explain report experiments)
 endif()
 foreach(script ${scripts})
     lockstep_test(e2e_${script} e2e bash ${CMAKE_CURRENT_SOURCE_DIR}/e2e/${script}.sh)

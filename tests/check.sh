@@ -43,17 +43,20 @@ check_install() {
     SOURCE=$PWD bash tests/e2e/install.sh
 }
 
+# Left out: findings that rest on shares of time, which the sanitizer distorts, and the longest
+# tests, whose code others also run.
 check_address() {
     configure address -DLOCKSTEP_SANITIZE=address,undefined -DCMAKE_BUILD_TYPE=Debug
     compile address
-    suite address
+    LOCKSTEP_SHAPES=30 SKIP="planted_causes|quick_pool_study|million_lps" suite address
 }
 
 # GCC 12's TSan cannot cope with the address randomisation of recent kernels.
 check_thread() {
     configure thread -DLOCKSTEP_SANITIZE=thread -DCMAKE_BUILD_TYPE=Debug
     compile thread
-    (cd "$BUILD/thread" && setarch -R ctest --output-on-failure --no-tests=error -j "$(nproc)" -L threads)
+    (cd "$BUILD/thread" && LOCKSTEP_SHAPES=30 \
+        setarch -R ctest --output-on-failure --no-tests=error -j "$(nproc)" -L threads)
 }
 
 [ $# -gt 0 ] || set -- format scripts warnings tidy install address thread

@@ -59,6 +59,11 @@ static status take_option(arguments *arguments, const command *command, char ***
     if (option != setting)
         return option_apply(option, arguments, value, failure);
     arguments->settings_given |= bit_of(setting);
+    if (command->takes_lists) {
+        push(&arguments->lists, (char *)setting->name);
+        push(&arguments->lists, value);
+        return STATUS_OK;
+    }
     return option_apply(setting, &arguments->settings, value, failure);
 }
 
@@ -94,12 +99,13 @@ status arguments_parse(arguments *arguments, const command *command, char **word
     arguments->help = asks_for_help(words);
     if (arguments->help)
         return STATUS_OK;
+    arguments->words = words - 1;
     size_t room = 1;
     while (words[room - 1] != NULL)
         room++;
-    word_list *lists[] = {&arguments->operands, &arguments->forwarded};
+    word_list *lists[] = {&arguments->operands, &arguments->forwarded, &arguments->lists};
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
-        lists[i]->words = calloc(room, sizeof(char *));
+        lists[i]->words = calloc(2 * room, sizeof(char *));
         if (lists[i]->words == NULL)
             return out_of_memory(failure);
     }
@@ -122,4 +128,5 @@ void arguments_free(arguments *arguments)
     free(arguments->operands.words);
     settings_free(&arguments->settings);
     free(arguments->forwarded.words);
+    free(arguments->lists.words);
 }

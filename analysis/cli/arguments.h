@@ -11,12 +11,15 @@ typedef struct word_list {
 typedef struct arguments {
     word_list operands;
     word_list forwarded; /* the options of `run`, as typed, for passing on to another process */
-    char **program;      /* what follows "--", or NULL */
+    word_list lists; /* for a command that takes lists: each setting's name, and then its text */
+    char **words;    /* the whole command line */
+    char **program;  /* what follows "--", or NULL */
     settings settings;
     uint64_t settings_given; /* a bit for each row of settings_options */
     bool help;
     bool json;
     bool all_statistics;
+    bool is_brief;
     bool statistics_csv;
     uint32_t replications; /* 0 for a single run */
     const choice *log;
@@ -25,6 +28,10 @@ typedef struct arguments {
     const choice *level;
     const char *time_range;
     const char *counters;
+    bool watches_pool;
+    bool records;
+    bool is_quick;
+    uint32_t repeat;
     const char *lp;
     uint64_t causes;
     uint64_t depth;
@@ -48,6 +55,7 @@ typedef struct command {
     const char *example;
     const option *options; /* its own; may be NULL */
     bool takes_settings;
+    bool takes_lists; /* of settings, which are then left as text */
     bool takes_run_options;
     bool takes_program;
     const char *operand_name;
@@ -59,7 +67,8 @@ typedef struct command {
 
 arguments arguments_default(void);
 
-/* `words` follow the command's name and end with NULL. `arguments` must be freed either way. */
+/* `words` follow the command's name, which `words[-1]` is, and end with NULL. `arguments` must be
+ * freed either way. */
 status arguments_parse(arguments *arguments, const command *command, char **words,
                        failure *failure);
 void arguments_free(arguments *arguments);

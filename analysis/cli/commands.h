@@ -5,8 +5,8 @@
 #include "analysis/cli/arguments.h"
 
 extern const command run_command, record_command, analyze_command, compare_command, report_command,
-    export_command, predict_command, remap_command, verify_command, costs_command, doctor_command,
-    models_command;
+    export_command, predict_command, remap_command, sweep_command, study_command, verify_command,
+    costs_command, doctor_command, models_command;
 
 void print_overview(const choice *const *commands, FILE *out);
 void print_help(const command *command, FILE *out);

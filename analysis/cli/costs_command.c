@@ -2,9 +2,9 @@
 
 #include "analysis/cli/commands.h"
 #include "analysis/cli/machines.h"
-#include "analysis/cli/rerun.h"
 #include "analysis/cli/signals.h"
 #include "analysis/report/table.h"
+#include "analysis/sweep/rerun.h"
 #include "core/base/machine.h"
 #include "core/base/words.h"
 
@@ -58,7 +58,10 @@ static status measure_as_group(const backend *backend, uint32_t workers, bool js
     backend_costs costs;
     uint32_t process = 0;
     cpu_set_t cpus = machine_cpus();
-    TRY(costs_measure(backend, workers, &costs, &process, failure));
+    settings how = settings_default();
+    how.backend = &backend->choice;
+    how.workers = workers;
+    TRY(costs_measure(&how, &costs, &process, failure));
     return process == 0
                ? print_costs(&(cost_table){&costs, 1, 1, (uint32_t)fmax(CPU_COUNT(&cpus), workers)},
                              json, failure)

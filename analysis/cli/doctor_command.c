@@ -5,11 +5,11 @@
 #include <sys/statvfs.h>
 
 #include "analysis/cli/commands.h"
-#include "analysis/cli/rerun.h"
 #include "analysis/metrics/analysis.h"
 #include "analysis/report/json_stream.h"
 #include "analysis/report/table.h"
 #include "analysis/sweep/captured.h"
+#include "analysis/sweep/rerun.h"
 #include "core/base/files.h"
 #include "core/base/machine.h"
 #include "core/base/words.h"

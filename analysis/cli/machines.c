@@ -4,9 +4,6 @@
 #include <string.h>
 
 #include "analysis/cli/commands.h"
-#include "analysis/cli/rerun.h"
-#include "analysis/sweep/captured.h"
-#include "core/base/machine.h"
 #include "core/base/number.h"
 #include "core/base/text_file.h"
 
@@ -63,41 +60,13 @@ status machines_parse(machines *machines, const char *backend_list, const char *
     return STATUS_OK;
 }
 
-static status measure_elsewhere(cost_table *table, const backend *backend, uint32_t workers,
-                                failure *failure)
-{
-    rerun rerun = {0};
-    captured captured = {0};
-    status status = rerun_start(&rerun, "costs", failure);
-    rerun_add(&rerun, "--backend=%s", backend->choice.name);
-    rerun_add(&rerun, "--workers=%u", workers);
-    rerun_add(&rerun, "--json");
-    if (status == STATUS_OK && (status = rerun_check(&rerun, failure)) == STATUS_OK)
-        status = capture(&captured, rerun.command, NULL, failure);
-    uint32_t cpus = table->cpus;
-    if (status == STATUS_OK)
-        status = captured.result != NULL ? cost_table_from_json(table, captured.result, failure)
-                                         : give_up(failure, "%s", captured.complaint);
-    table->cpus = cpus;
-    captured_free(&captured);
-    rerun_free(&rerun);
-    return status;
-}
-
 status add_measured_costs(cost_table *table, const backend *backend, uint32_t workers,
                           failure *failure)
 {
-    cpu_set_t cpus = machine_cpus();
-    table->cpus = (uint32_t)CPU_COUNT(&cpus);
-    backend_costs costs;
-    for (size_t i = 0; i < table->count; i++) {
-        if (table->rows[i].backend == backend && table->rows[i].workers == workers)
-            return STATUS_OK;
-    }
-    if (backend->processes != NULL)
-        return measure_elsewhere(table, backend, workers, failure);
-    TRY(costs_measure(backend, workers, &costs, &(uint32_t){0}, failure));
-    return cost_table_add(table, &costs) ? STATUS_OK : out_of_memory(failure);
+    settings how = settings_default();
+    how.backend = &backend->choice;
+    how.workers = workers;
+    return cost_table_measure(table, &how, failure);
 }
 
 static status read_costs(const char *path, cost_table *table, failure *failure)

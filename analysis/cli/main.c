@@ -1,23 +1,18 @@
 #include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "analysis/cli/commands.h"
 #include "analysis/report/table.h"
 
 static const choice *const commands[] = {
-    &run_command.choice,
-    &record_command.choice,
-    &analyze_command.choice,
-    &compare_command.choice,
-    &report_command.choice,
-    &export_command.choice,
-    &predict_command.choice,
-    &remap_command.choice,
-    &verify_command.choice,
-    &models_command.choice,
-    &costs_command.choice,
-    &doctor_command.choice,
-    NULL,
+    &run_command.choice,     &record_command.choice, &analyze_command.choice,
+    &compare_command.choice, &report_command.choice, &export_command.choice,
+    &predict_command.choice, &remap_command.choice,  &sweep_command.choice,
+    &study_command.choice,   &verify_command.choice, &models_command.choice,
+    &costs_command.choice,   &doctor_command.choice, NULL,
 };
 
 static void complain(const char *severity, const char *message)
@@ -37,10 +32,31 @@ void warn(const char *format, ...)
     complain("warning: ", warning.message);
 }
 
+/* Only the loader can make that room, so the program starts over. If it cannot, the pool says what
+ * to set. */
+static void restart_with_tls_room(char **command_line)
+{
+    const char *present = getenv(TUNABLES_VARIABLE);
+    char *wanted = NULL;
+    char program[PATH_MAX];
+    if ((present != NULL && strstr(present, TLS_TUNABLE) != NULL) ||
+        realpath("/proc/self/exe", program) == NULL ||
+        asprintf(&wanted, "%s%s" TLS_TUNABLE, present != NULL ? present : "",
+                 present != NULL ? ":" : "") < 0)
+        return;
+    if (setenv(TUNABLES_VARIABLE, wanted, 1) == 0)
+        execv(program, command_line);
+    free(wanted);
+}
+
 static int run_command_line(const command *command, char **words, failure *failure)
 {
     arguments arguments;
     int exit_status = (int)arguments_parse(&arguments, command, words, failure);
+    bool may_need_room =
+        command->takes_lists || ((const pool_strategy *)arguments.settings.pool)->needs_tls_room;
+    if (exit_status == 0 && !arguments.help && may_need_room)
+        restart_with_tls_room(words - 2);
     if (exit_status == 0 && arguments.help)
         print_help(command, stdout);
     else if (exit_status == 0)

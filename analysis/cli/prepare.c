@@ -1,5 +1,7 @@
 #include "analysis/cli/prepare.h"
 
+#include <inttypes.h>
+
 #include "analysis/cli/calibration.h"
 #include "analysis/cli/commands.h"
 #include "analysis/cli/log_output.h"
@@ -11,6 +13,9 @@ status prepare_from(const arguments *arguments, prepared *prepared, failure *fai
     settings.calibrate = shared_calibration;
     if (arguments->json && arguments->statistics_csv)
         return reject(failure, "choose one of --json and --csv");
+    if (arguments->is_brief && arguments->statistics_csv)
+        return reject(failure,
+                      "--brief leaves out the statistics, which are all that --csv prints");
     if (arguments->replications > 0)
         settings.backend = choice_find(backends, "backend", "sequential", failure);
     TRY(log_output_connect(arguments, &settings, failure));
@@ -28,4 +33,14 @@ void warn_of_model(const run *run)
 {
     for (size_t i = 0; i < run->network.warning_count; i++)
         warn("%s: %s", run->network.model->name, run->network.warnings[i]);
+}
+
+status rerun_make(rerun *rerun, const arguments *arguments, const run *run, failure *failure)
+{
+    TRY(rerun_start_model(rerun, arguments->operands.words[0], failure));
+    for (size_t i = 0; i < arguments->forwarded.count; i++)
+        rerun_add(rerun, "%s", arguments->forwarded.words[i]);
+    if (run->settings.calibration > 0)
+        rerun_add(rerun, "--calibration=%" PRIu64, run->settings.calibration);
+    return rerun_check(rerun, failure);
 }

@@ -3,6 +3,7 @@
 
 #include "analysis/cli/arguments.h"
 #include "analysis/load/model_source.h"
+#include "analysis/sweep/rerun.h"
 
 typedef struct prepared {
     model_source source;
@@ -12,6 +13,10 @@ typedef struct prepared {
 /* `prepared` must be freed even after a failure. */
 status prepare_from(const arguments *arguments, prepared *prepared, failure *failure);
 void prepared_free(prepared *prepared);
+
+/* `lockstep run` with the user's model and options, and the calibration of `run`. It must be freed
+ * either way. */
+status rerun_make(rerun *rerun, const arguments *arguments, const run *run, failure *failure);
 
 /* Prints what the model's build warned of. */
 void warn_of_model(const run *run);

@@ -10,7 +10,6 @@
 #include "probes/clock.h"
 
 #define TERMINAL_VARIABLE "LOCKSTEP_TERMINAL"
-#define CLEAR_LINE "\r\033[K"
 
 void progress_pass_on(void)
 {

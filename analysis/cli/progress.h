@@ -6,6 +6,8 @@
 
 #include "core/engine/settings.h"
 
+#define CLEAR_LINE "\r\033[K"
+
 typedef struct progress {
     const monitor *monitor;
     const char *unit; /* of the monitor's GST */

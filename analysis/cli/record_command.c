@@ -1,12 +1,11 @@
 #include <inttypes.h>
-#include <stdlib.h>
 
 #include "analysis/cli/commands.h"
 #include "analysis/cli/prepare.h"
-#include "analysis/cli/rerun.h"
 #include "analysis/cli/signals.h"
 #include "analysis/record/recorder.h"
 #include "analysis/report/table.h"
+#include "analysis/sweep/rerun.h"
 #include "core/base/machine.h"
 #include "probes/counters.h"
 #include "probes/time_range.h"
@@ -44,8 +43,7 @@ static status check_counters(const char *list, failure *failure)
     return STATUS_OK;
 }
 
-/* The traced processes find the wishes in their environment. */
-static status pass_wishes_on(const arguments *arguments, failure *failure)
+static status check_wishes(const arguments *arguments, failure *failure)
 {
     if (arguments->time_range != NULL &&
         !time_range_parse(arguments->time_range, &(double){0}, &(double){0}))
@@ -57,17 +55,7 @@ static status pass_wishes_on(const arguments *arguments, failure *failure)
         return reject(
             failure,
             "--time-range is for --level lp or event; level step always covers the whole run");
-    if (arguments->counters != NULL)
-        TRY(check_counters(arguments->counters, failure));
-    const char *wishes[][2] = {{LEVEL_VARIABLE, level_name(level_of(arguments))},
-                               {RANGE_VARIABLE, arguments->time_range},
-                               {COUNTERS_VARIABLE, arguments->counters}};
-    for (size_t i = 0; i < COUNT_OF(wishes); i++) {
-        if ((wishes[i][1] != NULL ? setenv(wishes[i][0], wishes[i][1], 1)
-                                  : unsetenv(wishes[i][0])) != 0)
-            return out_of_memory(failure);
-    }
-    return STATUS_OK;
+    return arguments->counters != NULL ? check_counters(arguments->counters, failure) : STATUS_OK;
 }
 
 static int record_words(const arguments *arguments, char *const *words, uint32_t processes,
@@ -76,6 +64,9 @@ static int record_words(const arguments *arguments, char *const *words, uint32_t
     recording recording = {.folder = arguments->output,
                            .command = words,
                            .level = level_of(arguments),
+                           .time_range = arguments->time_range,
+                           .counters = arguments->counters,
+                           .watches_pool = arguments->watches_pool,
                            .processes = processes,
                            .interrupt = &signals_catch()->interrupt};
     TRY(record(&recording, failure));
@@ -116,7 +107,7 @@ static int record_run(arguments *arguments, failure *failure)
         return reject(failure, "say where the trace goes: -o DIR");
     if (arguments->program == NULL && arguments->operands.count == 0)
         return reject(failure, "the model is missing. Example: %s", record_command.example);
-    TRY(pass_wishes_on(arguments, failure));
+    TRY(check_wishes(arguments, failure));
     if (arguments->program == NULL)
         return record_model(arguments, failure);
     if (arguments->program[0] == NULL)
@@ -136,6 +127,9 @@ static const option options[] = {
     {"--counters", NULL, "A,B",
      "PAPI counters, such as instructions,cycles,cache-misses (see lockstep doctor)", OPTION_TEXT,
      AT(counters)},
+    {"--watch-pool", NULL, NULL,
+     "time the pool's calls and count remote frees, which slows them down", OPTION_FLAG,
+     AT(watches_pool)},
     {0},
 };
 

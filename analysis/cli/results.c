@@ -88,7 +88,7 @@ status results_text(const results *results, bool all_statistics, FILE *out, fail
             out,
             "%u replications; the figures are of their means, with a 95 %% confidence interval\n",
             results->replications->count);
-    if (run->outcome.statistic_count == 0)
+    if (results->is_brief || run->outcome.statistic_count == 0)
         return STATUS_OK;
     table table = table_start("lr");
     bool many = results->replications != NULL;
@@ -134,6 +134,8 @@ status results_json(const results *results, FILE *out, failure *failure)
         tuning_json(run, &stream);
     else
         json_stream_put(&stream, "replications", json_integer(results->replications->count));
+    if (results->is_brief)
+        return json_stream_finish(&stream, failure);
     json_stream_open(&stream, "statistics", '{');
     visit_each_lp(results, add_member, &stream);
     json_stream_close(&stream, '}');

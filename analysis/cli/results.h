@@ -8,6 +8,7 @@
 typedef struct results {
     const run *run;
     const replications *replications; /* NULL for a single run */
+    bool is_brief;                    /* without the statistics */
 } results;
 
 /* If there are many statistics, the LPs of each type are merged, unless `all_statistics`. */

@@ -1,9 +1,9 @@
 #include "analysis/cli/commands.h"
 #include "analysis/cli/prepare.h"
 #include "analysis/cli/progress.h"
-#include "analysis/cli/rerun.h"
 #include "analysis/cli/results.h"
 #include "analysis/cli/signals.h"
+#include "analysis/sweep/rerun.h"
 
 /* The launched processes do the run, and the first of them prints. */
 static int launch(const arguments *arguments, run *run, failure *failure)
@@ -33,7 +33,7 @@ static void warn_of_crowding(uint32_t workers, uint32_t cpus)
 static status print(const arguments *arguments, const run *run, const replications *replications,
                     failure *failure)
 {
-    results results = {run, replications};
+    results results = {run, replications, arguments->is_brief};
     if (arguments->json)
         return results_json(&results, stdout, failure);
     if (!arguments->statistics_csv)

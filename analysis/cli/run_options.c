@@ -9,6 +9,7 @@ const option run_options[] = {
      AT(settings.log_events)},
     {"--all-statistics", NULL, NULL, "list every LP's statistics, however many there are",
      OPTION_FLAG, AT(all_statistics)},
+    {"--brief", NULL, NULL, "leave out the statistics", OPTION_FLAG, AT(is_brief)},
     {"--csv", NULL, NULL, "print the statistics as CSV", OPTION_FLAG, AT(statistics_csv)},
     {"--json", NULL, NULL, "print one JSON object", OPTION_FLAG, AT(json)},
     {0},

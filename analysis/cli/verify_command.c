@@ -4,9 +4,9 @@
 
 #include "analysis/cli/commands.h"
 #include "analysis/cli/prepare.h"
-#include "analysis/cli/rerun.h"
 #include "analysis/cli/signals.h"
 #include "analysis/load/plugin.h"
+#include "analysis/sweep/rerun.h"
 #include "analysis/verify/verdict.h"
 #include "core/protocols/protocols.h"
 

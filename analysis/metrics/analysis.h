@@ -49,6 +49,17 @@ typedef struct pool_behaviour {
     uint64_t misses;
     double hit_rate; /* NaN inside an outside allocator, and then the misses are unknown too */
     uint64_t peak_bytes;
+
+    /* The rest is NaN unless the pool was watched, and for whatever an outside allocator hides. */
+    double allocation_cost;
+    double hit_cost;
+    double miss_cost;
+    double free_cost;
+    double remote_frees; /* the share that another thread had allocated */
+    double lock_waits;
+    double lock_wait_time;
+    double peak_in_use; /* bytes */
+    double peak_held;
 } pool_behaviour;
 
 typedef struct efficiency {

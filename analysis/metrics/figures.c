@@ -129,6 +129,29 @@ static void summarise(const histograms *histograms, analysis *result)
         pool->hit_rate = 1 - (double)pool->misses / (double)pool->allocations;
 }
 
+static double mean_if(bool is_known, uint64_t total, uint64_t count)
+{
+    return is_known && count > 0 ? (double)total / (double)count : NAN;
+}
+
+static void judge_watched_pool(const ledger *ledger, analysis *result)
+{
+    const pool_watch_record *watch = &ledger->watch;
+    pool_behaviour *pool = &result->pool;
+    bool is_watched = ledger->watch_count == result->config.threads;
+    bool is_seen = is_watched && !result->config.pool_opaque;
+    pool->allocation_cost = NANOSECOND * mean_if(is_watched, watch->hits_ns + watch->misses_ns,
+                                                 watch->timed_hits + watch->timed_misses);
+    pool->hit_cost = NANOSECOND * mean_if(is_seen, watch->hits_ns, watch->timed_hits);
+    pool->miss_cost = NANOSECOND * mean_if(is_seen, watch->misses_ns, watch->timed_misses);
+    pool->free_cost = NANOSECOND * mean_if(is_watched, watch->frees_ns, watch->timed_frees);
+    pool->remote_frees = mean_if(is_watched, watch->remote_frees, watch->frees);
+    pool->lock_waits = is_seen ? (double)watch->lock_waits : NAN;
+    pool->lock_wait_time = is_seen ? seconds(watch->lock_wait_ns) : NAN;
+    pool->peak_in_use = is_watched ? (double)watch->peak_in_use : NAN;
+    pool->peak_held = is_seen ? (double)pool->peak_bytes : NAN;
+}
+
 /* A total that lacks a thread would pass for the whole. */
 static void check_counters(const ledger *ledger, analysis *result)
 {
@@ -157,6 +180,7 @@ status ledger_close(ledger *ledger, const trace_losses *losses, analysis *analys
     analysis->efficiency = rate_efficiency(ledger, analysis);
     summarise(ledger->histograms, analysis);
     check_counters(ledger, analysis);
+    judge_watched_pool(ledger, analysis);
     if (ledger->paths != NULL && analysis->complete)
         TRY(path_feeder_conclude(ledger->paths, &analysis->critical_path, failure));
     find_causes(analysis);

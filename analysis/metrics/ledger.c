@@ -206,6 +206,23 @@ static void add_usage(ledger *ledger, const thread_usage_record *usage)
     ledger->usage_count++;
 }
 
+static void add_watch(ledger *ledger, const pool_watch_record *watch)
+{
+    pool_watch_record *sum = &ledger->watch;
+    sum->timed_hits += watch->timed_hits;
+    sum->hits_ns += watch->hits_ns;
+    sum->timed_misses += watch->timed_misses;
+    sum->misses_ns += watch->misses_ns;
+    sum->timed_frees += watch->timed_frees;
+    sum->frees_ns += watch->frees_ns;
+    sum->frees += watch->frees;
+    sum->remote_frees += watch->remote_frees;
+    sum->lock_waits += watch->lock_waits;
+    sum->lock_wait_ns += watch->lock_wait_ns;
+    sum->peak_in_use += watch->peak_in_use;
+    ledger->watch_count++;
+}
+
 static status add_counters(ledger *ledger, const words_record *rises, failure *failure)
 {
     analysis *result = &ledger->result;
@@ -242,6 +259,9 @@ status ledger_add(ledger *ledger, const trace_event *event, failure *failure)
         return add_detail(ledger, &event->detail, failure);
     case TRACE_THREAD_USAGE:
         add_usage(ledger, &event->usage);
+        return STATUS_OK;
+    case TRACE_POOL_WATCH:
+        add_watch(ledger, &event->watch);
         return STATUS_OK;
     case TRACE_COUNTERS:
         return add_counters(ledger, &event->words, failure);

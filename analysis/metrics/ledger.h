@@ -38,7 +38,9 @@ typedef struct ledger {
     lp_sums *lps;
     int64_t *began_ns; /* per process; 0 until it has begun */
     histograms *histograms;
-    path_feeder *paths; /* at level event */
+    path_feeder *paths;      /* at level event */
+    pool_watch_record watch; /* the sum over the threads */
+    uint32_t watch_count;
     uint32_t usage_count;
     uint64_t *counted_threads; /* a bit for each whose counters ran */
     int64_t latest_ns;

@@ -2,7 +2,10 @@
 
 #include <stdlib.h>
 
+#include "analysis/sweep/captured.h"
+#include "analysis/sweep/rerun.h"
 #include "backends/run.h"
+#include "core/base/machine.h"
 #include "core/base/number.h"
 #include "core/models/models.h"
 
@@ -45,11 +48,11 @@ static const trial trials[TRIAL_COUNT] = {
     [MANY_MAILED] = {2 * MANY_EVENTS, 1, true, THICK_STEPS},
 };
 
-static status time_trial(const backend *backend, uint32_t workers, const trial *trial,
-                         double *seconds, uint32_t *process, failure *failure)
+static status time_trial(const settings *how, const trial *trial, double *seconds,
+                         uint32_t *process, failure *failure)
 {
     char lps[32];
-    snprintf(lps, sizeof lps, "lps=%u", trial->lps * workers);
+    snprintf(lps, sizeof lps, "lps=%u", trial->lps * how->workers);
     bool is_thick = trial->steps == THICK_STEPS;
     const char *assignments[] = {lps, is_thick ? "mean=2" : "mean=1", "lookahead=1",
                                  trial->mails ? "remote=1" : "remote=1e-300"};
@@ -57,9 +60,12 @@ static status time_trial(const backend *backend, uint32_t workers, const trial *
     settings.model = &phold_model;
     settings.assignments = assignments;
     settings.assignment_count = COUNT_OF(assignments);
-    settings.backend = &backend->choice;
-    settings.workers = workers;
-    settings.threshold = backend->thread_per_cluster ? 0 : trial->lps / trial->clusters;
+    settings.backend = how->backend;
+    settings.workers = how->workers;
+    settings.wait = how->wait;
+    settings.threshold = settings_backend(how)->thread_per_cluster && how->threshold == 0
+                             ? 0
+                             : trial->lps / trial->clusters;
     settings.end = trial->steps;
     run run;
     status status = run_prepare(&run, &settings, failure);
@@ -71,14 +77,15 @@ static status time_trial(const backend *backend, uint32_t workers, const trial *
     return status;
 }
 
-status costs_measure(const backend *backend, uint32_t workers, backend_costs *costs,
-                     uint32_t *process, failure *failure)
+status costs_measure(const settings *how, backend_costs *costs, uint32_t *process, failure *failure)
 {
+    const backend *backend = settings_backend(how);
+    uint32_t workers = how->workers;
     double samples[TRIAL_COUNT][REPEATS];
     double step[TRIAL_COUNT];
     for (size_t repeat = 0; repeat < REPEATS; repeat++) {
         for (size_t i = 0; i < TRIAL_COUNT; i++)
-            TRY(time_trial(backend, workers, &trials[i], &samples[i][repeat], process, failure));
+            TRY(time_trial(how, &trials[i], &samples[i][repeat], process, failure));
     }
     for (size_t i = 0; i < TRIAL_COUNT; i++) {
         qsort(samples[i], REPEATS, sizeof(double), compare_reals);
@@ -86,9 +93,13 @@ status costs_measure(const backend *backend, uint32_t workers, backend_costs *co
                              : fmax(0, samples[i][REPEATS / 2] - samples[EMPTY][REPEATS / 2]) /
                                    trials[i].steps;
     }
-    *costs =
-        (backend_costs){backend, workers, .start = samples[EMPTY][REPEATS / 2], .step = step[BARE],
-                        .cluster = fmax(0, step[CLUSTERED] - step[BARE]) / (CLUSTERS - 1)};
+    *costs = (backend_costs){backend,
+                             workers,
+                             .balances = backend->clusters_per_worker > 1 ||
+                                         (backend->thread_per_cluster && how->threshold > 0),
+                             .start = samples[EMPTY][REPEATS / 2],
+                             .step = step[BARE],
+                             .cluster = fmax(0, step[CLUSTERED] - step[BARE]) / (CLUSTERS - 1)};
     if (workers == 1)
         return STATUS_OK;
     /* With few events a step brings a parcel from some of the others, and with many from all. */
@@ -152,10 +163,49 @@ status cost_table_from_json(cost_table *table, const json_t *object, failure *fa
         row.backend = (const backend *)choice_find(backends, "backend", name, failure);
         if (row.backend == NULL)
             return STATUS_BAD_INPUT;
+        row.balances = row.backend->clusters_per_worker > 1;
         if (!cost_table_add(table, &row))
             return out_of_memory(failure);
     }
     return STATUS_OK;
+}
+
+static status measure_elsewhere(cost_table *table, const backend *backend, uint32_t workers,
+                                failure *failure)
+{
+    rerun rerun = {0};
+    captured captured = {0};
+    status status = rerun_start(&rerun, "costs", failure);
+    rerun_add(&rerun, "--backend=%s", backend->choice.name);
+    rerun_add(&rerun, "--workers=%u", workers);
+    rerun_add(&rerun, "--json");
+    if (status == STATUS_OK && (status = rerun_check(&rerun, failure)) == STATUS_OK)
+        status = capture(&captured, rerun.command, NULL, failure);
+    uint32_t cpus = table->cpus;
+    if (status == STATUS_OK)
+        status = captured.result != NULL ? cost_table_from_json(table, captured.result, failure)
+                                         : give_up(failure, "%s", captured.complaint);
+    table->cpus = cpus;
+    captured_free(&captured);
+    rerun_free(&rerun);
+    return status;
+}
+
+status cost_table_measure(cost_table *table, const settings *how, failure *failure)
+{
+    const backend *backend = settings_backend(how);
+    uint32_t workers = how->workers;
+    cpu_set_t cpus = machine_cpus();
+    table->cpus = (uint32_t)CPU_COUNT(&cpus);
+    backend_costs costs;
+    for (size_t i = 0; i < table->count; i++) {
+        if (table->rows[i].backend == backend && table->rows[i].workers == workers)
+            return STATUS_OK;
+    }
+    if (backend->processes != NULL)
+        return measure_elsewhere(table, backend, workers, failure);
+    TRY(costs_measure(how, &costs, &(uint32_t){0}, failure));
+    return cost_table_add(table, &costs) ? STATUS_OK : out_of_memory(failure);
 }
 
 /* Threads meet in a time that grows with the logarithm of their number. Each process sends to every

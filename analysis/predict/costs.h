@@ -8,6 +8,7 @@
 typedef struct backend_costs {
     const backend *backend;
     uint32_t workers;
+    bool balances;  /* whether clusters go to whichever worker is free */
     double start;   /* creating and joining the threads */
     double step;    /* a step with one event: the barrier, or BSP's L */
     double cluster; /* each further cluster in a step: a spawn or a switch */
@@ -23,9 +24,13 @@ typedef struct cost_table {
     uint32_t cpus; /* of the machine */
 } cost_table;
 
-/* Times small runs of PHOLD. For a backend of processes, each of them calls it. */
-status costs_measure(const backend *backend, uint32_t workers, backend_costs *costs,
-                     uint32_t *process, failure *failure);
+/* Times small runs of PHOLD. It takes the backend, workers and wait from `how`, and whether there
+ * is a threshold. For a backend of processes, each of them calls it. */
+status costs_measure(const settings *how, backend_costs *costs, uint32_t *process,
+                     failure *failure);
+
+/* Adds such a row unless it is there, and starts the processes for it if need be. */
+status cost_table_measure(cost_table *table, const settings *how, failure *failure);
 
 bool cost_table_add(cost_table *table, const backend_costs *costs);
 void cost_table_to_json(const cost_table *table, json_stream *stream);

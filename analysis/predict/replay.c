@@ -93,7 +93,7 @@ static void charge_step(player *player)
 {
     const backend_costs *costs = player->costs;
     uint32_t workers = costs->workers;
-    bool steals = costs->backend->clusters_per_worker > 1;
+    bool steals = costs->balances;
     double work = 0;
     double messages = 0;
     double longest = 0;
@@ -113,8 +113,8 @@ static void charge_step(player *player)
         cluster->step_seconds = cluster->step_events = 0;
         cluster->is_active = false;
     }
-    for (uint32_t i = 0; i < player->active_count; i++)
-        player->loads[steals ? i % workers : home_of(player, player->active[i])] = 0;
+    for (uint32_t i = 0; i < player->active_count && (!steals || i < workers); i++)
+        player->loads[steals ? i : home_of(player, player->active[i])] = 0;
     double mail = messages * costs->message / workers;
     double further_clusters = fmax(0, (double)player->mapping->cluster_count / workers - 1);
     player->sums.work += work / workers;

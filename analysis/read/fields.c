@@ -80,6 +80,15 @@ static const field thread_usage_fields[] = {
     {0},
 };
 
+static const field pool_watch_fields[] = {
+    RUN,
+    FIELD(watch, timed_hits), FIELD(watch, hits_ns), FIELD(watch, timed_misses),
+    FIELD(watch, misses_ns), FIELD(watch, timed_frees), FIELD(watch, frees_ns),
+    FIELD(watch, frees), FIELD(watch, remote_frees), FIELD(watch, lock_waits),
+    FIELD(watch, lock_wait_ns), FIELD(watch, peak_in_use),
+    {0},
+};
+
 static const field pairs_fields[] = {RUN, FIELD(pairs, from), FIELD(pairs, to), FIELD(pairs, values), {0}};
 
 static const field words_fields[] = {RUN, FIELD(words, thread), FIELD(words, step), FIELD(words, words), {0}};
@@ -103,5 +112,6 @@ const event_layout event_layouts[] = {
     [TRACE_TRAFFIC] = {"traffic", pairs_fields, offsetof(trace_event, pairs.count)},
     [TRACE_LP_STINTS] = {"lp_stints", words_fields, offsetof(trace_event, words.count)},
     [TRACE_EVENT_BATCH] = {"event_batch", words_fields, offsetof(trace_event, words.count)},
+    [TRACE_POOL_WATCH] = {"pool_watch", pool_watch_fields, 0},
     [TRACE_UNKNOWN] = {"", unknown_fields, 0},
 };

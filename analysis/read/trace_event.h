@@ -19,6 +19,7 @@ typedef enum trace_event_kind {
     TRACE_TRAFFIC,
     TRACE_LP_STINTS,
     TRACE_EVENT_BATCH,
+    TRACE_POOL_WATCH,
     TRACE_UNKNOWN /* added by a later version; it only counts towards the totals */
 } trace_event_kind;
 
@@ -37,6 +38,7 @@ typedef struct trace_event {
         run_end_record end;
         run_detail_record detail;
         thread_usage_record usage;
+        pool_watch_record watch;
         pairs_record pairs; /* links and traffic */
         words_record words; /* counters, stints and events */
     };

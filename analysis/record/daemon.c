@@ -63,7 +63,8 @@ static status start(session_daemon *daemon, child_flags flags, failure *failure)
 
 static status acquire_private(session_daemon *daemon, failure *failure)
 {
-    TRY(scratch_create(&daemon->home, failure));
+    if (!daemon->has_home)
+        TRY(scratch_create(&daemon->home, failure));
     daemon->has_home = true;
     setenv("LTTNG_HOME", daemon->home.path, 1);
     /* A member of the tracing group is always connected to root's daemon, if there is one. */
@@ -72,7 +73,8 @@ static status acquire_private(session_daemon *daemon, failure *failure)
 
 static status acquire_system_wide(session_daemon *daemon, failure *failure)
 {
-    daemon->lock = open(LOCK_PATH, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+    if (daemon->lock < 0)
+        daemon->lock = open(LOCK_PATH, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
     if (daemon->lock < 0 || TEMP_FAILURE_RETRY(flock(daemon->lock, LOCK_EX)) != 0)
         return give_up(failure, "cannot lock %s: %s", LOCK_PATH, strerror(errno));
     if (lttng_session_daemon_alive() == 1)
@@ -85,7 +87,8 @@ static status acquire_system_wide(session_daemon *daemon, failure *failure)
 
 status daemon_acquire(session_daemon *daemon, failure *failure)
 {
-    *daemon = (session_daemon){.lock = -1};
+    if (!daemon->is_held)
+        *daemon = (session_daemon){.is_held = true, .lock = -1};
     return getuid() == 0 ? acquire_system_wide(daemon, failure) : acquire_private(daemon, failure);
 }
 
@@ -155,6 +158,9 @@ static void release_system_wide(const session_daemon *daemon)
 
 void daemon_release(session_daemon *daemon)
 {
+    if (!daemon->is_held)
+        return;
+    daemon->is_held = false;
     if (daemon->lock >= 0)
         release_system_wide(daemon);
     else if (daemon->child > 0)

@@ -10,7 +10,9 @@
 #include "core/base/child.h"
 #include "core/base/files.h"
 
+/* Starts zeroed. */
 typedef struct session_daemon {
+    bool is_held;
     pid_t child; /* if this process started it */
     bool has_home;
     scratch_folder home;
@@ -19,7 +21,7 @@ typedef struct session_daemon {
 
 /* For a private daemon it sets LTTNG_HOME, which traced programs must inherit. Other recorders are
  * held off until daemon_unlock, so that none stops the daemon before our session exists. The daemon
- * must be released even after a failure. */
+ * must be released even after a failure, and may be acquired again before that. */
 status daemon_acquire(session_daemon *daemon, failure *failure);
 void daemon_unlock(const session_daemon *daemon);
 void daemon_release(session_daemon *daemon);

@@ -10,9 +10,9 @@
 
 #include "analysis/read/trace_files.h"
 #include "analysis/read/trace_reader.h"
-#include "analysis/record/daemon.h"
 #include "analysis/record/doorman.h"
 #include "core/base/files.h"
+#include "core/base/memory.h"
 
 static status refuse_existing_trace(const char *folder, failure *failure)
 {
@@ -36,38 +36,57 @@ static status prepare_folder(const char *folder, char *absolute, bool *made, fai
     return STATUS_OK;
 }
 
+/* The traced processes find the wishes in their environment. Afterwards none is left there. */
+static status set_wishes(const recording *recording, bool are_wanted, failure *failure)
+{
+    const char *wishes[][2] = {
+        {LEVEL_VARIABLE, level_name(recording->level)},
+        {RANGE_VARIABLE, recording->time_range},
+        {COUNTERS_VARIABLE, recording->counters},
+        {WATCH_VARIABLE, recording->watches_pool ? "1" : NULL},
+        {"LTTNG_UST_ALLOW_BLOCKING", "1"}, /* a full buffer stalls the run, and loses nothing */
+        {"LTTNG_UST_REGISTER_TIMEOUT", NULL},
+        {RECORDER_VARIABLE, NULL}};
+    for (size_t i = 0; i < COUNT_OF(wishes); i++) {
+        if ((are_wanted && wishes[i][1] != NULL ? setenv(wishes[i][0], wishes[i][1], 1)
+                                                : unsetenv(wishes[i][0])) != 0)
+            return out_of_memory(failure);
+    }
+    return STATUS_OK;
+}
+
 static status run_command(recording *recording, const session *session, failure *failure)
 {
     doorman doorman;
-    setenv("LTTNG_UST_ALLOW_BLOCKING", "1",
-           1); /* a full buffer stalls the run, and loses nothing */
-    unsetenv("LTTNG_UST_REGISTER_TIMEOUT");
+    TRY(set_wishes(recording, true, failure));
     TRY(doorman_start(&doorman, session, failure));
     pid_t child = 0;
-    status status = child_start(recording->command, CHILD_PLAIN, &child, failure);
+    status status = child_start(recording->command,
+                                recording->is_silent ? CHILD_SILENT : CHILD_PLAIN, &child, failure);
     if (status == STATUS_OK)
         recording->exit_status = child_wait_relaying(child, recording->interrupt, SIGTERM);
     doorman_stop(&doorman);
-    return status;
+    return status == STATUS_OK ? set_wishes(recording, false, failure) : status;
 }
 
 static status record_into(recording *recording, const char *folder, failure *failure)
 {
-    session_daemon daemon;
+    session_daemon own = {0};
+    session_daemon *daemon = recording->daemon != NULL ? recording->daemon : &own;
     session session = {0};
-    status status = daemon_acquire(&daemon, failure);
+    status status = daemon_acquire(daemon, failure);
     if (status == STATUS_OK)
         status = session_start(&session, folder, recording->level, recording->processes, failure);
-    daemon_unlock(&daemon);
+    daemon_unlock(daemon);
     if (status == STATUS_OK)
         status = run_command(recording, &session, failure);
     struct failure later;
-    if (session_finish(&session, &recording->lost_events, &later) != STATUS_OK &&
+    if (session_finish(&session, daemon != &own, &recording->lost_events, &later) != STATUS_OK &&
         status == STATUS_OK) {
         *failure = later;
         status = later.status;
     }
-    daemon_release(&daemon);
+    daemon_release(&own);
     return status;
 }
 

@@ -4,14 +4,19 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
-#include "core/base/failure.h"
+#include "analysis/record/daemon.h"
 #include "probes/schema.h"
 
 typedef struct recording {
     const char *folder; /* made if need be; refused if it already holds a trace */
     char *const *command;
     trace_level level;
-    uint32_t processes;           /* that are expected to emit */
+    const char *time_range; /* the next two may be NULL */
+    const char *counters;
+    bool watches_pool;
+    bool is_silent;         /* the command's output is dropped */
+    session_daemon *daemon; /* to keep for further recordings, or NULL; the caller releases it */
+    uint32_t processes;     /* that are expected to emit */
     const atomic_bool *interrupt; /* passed on to the command as SIGTERM */
 
     int exit_status; /* the command's */

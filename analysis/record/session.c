@@ -200,25 +200,31 @@ static status destroy(const session *session, failure *failure)
 }
 
 /* Polls by itself, because lttng_stop_tracing has no deadline and sleeps 200 ms at a time. */
-static void drain(const session *session)
+static bool drain(const session *session)
 {
     enum {
         POLL_MS = 5
     };
     if (lttng_stop_tracing_no_wait(session->name) < 0)
-        return;
-    for (int waited = 0; waited < DESTROY_PATIENCE_MS && lttng_data_pending(session->name) == 1;
-         waited += POLL_MS)
+        return false;
+    for (int waited = 0; waited < DESTROY_PATIENCE_MS; waited += POLL_MS) {
+        int pending = lttng_data_pending(session->name);
+        if (pending != 1)
+            return pending == 0;
         usleep(POLL_MS * 1000);
+    }
+    return false;
 }
 
-status session_finish(session *session, uint64_t *lost_events, failure *failure)
+status session_finish(session *session, bool daemon_stays, uint64_t *lost_events, failure *failure)
 {
     if (!session->exists)
         return STATUS_OK;
-    drain(session);
+    bool is_written = drain(session);
     *lost_events = count_lost_events(session);
-    status status = destroy(session, failure);
+    status status = is_written && daemon_stays ? check(lttng_destroy_session_no_wait(session->name),
+                                                       "finish the trace", failure)
+                                               : destroy(session, failure);
     lttng_process_attr_tracker_handle_destroy(session->tracker);
     lttng_destroy_handle(session->handle);
     return status;

@@ -22,5 +22,6 @@ status session_start(session *session, const char *folder, trace_level level, ui
 
 bool session_admit(const session *session, pid_t process);
 
-/* Writes out what is buffered and destroys the session. */
-status session_finish(session *session, uint64_t *lost_events, failure *failure);
+/* Writes out what is buffered and destroys the session. The daemon takes half a second more to
+ * forget it, which need not be waited for if `daemon_stays`. */
+status session_finish(session *session, bool daemon_stays, uint64_t *lost_events, failure *failure);

@@ -5,7 +5,7 @@
 
 /* In page/embedded.S. */
 extern const char page_html[], page_css[], page_chart_js[], page_common_js[], page_grids_js[],
-    page_report_js[];
+    page_report_js[], page_experiment_js[];
 
 status page_begin(page *page, failure *failure)
 {
@@ -36,7 +36,8 @@ static const char *copy_to_slot(const char *template, FILE *out)
 
 status page_finish(page *page, status written, page_kind kind, FILE *out, failure *failure)
 {
-    const char *const scripts[] = {[PAGE_REPORT] = page_report_js};
+    const char *const scripts[] = {
+        [PAGE_REPORT] = page_report_js, [PAGE_EXPERIMENT] = page_experiment_js};
     if (fclose(page->data) != 0 && written == STATUS_OK)
         written = out_of_memory(failure);
     if (written == STATUS_OK) {

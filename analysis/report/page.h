@@ -10,7 +10,8 @@
 #define PAGE_SIGNATURE "<!DOCTYPE html>\n<html lang=\"en\" data-generator=\"lockstep\">"
 
 typedef enum page_kind {
-    PAGE_REPORT
+    PAGE_REPORT,
+    PAGE_EXPERIMENT
 } page_kind;
 
 /* It must stay where it is. */

@@ -118,7 +118,7 @@ void table_finish(table *table, const char *title, FILE *out)
 {
     size_t *widths = calloc(table->size + 1, sizeof *widths); /* no row has more columns */
     if (title != NULL)
-        fprintf(out, "\n%s\n", title);
+        fprintf(out, "\n%s%s", title, *title != '\0' ? "\n" : "");
     if (widths == NULL || table->out_of_memory) {
         fputs("(there was no memory for this table)\n", out);
     } else {

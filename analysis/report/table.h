@@ -26,7 +26,8 @@ void table_add_row(table *table, const char *const *cells, size_t count);
     table_add_row(table, (const char *[]){__VA_ARGS__},                                            \
                   sizeof((const char *[]){__VA_ARGS__}) / sizeof(const char *))
 
-/* Prints the table, indented under its title if it has one, and frees it. */
+/* Prints the table, indented under its title if it has one, and frees it. An empty title ends the
+ * line that the caller has begun as one. */
 void table_finish(table *table, const char *title, FILE *out);
 
 /* Prints text in lines of at most 100 bytes where it can, each after `indent` spaces. */

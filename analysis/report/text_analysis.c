@@ -168,6 +168,15 @@ static void print_pool(const analysis *analysis, FILE *out)
     TABLE_ROW(&table, "misses", opaque ? words_number(NAN).text : words_count(pool->misses).text);
     TABLE_ROW(&table, "hit rate", words_percent(pool->hit_rate).text);
     TABLE_ROW(&table, "peak size", words_bytes(pool->peak_bytes).text);
+    if (!isnan(pool->peak_in_use)) {
+        TABLE_ROW(&table, "peak in use", words_bytes((uint64_t)pool->peak_in_use).text);
+        TABLE_ROW(&table, "an allocation takes", words_seconds(pool->allocation_cost).text);
+        TABLE_ROW(&table, "  a hit", words_seconds(pool->hit_cost).text);
+        TABLE_ROW(&table, "  a miss", words_seconds(pool->miss_cost).text);
+        TABLE_ROW(&table, "a free takes", words_seconds(pool->free_cost).text);
+        TABLE_ROW(&table, "remote frees", words_percent(pool->remote_frees).text);
+        TABLE_ROW(&table, "lock waits", words_number(pool->lock_waits).text);
+    }
     TABLE_ROW(&table, "events mailed", words_count(analysis->mail).text);
     table_finish(&table, "Pool and mail", out);
 }

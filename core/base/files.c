@@ -63,7 +63,12 @@ static int remove_entry(const char *path, const struct stat *about, int kind, st
     return 0;
 }
 
+void remove_folder(const char *path)
+{
+    nftw(path, remove_entry, 16, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+}
+
 void scratch_remove(const scratch_folder *scratch)
 {
-    nftw(scratch->path, remove_entry, 16, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+    remove_folder(scratch->path);
 }

@@ -11,6 +11,9 @@ bool make_folders(const char *path);
 /* Removes the folder and those in it, as far as they hold no file. */
 void remove_empty_folders(const char *path);
 
+/* Removes the folder and all that is in it. */
+void remove_folder(const char *path);
+
 typedef struct scratch_folder {
     char path[72]; /* short enough for LTTNG_HOME, and to hold Unix sockets */
 } scratch_folder;

@@ -31,19 +31,27 @@ void machine_describe_cpus(const cpu_set_t *cpus, char *text, size_t size)
     }
 }
 
+void machine_read_fact(const char *path, const char *key, char *value, size_t size)
+{
+    value[0] = '\0';
+    FILE *file = fopen(path, "re");
+    if (file == NULL)
+        return;
+    char line[256];
+    while (value[0] == '\0' && fgets(line, sizeof line, file) != NULL) {
+        if (strncmp(line, key, strlen(key)) != 0)
+            continue;
+        const char *rest = line + strlen(key);
+        rest += strspn(rest, " \t:");
+        snprintf(value, size, "%.*s", (int)strcspn(rest, "\n"), rest);
+    }
+    fclose(file);
+}
+
 /* Not getrusage, whose figure survives exec and so may be the parent's. */
 uint64_t machine_peak_rss(void)
 {
-    static const char key[] = "VmHWM:";
-    FILE *file = fopen("/proc/self/status", "re");
-    if (file == NULL)
-        return 0;
-    uint64_t kibibytes = 0;
-    char line[256];
-    while (kibibytes == 0 && fgets(line, sizeof line, file) != NULL) {
-        if (strncmp(line, key, strlen(key)) == 0)
-            kibibytes = strtoull(line + strlen(key), NULL, 10);
-    }
-    fclose(file);
-    return kibibytes * 1024;
+    char kibibytes[32];
+    machine_read_fact("/proc/self/status", "VmHWM", kibibytes, sizeof kibibytes);
+    return strtoull(kibibytes, NULL, 10) * 1024;
 }

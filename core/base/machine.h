@@ -11,5 +11,8 @@ cpu_set_t machine_cpus(void);
 /* Writes a set as taskset does, such as "0-3,8". */
 void machine_describe_cpus(const cpu_set_t *cpus, char *text, size_t size);
 
+/* The value of the first line of a file in /proc that starts with `key`; empty if there is none. */
+void machine_read_fact(const char *path, const char *key, char *value, size_t size);
+
 /* The most memory that this program has had resident; 0 if the kernel does not say. */
 uint64_t machine_peak_rss(void);

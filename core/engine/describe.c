@@ -30,7 +30,7 @@ run_config_record config_record(const settings *settings, const layout *layout,
         .grain_ns = settings->grain_ns,
         .calibration = settings->calibration,
         .processor_time = layout_is_crowded(layout),
-        .pool_opaque = ((const pool_strategy *)settings->pool)->opaque,
+        .pool_opaque = ((const pool_strategy *)settings->pool)->find_allocator != NULL,
     };
 }
 

@@ -55,7 +55,8 @@ status simulation_create(simulation **made, const network *network, const mappin
     pthread_mutex_init(&simulation->failure_lock, NULL);
     log_init(&simulation->log, settings->log_sink, settings->log_argument);
     ziggurat_init(&simulation->ziggurat);
-    pool_init(&simulation->pool, (const pool_strategy *)settings->pool, network->lp_count);
+    TRY(pool_init(&simulation->pool, (const pool_strategy *)settings->pool, network->lp_count,
+                  failure));
 
     const char *problem =
         probe_run_init(&simulation->probes, layout->run_id, layout_is_crowded(layout));

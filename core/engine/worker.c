@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "core/engine/simulation.h"
+#include "core/pools/watch.h"
 
 bool worker_init(worker *worker, simulation *simulation, uint32_t index)
 {
@@ -12,12 +13,16 @@ bool worker_init(worker *worker, simulation *simulation, uint32_t index)
     worker->index = index;
     pool_client_init(&worker->pool, &simulation->pool);
     worker->pool.times_misses = simulation->probes.on;
+    if (simulation->probes.watches_pool &&
+        !pool_watch_start(&worker->pool, index, &simulation->probes.watch))
+        return false;
     worker->open_parcels = allocate_lines(layout->clusters, sizeof(parcel *));
     return probe_init(&worker->probe, &simulation->probes, thread) && worker->open_parcels != NULL;
 }
 
 void worker_free(worker *worker)
 {
+    free(worker->pool.watch);
     free(worker->open_parcels);
     probe_free(&worker->probe);
 }
@@ -68,6 +73,10 @@ void worker_begin(worker *worker)
 void worker_end(worker *worker)
 {
     complete_span(worker);
+    if (worker->pool.watch != NULL) {
+        pool_watch_record watched = pool_watch_conclude(&worker->pool);
+        probe_pool_watch(&worker->probe, &watched);
+    }
     probe_thread_end(&worker->probe, worker->pool.miss_ns);
     counts_withdraw();
 }

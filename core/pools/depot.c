@@ -1,5 +1,7 @@
 #include "core/pools/depot.h"
 
+#include "probes/clock.h"
+
 void depot_init(depot *depot)
 {
     *depot = (struct depot){.lock = PTHREAD_MUTEX_INITIALIZER};
@@ -19,11 +21,22 @@ static free_block *link_blocks(char *memory, size_t block_size, uint32_t count)
     return list.top;
 }
 
-free_block *depot_take(depot *depot, unsigned size_class, uint32_t batch, int64_t *new_bytes)
+static void lock(depot *depot, lock_waits *waits)
+{
+    if (LIKELY(pthread_mutex_trylock(&depot->lock) == 0))
+        return;
+    uint64_t began = clock_wall();
+    pthread_mutex_lock(&depot->lock);
+    waits->count++;
+    waits->nanoseconds += clock_wall() - began;
+}
+
+free_block *depot_take(depot *depot, unsigned size_class, uint32_t batch, int64_t *new_bytes,
+                       lock_waits *waits)
 {
     size_t block_size = size_class_bytes(size_class);
     char *fresh = NULL;
-    pthread_mutex_lock(&depot->lock);
+    lock(depot, waits);
     free_block *reused = depot->batches[size_class];
     if (reused != NULL)
         depot->batches[size_class] = reused->next_batch;
@@ -37,9 +50,9 @@ free_block *depot_take(depot *depot, unsigned size_class, uint32_t batch, int64_
     return link_blocks(fresh, block_size, batch);
 }
 
-void depot_give(depot *depot, unsigned size_class, free_block *batch)
+void depot_give(depot *depot, unsigned size_class, free_block *batch, lock_waits *waits)
 {
-    pthread_mutex_lock(&depot->lock);
+    lock(depot, waits);
     batch->next_batch = depot->batches[size_class];
     depot->batches[size_class] = batch;
     pthread_mutex_unlock(&depot->lock);

@@ -68,9 +68,16 @@ typedef struct depot {
     arena memory;
 } depot;
 
+/* For a lock that another thread held. */
+typedef struct lock_waits {
+    uint64_t count;
+    uint64_t nanoseconds;
+} lock_waits;
+
 void depot_init(depot *depot);
 void depot_free(depot *depot);
 
 /* A list of `batch` blocks, or NULL if out of memory. Adds to `*new_bytes` what was not reused. */
-free_block *depot_take(depot *depot, unsigned size_class, uint32_t batch, int64_t *new_bytes);
-void depot_give(depot *depot, unsigned size_class, free_block *batch);
+free_block *depot_take(depot *depot, unsigned size_class, uint32_t batch, int64_t *new_bytes,
+                       lock_waits *waits);
+void depot_give(depot *depot, unsigned size_class, free_block *batch, lock_waits *waits);

@@ -4,22 +4,39 @@
 
 #include "probes/clock.h"
 
-extern const pool_strategy per_worker_pool, per_lp_pool, global_pool, malloc_pool;
+extern const pool_strategy per_worker_pool, per_lp_pool, global_pool, malloc_pool, mimalloc_pool,
+    jemalloc_pool;
 
 const choice *const pool_strategies[] = {
-    &per_worker_pool.choice, &per_lp_pool.choice, &global_pool.choice, &malloc_pool.choice, NULL,
+    &per_worker_pool.choice,
+    &per_lp_pool.choice,
+    &global_pool.choice,
+    &malloc_pool.choice,
+    &mimalloc_pool.choice,
+    &jemalloc_pool.choice,
+    NULL,
 };
 
-void pool_init(pool *pool, const pool_strategy *strategy, uint32_t lp_count)
+status pool_check(const pool_strategy *strategy, failure *failure)
+{
+    return strategy->find_allocator != NULL
+               ? strategy->find_allocator(&(outside_allocator){0}, failure)
+               : STATUS_OK;
+}
+
+status pool_init(pool *pool, const pool_strategy *strategy, uint32_t lp_count, failure *failure)
 {
     *pool = (struct pool){.strategy = strategy, .lp_count = lp_count};
     depot_init(&pool->depot);
+    return strategy->find_allocator != NULL ? strategy->find_allocator(&pool->allocator, failure)
+                                            : STATUS_OK;
 }
 
 void pool_free(pool *pool)
 {
     for (unsigned size_class = 0; size_class < SIZE_CLASS_COUNT; size_class++)
         free(pool->lp_shelves[size_class]);
+    free(pool->ledger);
     depot_free(&pool->depot);
 }
 
@@ -58,7 +75,8 @@ void *pool_take_from(pool_client *client, shelf *shelf, unsigned size_class, uin
         if (shelf->top == NULL) {
             client->misses++;
             uint64_t began = begin_trip(client);
-            shelf->top = depot_take(&client->pool->depot, size_class, batch, &client->bytes);
+            shelf->top =
+                depot_take(&client->pool->depot, size_class, batch, &client->bytes, &client->waits);
             end_trip(client, began);
         }
         if (shelf->top == NULL)
@@ -74,7 +92,7 @@ void pool_give_to(pool_client *client, shelf *shelf, void *block, unsigned size_
     if (shelf->count == batch) {
         if (shelf->spare != NULL) {
             uint64_t began = begin_trip(client);
-            depot_give(&client->pool->depot, size_class, shelf->spare);
+            depot_give(&client->pool->depot, size_class, shelf->spare, &client->waits);
             end_trip(client, began);
         }
         *shelf = (struct shelf){.spare = shelf->top};

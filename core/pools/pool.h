@@ -12,10 +12,22 @@
 typedef struct pool pool;
 typedef struct pool_client pool_client;
 
+typedef struct outside_allocator {
+    void *(*allocate)(size_t size);
+    void (*release)(void *block);
+} outside_allocator;
+
+/* Makes the loader leave room for a library with much thread-local data, if set when a program
+ * starts. */
+#define TUNABLES_VARIABLE "GLIBC_TUNABLES"
+#define TLS_TUNABLE "glibc.rtld.optional_static_tls=8192"
+
 /* `lp` is the LP that allocates or frees. Only one thread at a time acts for a given LP. */
 typedef struct pool_strategy {
     choice choice;
-    bool opaque;           /* an outside allocator, whose hits and misses cannot be seen */
+    /* Set for an outside allocator, whose hits and misses cannot be seen. */
+    status (*find_allocator)(outside_allocator *found, failure *failure);
+    bool needs_tls_room;
     uint32_t worker_batch; /* if not 0, each client has free lists, traded in such batches */
     /* NULL if out of memory. */
     void *(*allocate)(pool_client *client, uint32_t lp, unsigned size_class);
@@ -24,7 +36,9 @@ typedef struct pool_strategy {
 
 struct pool {
     const pool_strategy *strategy;
+    outside_allocator allocator;
     uint32_t lp_count;
+    struct pool_ledger *ledger; /* if the pool is watched */
     /* Each LP's free lists, for strategies that keep them. A class's array is made on first use. */
     _Atomic(shelf *) lp_shelves[SIZE_CLASS_COUNT];
     depot depot;
@@ -38,6 +52,9 @@ struct pool_client {
     int64_t bytes; /* taken from the system, less those given back */
     uint32_t batch[SIZE_CLASS_COUNT];
     shelf shelves[SIZE_CLASS_COUNT];
+    struct pool_watch
+        *watch; /* if set, every call goes through it, and the shelves here stay empty */
+    lock_waits waits;
     bool times_misses;
     uint32_t trips;   /* to the depot */
     uint64_t miss_ns; /* spent on them, estimated from samples; never cleared */
@@ -46,7 +63,11 @@ struct pool_client {
 /* Rows are pool_strategy; the first is the default. */
 extern const choice *const pool_strategies[];
 
-void pool_init(pool *pool, const pool_strategy *strategy, uint32_t lp_count);
+/* Whether the strategy can be used here. */
+status pool_check(const pool_strategy *strategy, failure *failure);
+
+/* The pool must be freed even after a failure. */
+status pool_init(pool *pool, const pool_strategy *strategy, uint32_t lp_count, failure *failure);
 /* Every block must have been released. */
 void pool_free(pool *pool);
 void pool_client_init(pool_client *client, pool *pool);
@@ -55,6 +76,10 @@ void pool_client_init(pool_client *client, pool *pool);
 void *pool_take_from(pool_client *client, shelf *shelf, unsigned size_class, uint32_t batch);
 void pool_give_to(pool_client *client, shelf *shelf, void *block, unsigned size_class,
                   uint32_t batch);
+
+/* In watch.c. Each calls the function below once more, on a client that is not watched. */
+void *pool_watch_allocate(pool_client *client, uint32_t lp, size_t size);
+void pool_watch_release(pool_client *client, uint32_t lp, void *block, size_t size);
 
 /* The smallest blocks come from and go to the client's own shelf inline. That shelf stays empty
  * under a strategy that has none. */
@@ -70,18 +95,24 @@ static inline void *pool_take_small(pool_client *client)
 }
 
 /* NULL if out of memory. */
+// NOLINTNEXTLINE(misc-no-recursion)
 static inline void *pool_allocate(pool_client *client, uint32_t lp, size_t size)
 {
     if (size <= SMALLEST_BLOCK && pool_has_small(client))
         return pool_take_small(client);
     client->allocations++;
+    if (UNLIKELY(client->watch != NULL))
+        return pool_watch_allocate(client, lp, size);
     return client->pool->strategy->allocate(client, lp, size_class_of(size));
 }
 
+// NOLINTNEXTLINE(misc-no-recursion)
 static inline void pool_release(pool_client *client, uint32_t lp, void *block, size_t size)
 {
     if (LIKELY(size <= SMALLEST_BLOCK && client->shelves[0].count < client->batch[0]))
         shelf_push(&client->shelves[0], block);
+    else if (UNLIKELY(client->watch != NULL))
+        pool_watch_release(client, lp, block, size);
     else
         client->pool->strategy->release(client, lp, block, size_class_of(size));
 }

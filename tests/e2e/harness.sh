@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # What the end-to-end tests share. A test file defines functions called test_*, and ends with
-# `run_tests`. Each runs in a folder of its own. CTest sets BUILD and SOURCE.
+# `run_tests`. Each runs in a folder of its own. CTest sets BUILD and SOURCE. ONLY is the start of
+# the names to run, and SKIP a pattern of those not to.
 set -u -o pipefail
 
 LOCKSTEP=$BUILD/lockstep
@@ -64,6 +65,7 @@ run_tests() {
     chmod 755 "$root"
     export XDG_CACHE_HOME=$root/cache
     for name in $(compgen -A function "${ONLY:-test_}"); do
+        [[ -z ${SKIP:-} || ! $name =~ $SKIP ]] || continue
         mkdir "$root/$name"
         # Not part of a condition, where bash would ignore set -e.
         (

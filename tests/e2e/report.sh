@@ -62,6 +62,7 @@ test_the_export_has_a_track_for_each_worker_that_sums_to_the_analysis() {
     lockstep analyze trace --json >json
     exits 0 lockstep export trace -o export.json
     holds export.json '[.traceEvents[] | select(.name == "thread_name").args.name] == ["worker 0", "worker 1"]'
+    # shellcheck disable=SC2016 # jq's variable
     holds export.json '[.traceEvents[] | select(.ph == "X")] | group_by(.tid)
         | all(. as $slices | range(1; length) | $slices[.].ts >= $slices[. - 1].ts + $slices[. - 1].dur - 1e-6)'
     holds export.json "([.traceEvents[] | select(.name == \"work\")] | (map(.args.events) | add) == $(jq .run.events json)

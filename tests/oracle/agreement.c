@@ -64,9 +64,10 @@ static void check_every_layout(settings settings, const reference *reference)
     static const uint32_t thresholds[] = {0, 5, 20, 1000};
     for (uint32_t workers = 0; workers < worker_counts(); workers++) {
         settings.workers = workers_of(workers);
-        for (const choice *const *pool = pool_strategies; *pool != NULL; pool++) {
+        for (const choice *const *pool = tested_pools(); *pool != NULL; pool++) {
             settings.pool = *pool;
-            for (size_t i = 0; i < COUNT_OF(thresholds); i++) {
+            bool is_loaded = pool - tested_pools() > 3; /* those share their code with malloc */
+            for (size_t i = 0; i < (is_loaded ? 1 : COUNT_OF(thresholds)); i++) {
                 settings.threshold = thresholds[i];
                 check(&settings, reference);
             }
@@ -114,6 +115,7 @@ static void large_models_agree_under_window(void **state)
         {"phold", {"lps=80000", NULL}, 1.5},
         {"phold", {"lps=500", "lookahead=1", "population=4", NULL}, 20}, /* all times are equal */
         {"phold", {"lps=500", "lookahead=0", NULL}, 3},
+        {"phold", {"hot=0.3", "mixed=1", "payload=3000", NULL}, 3},
         {"factory", {"lines=8", "tick=0", NULL}, 800},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -151,7 +153,7 @@ static void random_networks_agree_however_they_are_run(void **state)
             settings.workers = workers_of(random_below(&random, 4));
             settings.threshold =
                 random_below(&random, 2) * (1 + lps / 16 + random_below(&random, 4));
-            settings.pool = any_of(pool_strategies, &random);
+            settings.pool = any_of(tested_pools(), &random);
             settings.mapping = any_of(mappers, &random);
             settings.wait = any_of(wait_policies, &random);
             /* Grain makes the pace short, and this calibration makes it cost nothing. */

@@ -37,6 +37,18 @@ const choice *pick(const choice *const *table, const char *name)
     return found;
 }
 
+const choice *const *tested_pools(void)
+{
+#if defined(__SANITIZE_THREAD__)
+    static const choice *own[8];
+    for (size_t i = 0; pool_strategies[i] != pick(pool_strategies, "mimalloc"); i++)
+        own[i] = pool_strategies[i];
+    return own;
+#else
+    return pool_strategies;
+#endif
+}
+
 const ls_model *built_in(const char *name)
 {
     for (const ls_model *const *model = built_in_models; *model != NULL; model++) {

@@ -18,6 +18,9 @@ void check_near(double actual, double expected, double tolerance, const char *wh
 #define assert_contains(text, part) check_contains(text, part, __FILE__, __LINE__)
 void check_contains(const char *text, const char *part, const char *file, int line);
 
+/* The pools to test: all, but for the allocators whose locks ThreadSanitizer cannot see. */
+const choice *const *tested_pools(void);
+
 const choice *pick(const choice *const *table, const char *name);
 const ls_model *built_in(const char *name);
 

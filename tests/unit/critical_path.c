@@ -100,7 +100,7 @@ static void a_token_on_a_ring_has_no_parallelism_and_shares_its_path_by_cost(voi
     begin();
     origin token = FROM_INIT(0);
     for (uint32_t hop = 0; hop < 400000; hop++)
-        token = handle(hop % 4, token, 101 * (1 + hop % 4), 1);
+        token = handle(hop % 4, token, 101ULL * (1 + hop % 4), 1);
     critical_path path = conclude();
     assert_near(path.work / path.span, 1, 1e-12);
     for (uint32_t rank = 0; rank < 4; rank++) {

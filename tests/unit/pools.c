@@ -1,5 +1,7 @@
+#include <stdlib.h>
 #include <string.h>
 
+#include "core/pools/watch.h"
 #include "tests/support/testing.h"
 
 enum {
@@ -13,7 +15,8 @@ typedef struct fixture {
 
 static void open_pool(fixture *fixture, const choice *strategy)
 {
-    pool_init(&fixture->pool, (const pool_strategy *)strategy, 2);
+    assert_int_equal(pool_init(&fixture->pool, (const pool_strategy *)strategy, 2, &(failure){0}),
+                     STATUS_OK);
     pool_client_init(&fixture->clients[0], &fixture->pool);
     pool_client_init(&fixture->clients[1], &fixture->pool);
 }
@@ -33,7 +36,7 @@ static void flow_one_way(fixture *fixture, int rounds)
 static void no_pool_grows_under_a_one_way_flow(void **state)
 {
     (void)state;
-    for (const choice *const *strategy = pool_strategies; *strategy != NULL; strategy++) {
+    for (const choice *const *strategy = tested_pools(); *strategy != NULL; strategy++) {
         fixture fixture;
         open_pool(&fixture, *strategy);
         flow_one_way(&fixture, 500);
@@ -63,6 +66,31 @@ static void misses_are_what_each_strategy_says(void **state)
     }
 }
 
+static void a_watch_changes_no_count_and_sees_remote_frees_and_bytes_in_use(void **state)
+{
+    (void)state;
+    fixture fixture;
+    stopwatch clock = stopwatch_make(CLOCK_MONOTONIC);
+    open_pool(&fixture, pick(pool_strategies, "per-lp"));
+    for (uint32_t i = 0; i < 2; i++)
+        assert_true(pool_watch_start(&fixture.clients[i], i, &clock));
+    flow_one_way(&fixture, 10);
+    pool_release(&fixture.clients[1], 1, pool_allocate(&fixture.clients[1], 1, 40), 40);
+    assert_int_equal(fixture.clients[0].allocations, 10 * IN_FLIGHT);
+    assert_int_equal(fixture.clients[0].misses, 10 * IN_FLIGHT / 2);
+    pool_watch_record sender = pool_watch_conclude(&fixture.clients[0]);
+    pool_watch_record receiver = pool_watch_conclude(&fixture.clients[1]);
+    assert_int_equal(receiver.frees, 10 * IN_FLIGHT + 1);
+    assert_int_equal(receiver.remote_frees, 10 * IN_FLIGHT);
+    assert_near((double)sender.peak_in_use, 40 * IN_FLIGHT, 40 * 32);
+    assert_near((double)sender.timed_hits, 1500 / 16.0, 40);
+    assert_near((double)sender.timed_misses, 1500 / 16.0, 40);
+    assert_int_equal(sender.lock_waits + receiver.lock_waits, 0);
+    free(fixture.clients[0].watch);
+    free(fixture.clients[1].watch);
+    pool_free(&fixture.pool);
+}
+
 typedef struct held {
     unsigned char *block;
     size_t size;
@@ -81,7 +109,7 @@ static void check_and_release(pool_client *client, uint32_t lp, held *held)
 static void blocks_of_every_size_never_overlap(void **state)
 {
     (void)state;
-    for (const choice *const *strategy = pool_strategies; *strategy != NULL; strategy++) {
+    for (const choice *const *strategy = tested_pools(); *strategy != NULL; strategy++) {
         fixture fixture;
         open_pool(&fixture, *strategy);
         random_stream random = random_stream_make(5, 0);
@@ -107,6 +135,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_pool_grows_under_a_one_way_flow),
         cmocka_unit_test(misses_are_what_each_strategy_says),
+        cmocka_unit_test(a_watch_changes_no_count_and_sees_remote_frees_and_bytes_in_use),
         cmocka_unit_test(blocks_of_every_size_never_overlap),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -22,6 +22,7 @@ static replay_result play(const char *backend_name, bool keeps_steps, double loo
                          .traffic_slots = traffic != NULL ? 2 : 0};
     backend_costs costs = {(const backend *)pick(backends, backend_name),
                            2,
+                           .balances = strcmp(backend_name, "cilk") == 0,
                            .start = 1000,
                            .step = 100,
                            .cluster = 10,

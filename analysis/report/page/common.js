@@ -42,6 +42,7 @@ const scaled = (base, units, first) => orUnknown((value) => {
 const asSeconds = scaled(1000, ["ns", "\u00b5s", "ms", "s"], 1e-9);
 const asBytes = scaled(1000, ["B", "kB", "MB", "GB"], 1);
 const asPercent = orUnknown((share) => `${share > 0 && share < 0.01 ? (100 * share).toPrecision(2) : (100 * share).toFixed(1)} %`);
+const asHitRate = orUnknown((rate) => (rate > 0.9995 && rate < 1 ? "over 99.9 %" : asPercent(rate)));
 const asSpeedup = orUnknown((speedup) => `${speedup.toFixed(2)}\u00d7`);
 
 /** For an axis, whose figures are round. @param {Format} format @returns {Format} */
@@ -82,6 +83,7 @@ function axis(title, format, more = {}) {
     return { type: "linear", title: { display: true, text: title }, ...more, ticks: { maxTicksLimit: 7, maxRotation: 0, callback: brief(format), ...more.ticks } };
 }
 
+const COST_COLOURS = { events: "blue", engine: "sky", mail: "green", barrier: "orange", spawn: "pink", tracing: "yellow", other: "grey", descheduled: "dark", missing: "red" };
 const SERIES_COLOURS = ["blue", "orange", "green", "pink", "sky", "red", "dark", "grey"];
 const SERIES_SHAPES = ["circle", "rect", "triangle", "rectRot", "star", "crossRot", "cross", "rectRounded"];
 
@@ -104,6 +106,15 @@ function chart(description, config, height) {
         holder.style.height = `${height}px`;
     painters.push(() => new Chart(canvas, config));
     return holder;
+}
+
+/** @param {string[]} labels @param {object[]} datasets @param {(item: object) => string} label @param {number} height @returns {HTMLElement} */
+function breakdownChart(labels, datasets, label, height) {
+    return chart("Where each run's time went", {
+        type: "bar", data: { labels, datasets },
+        options: { indexAxis: "y", interaction: { mode: "index", axis: "y", intersect: false }, plugins: { tooltip: { callbacks: { label } } },
+            scales: { x: axis("share of workers \u00d7 wall time", asPercent, { stacked: true, max: 1, ticks: { stepSize: 0.2 } }), y: { stacked: true, grid: { display: false }, ticks: { autoSkip: false } } } },
+    }, height);
 }
 
 /**

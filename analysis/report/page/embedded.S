@@ -14,5 +14,6 @@
     embed page_common_js, common.js
     embed page_grids_js, grids.js
     embed page_report_js, report.js
+    embed page_experiment_js, experiment.js
 
     .section .note.GNU-stack, "", %progbits

@@ -2,7 +2,6 @@
 
 /** @typedef {Record<string, any>} Run */
 
-const COST_COLOURS = { events: "blue", engine: "sky", mail: "green", barrier: "orange", spawn: "pink", tracing: "yellow", other: "grey", descheduled: "dark", missing: "red" };
 const PHASE_COLOURS = { work: "blue", mail: "green", spawn: "pink", tracing: "yellow", other: "grey", barrier: "orange" };
 const WAIT_KINDS = { barrier: "barrier wait", thread: "thread creation", task: "task spawn", steal: "steal", switch: "switch" };
 
@@ -60,11 +59,7 @@ function addBreakdown() {
     const factors = ["load_balance", "serialization", "transfer", "parallel"].map((factor) => (
         { title: factor === "parallel" ? "efficiency" : factor.replace("_", " "), value: (run) => run.efficiency[factor], format: asPercent }));
     addSection("Breakdown", "The blues are useful work: the model's events, and the engine's queues around them. The rest is the price of running in parallel.",
-        panels(card("", chart("The breakdown of each run", {
-            type: "bar", data: { labels: runs.map((run) => run.label), datasets },
-            options: { indexAxis: "y", interaction: { mode: "index", axis: "y", intersect: false }, plugins: { tooltip: { callbacks: { label } } },
-                scales: { x: axis("share of workers \u00d7 wall time", asPercent, { stacked: true, max: 1, ticks: { stepSize: 0.2 } }), y: { stacked: true, grid: { display: false } } } },
-        }, Math.max(160, 100 + 34 * runs.length)),
+        panels(card("", breakdownChart(runs.map((run) => run.label), datasets, label, Math.max(160, 100 + 34 * runs.length)),
         table([{ title: "run", value: (run) => run.label }, { title: "wall time", value: (run) => run.run.wall_seconds, format: asSeconds },
             { title: "steps", value: (run) => run.run.steps, format: asNumber }, ...factors], runs))));
 }
@@ -166,7 +161,7 @@ function addPool() {
             seen.length > 0 && overTime("allocations that miss", asPercent, seen, (sum) => sum("misses") / sum("allocations"))),
         panels(card("", table([{ title: "run", value: (run) => run.label }, { title: "pool", value: (run) => run.run.pool },
             { title: "allocations", value: (run) => run.pool.allocations, format: asNumber }, { title: "misses", value: (run) => run.pool.misses, format: asNumber },
-            { title: "hit rate", value: (run) => run.pool.hit_rate, format: (rate) => (rate > 0.9995 && rate < 1 ? "over 99.9 %" : asPercent(rate)) },
+            { title: "hit rate", value: (run) => run.pool.hit_rate, format: asHitRate },
             { title: "peak size", value: (run) => run.pool.peak_bytes, format: asBytes }], runs))));
 }
 

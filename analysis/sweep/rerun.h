@@ -1,7 +1,10 @@
 /* Command lines for another process of this program. */
 #pragma once
 
-#include "analysis/cli/arguments.h"
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "core/base/failure.h"
 
 /* It starts zeroed, and owns its words. */
 typedef struct rerun {
@@ -14,8 +17,8 @@ typedef struct rerun {
 /* Only this program and a command. It must be freed either way. */
 status rerun_start(rerun *rerun, const char *command, failure *failure);
 
-/* `lockstep run` with the user's model and options, and the calibration of `run`. */
-status rerun_make(rerun *rerun, const arguments *arguments, const run *run, failure *failure);
+/* `lockstep run MODEL`, likewise. */
+status rerun_start_model(rerun *rerun, const char *model, failure *failure);
 
 /* Adds a word. Of an option that is given twice, the last counts. */
 void rerun_add(rerun *rerun, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -1,11 +1,12 @@
-#include "analysis/cli/rerun.h"
+#include "analysis/sweep/rerun.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "core/base/memory.h"
 
 void rerun_add(rerun *rerun, const char *format, ...)
 {
@@ -34,15 +35,10 @@ status rerun_start(rerun *rerun, const char *command, failure *failure)
     return rerun_check(rerun, failure);
 }
 
-status rerun_make(rerun *rerun, const arguments *arguments, const run *run, failure *failure)
+status rerun_start_model(rerun *rerun, const char *model, failure *failure)
 {
-    const char *model = arguments->operands.words[0];
     TRY(rerun_start(rerun, "run", failure));
     rerun_add(rerun, "%s%s", model[0] == '-' ? "./" : "", model);
-    for (size_t i = 0; i < arguments->forwarded.count; i++)
-        rerun_add(rerun, "%s", arguments->forwarded.words[i]);
-    if (run->settings.calibration > 0)
-        rerun_add(rerun, "--calibration=%" PRIu64, run->settings.calibration);
     return rerun_check(rerun, failure);
 }
 

@@ -1,0 +1,66 @@
+#include <string.h>
+
+#include "analysis/cli/conduct.h"
+
+/* A comma inside brackets, as in uniform(1,3), is part of its value. */
+static size_t item_length(const char *list)
+{
+    size_t length = 0;
+    for (int depth = 0; list[length] != '\0' && (list[length] != ',' || depth > 0); length++)
+        depth += (list[length] == '(') - (list[length] == ')');
+    return length;
+}
+
+static status split(const char *name, const char *list, json_t *values, failure *failure)
+{
+    for (;; list++) {
+        list += strspn(list, " ");
+        size_t length = item_length(list);
+        size_t kept = length;
+        while (kept > 0 && list[kept - 1] == ' ')
+            kept--;
+        if (kept == 0)
+            return reject(failure, "the list for %s has an empty value", name);
+        if (json_array_append_new(values, json_stringn(list, kept)) != 0)
+            return reject(failure, "the list for %s must be UTF-8", name);
+        if (*(list += length) == '\0')
+            return STATUS_OK;
+    }
+}
+
+static status add_axis(json_t *axes, const char *name, const char *list, failure *failure)
+{
+    suggestion unused = suggestion_start(name);
+    const option *option = option_find(settings_options, name, &unused);
+    bool is_parameter = strcmp(name, "--parameter") == 0;
+    const char *equals = strchr(list, '=');
+    char key[1024];
+    if (is_parameter && equals == NULL)
+        return reject(failure, "-p takes NAME=VALUE,VALUE, not '%.200s'", list);
+    if (is_parameter)
+        snprintf(key, sizeof key, "p.%.*s", (int)(equals - list), list);
+    else
+        snprintf(key, sizeof key, "%s", name + strlen("--"));
+    json_t *values = json_array();
+    if (json_object_set_new(axes, key, values) != 0)
+        return reject(failure, "the name after %s must be UTF-8", name);
+    TRY(split(name, is_parameter ? equals + 1 : list, values, failure));
+    if (strcmp(key, "calibration") == 0 && json_array_size(values) > 1)
+        return reject(failure, "all runs share one --calibration");
+    for (size_t i = 0; !is_parameter && i < json_array_size(values); i++)
+        TRY(option_apply(option, &(settings){0}, json_string_value(json_array_get(values, i)),
+                         failure));
+    return STATUS_OK;
+}
+
+status axes_from(const arguments *arguments, json_t **axes, failure *failure)
+{
+    *axes = json_object();
+    if (*axes == NULL)
+        return out_of_memory(failure);
+    if (arguments->output == NULL)
+        return reject(failure, "say where the results go: -o DIR");
+    for (size_t i = 0; i < arguments->lists.count; i += 2)
+        TRY(add_axis(*axes, arguments->lists.words[i], arguments->lists.words[i + 1], failure));
+    return STATUS_OK;
+}

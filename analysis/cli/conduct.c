@@ -1,0 +1,207 @@
+#include "analysis/cli/conduct.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "analysis/cli/commands.h"
+#include "analysis/cli/prepare.h"
+#include "analysis/cli/progress.h"
+#include "analysis/cli/signals.h"
+#include "analysis/report/json_stream.h"
+#include "analysis/report/page.h"
+#include "analysis/report/table.h"
+#include "analysis/sweep/results_table.h"
+#include "analysis/sweep/summary.h"
+#include "analysis/sweep/summary_text.h"
+#include "core/base/output_file.h"
+#include "core/base/words.h"
+
+enum {
+    USUAL_REPEAT = 7,
+    QUICK_REPEAT = 4 /* the fewest that can tell two cells apart */
+};
+
+/* Builds the cell's model, so that a bad parameter is refused before anything runs. The first with
+ * a grain sets
+ * `*calibration`. */
+static status check_cell(const json_t *cell, bool warns, uint64_t *calibration, failure *failure)
+{
+    rerun rerun = {0};
+    arguments arguments = {0};
+    prepared prepared = {0};
+    status status = cell_command(cell, &rerun, failure);
+    if (status == STATUS_OK)
+        status = arguments_parse(&arguments, &run_command, rerun.command + 2, failure);
+    if (*calibration > 0)
+        arguments.settings.calibration = *calibration;
+    if (status == STATUS_OK)
+        status = prepare_from(&arguments, &prepared, failure);
+    if (status == STATUS_OK && warns)
+        warn_of_model(&prepared.run);
+    if (prepared.run.settings.calibration > 0)
+        *calibration = prepared.run.settings.calibration;
+    prepared_free(&prepared);
+    arguments_free(&arguments);
+    rerun_free(&rerun);
+    return status;
+}
+
+/* As a shell would take it. NULL if out of memory. */
+static json_t *command_text(char **words)
+{
+    char *text = NULL;
+    FILE *out = open_memstream(&text, &(size_t){0});
+    if (out == NULL)
+        return NULL;
+    fputs("lockstep", out);
+    for (; *words != NULL; words++) {
+        bool is_plain =
+            **words != '\0' &&
+            (*words)[strspn(
+                *words,
+                "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_=.,/:+@%")] ==
+                '\0';
+        fputs(is_plain ? " " : " '", out);
+        for (const char *letter = *words; *letter != '\0'; letter++) {
+            if (*letter == '\'')
+                fputs("'\\'", out);
+            fputc(*letter, out);
+        }
+        fputs(is_plain ? "" : "'", out);
+    }
+    json_t *command = fclose(out) == 0 ? json_text(text) : NULL;
+    free(text);
+    return command;
+}
+
+static status open_folder(const arguments *arguments, const study *study, experiment *experiment,
+                          failure *failure)
+{
+    json_t *cells = experiment->plan.cells;
+    uint64_t calibration = 0;
+    for (size_t i = 0; i < json_array_size(cells); i++) {
+        const json_t *cell = json_array_get(cells, i);
+        if (cell_index(cell, "baseline") == i)
+            TRY(check_cell(cell, cell_index(cell, "twin") == i, &calibration, failure));
+    }
+    char began[32];
+    struct tm now;
+    strftime(began, sizeof began, "%FT%TZ", gmtime_r(&(time_t){time(NULL)}, &now));
+    json_t *heading = JSON_OBJECT(
+        {"format", json_integer(1)},
+        {"kind", json_string(study != NULL ? study->choice.name : "sweep")},
+        {"version", json_string(LOCKSTEP_VERSION)}, {"command", command_text(arguments->words)},
+        {"began", json_string(began)}, {"machine", describe_machine()},
+        {"calibration", json_count_if(calibration > 0, calibration)},
+        {"cells", json_incref(cells)});
+    status status = logbook_open(&experiment->logbook, arguments->output, heading, failure);
+    experiment->is_comparable =
+        status == STATUS_OK && logbook_is_comparable(&experiment->logbook, heading);
+    json_decref(heading);
+    return status;
+}
+
+static void report_job(const json_t *cell, const char *problem, size_t done, size_t all,
+                       double left)
+{
+    if (isatty(STDERR_FILENO))
+        fputs(CLEAR_LINE, stderr);
+    if (problem != NULL)
+        warn("%s failed: %s", name_cell(cell).text, problem);
+    if (isatty(STDERR_FILENO) && done < all)
+        fprintf(stderr, "%zu of %zu runs, about %s left", done, all,
+                words_seconds(ceil(left)).text);
+    fflush(stderr);
+}
+
+static status write_files(const logbook *logbook, const json_t *summary, failure *failure)
+{
+    output_file file;
+    page page;
+    file_path path = logbook_path(logbook, "results.json");
+    TRY(results_table_write(logbook, failure));
+    TRY(output_file_open(&file, path.text, "{\n \"format\"", failure));
+    json_dumpf(summary, file.stream, JSON_INDENT(1));
+    fputc('\n', file.stream);
+    TRY(output_file_finish(&file, STATUS_OK, failure));
+    path = logbook_path(logbook, "report.html");
+    TRY(output_file_open(&file, path.text, PAGE_SIGNATURE, failure));
+    status status = page_begin(&page, failure);
+    if (status == STATUS_OK)
+        status =
+            page_finish(&page,
+                        json_dumpf(summary, page.data, JSON_COMPACT | JSON_REAL_PRECISION(5)) == 0
+                            ? STATUS_OK
+                            : out_of_memory(failure),
+                        PAGE_EXPERIMENT, file.stream, failure);
+    return output_file_finish(&file, status, failure);
+}
+
+static status check_cells(const json_t *cells, failure *failure)
+{
+    size_t failed = 0;
+    for (size_t i = 0; i < json_array_size(cells); i++) {
+        const json_t *cell = json_array_get(cells, i);
+        if (!json_is_true(json_object_get(cell, "digest_agrees")))
+            return give_up(failure,
+                           "%s gave another digest than the sequential run. Either the model "
+                           "changed meanwhile, or `lockstep verify` will find its fault",
+                           name_cell(cell).text);
+        failed += text_at(cell, "error") != NULL;
+    }
+    return failed == 0
+               ? STATUS_OK
+               : give_up(failure, "%zu of %zu cells failed; the same command tries them again",
+                         failed, json_array_size(cells));
+}
+
+/* Whatever goes wrong in a study's conclusion, the results so far are written. */
+static status publish(const arguments *arguments, const study *study, experiment *experiment,
+                      json_t *summary, failure *failure)
+{
+    bool is_finished = !*experiment->interrupt;
+    struct failure unconcluded = {STATUS_OK, ""};
+    if (is_finished && study != NULL)
+        is_finished = study->conclude(experiment, summary, &unconcluded) == STATUS_OK;
+    if (json_object_set_new(summary, "finished", json_boolean(is_finished)) != 0)
+        return out_of_memory(failure);
+    TRY(write_files(&experiment->logbook, summary, failure));
+    if (arguments->json) {
+        json_dumpf(summary, stdout, 0);
+        putchar('\n');
+    } else {
+        if (is_finished && study != NULL)
+            study->print(summary, stdout);
+        else
+            print_cells(json_object_get(summary, "cells"), stdout);
+        fputs("\nreport.html, results.csv and results.json are in ", stdout);
+        print_plain(arguments->output, stdout);
+        putchar('\n');
+    }
+    if (*experiment->interrupt)
+        return give_up(failure, "interrupted; the same command resumes");
+    *failure = unconcluded;
+    return is_finished ? check_cells(json_object_get(summary, "cells"), failure)
+                       : unconcluded.status;
+}
+
+int conduct(const arguments *arguments, const study *study, experiment *experiment,
+            failure *failure)
+{
+    experiment->repeat = arguments->repeat > 0 ? arguments->repeat
+                         : arguments->is_quick ? QUICK_REPEAT
+                                               : USUAL_REPEAT;
+    experiment->report = report_job;
+    TRY(open_folder(arguments, study, experiment, failure));
+    experiment->interrupt = &signals_catch()->interrupt;
+    status status = experiment_run(experiment, failure);
+    report_job(NULL, NULL, 0, 0, 0);
+    TRY(status);
+    json_t *summary = summarise_logbook(&experiment->logbook, experiment->group_key);
+    status = summary != NULL ? publish(arguments, study, experiment, summary, failure)
+                             : out_of_memory(failure);
+    json_decref(summary);
+    return signals_exit_status((int)status);
+}

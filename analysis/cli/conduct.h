@@ -1,0 +1,25 @@
+/* What `sweep` and `study` share: from the command line to the files in the folder. */
+#pragma once
+
+#include "analysis/cli/arguments.h"
+#include "analysis/study/study.h"
+
+/* Splits and checks the lists of settings, and makes axes for plan_add of them. The caller frees
+ * those either way. */
+status axes_from(const arguments *arguments, json_t **axes, failure *failure);
+
+/* Checks the planned experiment, runs or resumes it, and writes and prints its results. `study` is
+ * NULL for a sweep. Returns the exit status. */
+int conduct(const arguments *arguments, const study *study, experiment *experiment,
+            failure *failure);
+
+#define FOLDER_OPTION                                                                              \
+    {                                                                                              \
+        "--output", "-o", "DIR", "the folder for the results; the same command resumes in it",     \
+            OPTION_TEXT, AT(output)                                                                \
+    }
+#define REPEAT_OPTION                                                                              \
+    {                                                                                              \
+        "--repeat", NULL, "N", "timed runs of each cell (default: 7)", OPTION_COUNT, AT(repeat),   \
+            .least = 1, .most = 1000                                                               \
+    }

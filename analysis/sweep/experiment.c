@@ -1,0 +1,293 @@
+#include "analysis/sweep/experiment.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "analysis/report/json.h"
+#include "analysis/sweep/captured.h"
+#include "analysis/sweep/results_table.h"
+#include "core/base/machine.h"
+#include "core/engine/random.h"
+#include "probes/clock.h"
+
+#define CSV_INTERVAL_NS 2000000000
+
+typedef struct cell_state {
+    uint32_t runs;
+    bool is_recorded;
+    bool has_failed; /* since the experiment was taken up */
+    double seconds;  /* that a run of it last took, its process included; 0 if unknown */
+} cell_state;
+
+typedef struct runner {
+    experiment *experiment;
+    cell_state *states;
+    size_t *order;
+    size_t count;
+    size_t done;
+    double recording_extra; /* seconds, beyond the run */
+    uint64_t saved_at;
+} runner;
+
+static const json_t *cell_at(const runner *runner, size_t index)
+{
+    return json_array_get(runner->experiment->plan.cells, index);
+}
+
+static status command_of(const experiment *experiment, const json_t *cell, rerun *rerun,
+                         failure *failure)
+{
+    json_int_t calibration =
+        json_integer_value(json_object_get(experiment->logbook.heading, "calibration"));
+    TRY(cell_command(cell, rerun, failure));
+    if (calibration > 0)
+        rerun_add(rerun, "--calibration=%" JSON_INTEGER_FORMAT, calibration);
+    rerun_add(rerun, "--log=off");
+    rerun_add(rerun, "--brief");
+    rerun_add(rerun, "--json");
+    return rerun_check(rerun, failure);
+}
+
+/* Returns the jobs that are left. A cell that has not run is taken to be like the average. */
+static size_t count_left(const runner *runner, double *seconds)
+{
+    double known_seconds = 0;
+    size_t known = 0;
+    for (size_t i = 0; i < runner->count; i++) {
+        known_seconds += runner->states[i].seconds;
+        known += runner->states[i].seconds > 0;
+    }
+    size_t left = 0;
+    *seconds = 0;
+    for (const cell_state *state = runner->states; state < runner->states + runner->count;
+         state++) {
+        size_t runs =
+            state->runs < runner->experiment->repeat ? runner->experiment->repeat - state->runs : 0;
+        size_t recordings = runner->experiment->records && !state->is_recorded;
+        if (state->has_failed)
+            continue;
+        left += runs + recordings;
+        *seconds += (double)(runs + recordings) *
+                        (state->seconds > 0 ? state->seconds : known_seconds / (double)known) +
+                    (double)recordings * runner->recording_extra;
+    }
+    return left;
+}
+
+/* Takes `entry` over. */
+static status note(runner *runner, size_t index, json_t *entry, failure *failure)
+{
+    experiment *experiment = runner->experiment;
+    TRY(logbook_add(&experiment->logbook, entry, failure));
+    runner->states[index].has_failed = text_at(entry, "error") != NULL;
+    double seconds = 0;
+    size_t left = count_left(runner, &seconds);
+    runner->done++;
+    experiment->report(cell_at(runner, index), text_at(entry, "error"), runner->done,
+                       runner->done + left, seconds);
+    if (clock_wall() - runner->saved_at < CSV_INTERVAL_NS)
+        return STATUS_OK;
+    runner->saved_at = clock_wall();
+    return results_table_write(&experiment->logbook, failure);
+}
+
+/* `captured` must be freed either way. */
+static status launch(runner *runner, size_t index, captured *captured, failure *failure)
+{
+    rerun rerun = {0};
+    uint64_t began = clock_wall();
+    status status = command_of(runner->experiment, cell_at(runner, index), &rerun, failure);
+    if (status == STATUS_OK)
+        status = capture(captured, rerun.command, runner->experiment->interrupt, failure);
+    runner->states[index].seconds = (double)(clock_wall() - began) * 1e-9;
+    rerun_free(&rerun);
+    return status;
+}
+
+static void keep_scalars(json_t *result)
+{
+    const char *key = NULL;
+    json_t *value = NULL;
+    void *next = NULL;
+    json_object_foreach_safe(result, next, key, value)
+    {
+        if (json_is_object(value) || json_is_array(value) || strcmp(key, "format") == 0)
+            json_object_del(result, key);
+    }
+}
+
+static status time_cell(runner *runner, size_t index, failure *failure)
+{
+    captured captured = {0};
+    status status = launch(runner, index, &captured, failure);
+    if (status == STATUS_OK && !*runner->experiment->interrupt) {
+        bool worked = captured.result != NULL;
+        keep_scalars(captured.result);
+        runner->states[index].runs += worked;
+        status =
+            note(runner, index,
+                 JSON_OBJECT({"cell", json_count(index)},
+                             {"round", json_count(runner->states[index].runs + !worked)},
+                             {worked ? "result" : "error", worked ? json_incref(captured.result)
+                                                                  : json_text(captured.complaint)}),
+                 failure);
+    }
+    captured_free(&captured);
+    return status;
+}
+
+static bool wants_run(const runner *runner, size_t index, uint32_t round)
+{
+    return !runner->states[index].has_failed && runner->states[index].runs < round &&
+           !*runner->experiment->interrupt;
+}
+
+/* One run that is thrown away for each backend, which brings its libraries into memory and the CPUs
+ * up to speed. */
+static status warm_up(runner *runner, failure *failure)
+{
+    json_t *warm = json_object();
+    status status = warm != NULL ? STATUS_OK : out_of_memory(failure);
+    for (size_t index = 0; status == STATUS_OK && index < runner->count; index++) {
+        const char *backend = cell_option(cell_at(runner, index), "backend");
+        backend = backend != NULL ? backend : "";
+        if (!wants_run(runner, index, runner->experiment->repeat) ||
+            json_object_get(warm, backend) != NULL)
+            continue;
+        captured captured = {0};
+        json_object_set_new(warm, backend, json_true());
+        status = launch(runner, index, &captured, failure);
+        captured_free(&captured);
+    }
+    json_decref(warm);
+    return status;
+}
+
+/* Each round has its own order, so that a drift or a rhythm in the machine's speed favours no cell.
+ */
+static status run_round(runner *runner, uint32_t round, failure *failure)
+{
+    random_stream random = random_stream_make(round, 0);
+    for (size_t i = 0; i < runner->count; i++) {
+        size_t other = random_below(&random, (uint32_t)i + 1);
+        runner->order[i] = runner->order[other];
+        runner->order[other] = i;
+    }
+    for (size_t i = 0; i < runner->count; i++) {
+        if (wants_run(runner, runner->order[i], round))
+            TRY(time_cell(runner, runner->order[i], failure));
+    }
+    return STATUS_OK;
+}
+
+status experiment_record(experiment *experiment, const json_t *cell, recording wishes,
+                         const char *name, trace_analysis *trace, failure *failure)
+{
+    char relative[64];
+    snprintf(relative, sizeof relative, "traces/%s", name);
+    file_path folder = logbook_path(&experiment->logbook, relative);
+    const char *workers = cell_option(cell, "workers");
+    cpu_set_t cpus = machine_cpus();
+    rerun rerun = {0};
+    remove_folder(folder.text);
+    status status = command_of(experiment, cell, &rerun, failure);
+    wishes.folder = folder.text;
+    wishes.command = rerun.command;
+    wishes.processes = (uint32_t)(workers != NULL ? strtod(workers, NULL) : CPU_COUNT(&cpus));
+    wishes.interrupt = experiment->interrupt;
+    wishes.is_silent = true;
+    wishes.daemon = &experiment->daemon;
+    if (status == STATUS_OK)
+        status = record(&wishes, failure);
+    rerun_free(&rerun);
+    if (status == STATUS_OK && wishes.exit_status != 0)
+        return give_up(failure, "the recorded run ended with status %d", wishes.exit_status);
+    return status == STATUS_OK ? analyse_trace(folder.text, trace, failure) : status;
+}
+
+/* NULL if out of memory. */
+static json_t *summary_of(const analysis *analysis)
+{
+    char *text = NULL;
+    FILE *out = open_memstream(&text, &(size_t){0});
+    if (out == NULL)
+        return NULL;
+    json_stream stream = json_stream_start(out);
+    json_summary(&stream, analysis, NULL);
+    bool is_whole = json_stream_finish(&stream, &(failure){0}) == STATUS_OK;
+    json_t *summary = fclose(out) == 0 && is_whole ? json_loads(text, 0, NULL) : NULL;
+    free(text);
+    return summary;
+}
+
+static status record_cell(runner *runner, size_t index, failure *failure)
+{
+    char name[32];
+    snprintf(name, sizeof name, "%zu", index);
+    trace_analysis trace = {0};
+    struct failure cause;
+    uint64_t began = clock_wall();
+    bool worked = experiment_record(runner->experiment, cell_at(runner, index),
+                                    runner->experiment->wishes, name, &trace, &cause) == STATUS_OK;
+    runner->recording_extra =
+        fmax(0, (double)(clock_wall() - began) * 1e-9 - runner->states[index].seconds);
+    runner->states[index].is_recorded = worked;
+    status status = STATUS_OK;
+    if (!worked)
+        failure_prefix(&cause, "recording");
+    if (!*runner->experiment->interrupt)
+        status = note(runner, index,
+                      JSON_OBJECT({"cell", json_count(index)},
+                                  {worked ? "analysis" : "error",
+                                   worked ? summary_of(&trace.runs[0]) : json_text(cause.message)}),
+                      failure);
+    trace_analysis_free(&trace);
+    return status;
+}
+
+static status run_all(runner *runner, failure *failure)
+{
+    experiment *experiment = runner->experiment;
+    for (size_t i = 0; i < json_array_size(experiment->logbook.entries); i++) {
+        const json_t *entry = json_array_get(experiment->logbook.entries, i);
+        cell_state *state = &runner->states[cell_index(entry, "cell")];
+        bool is_run = json_object_get(entry, "result") != NULL;
+        bool is_recording = json_object_get(entry, "analysis") != NULL;
+        state->runs += is_run;
+        state->is_recorded |= is_recording;
+        runner->done += is_run || is_recording;
+    }
+    if (!experiment->is_comparable && count_left(runner, &(double){0}) > 0)
+        return reject(failure,
+                      "folder '%.300s' was begun by another version or on another machine, whose "
+                      "times cannot be compared; choose another folder",
+                      experiment->logbook.folder);
+    TRY(warm_up(runner, failure));
+    for (uint32_t round = 1; round <= experiment->repeat; round++)
+        TRY(run_round(runner, round, failure));
+    for (size_t index = 0; experiment->records && index < runner->count && !*experiment->interrupt;
+         index++) {
+        if (!runner->states[index].is_recorded && !runner->states[index].has_failed)
+            TRY(record_cell(runner, index, failure));
+    }
+    return STATUS_OK;
+}
+
+status experiment_run(experiment *experiment, failure *failure)
+{
+    size_t count = json_array_size(experiment->plan.cells);
+    runner runner = {experiment, calloc(count, sizeof(cell_state)), calloc(count, sizeof(size_t)),
+                     count, .recording_extra = 0.5};
+    status status = runner.states != NULL && runner.order != NULL ? run_all(&runner, failure)
+                                                                  : out_of_memory(failure);
+    free(runner.states);
+    free(runner.order);
+    return status;
+}
+
+void experiment_free(experiment *experiment)
+{
+    daemon_release(&experiment->daemon);
+    logbook_close(&experiment->logbook);
+    plan_free(&experiment->plan);
+}

@@ -1,0 +1,37 @@
+/* Running the cells of a plan, each time in a fresh process, and keeping what they give. */
+#pragma once
+
+#include "analysis/record/recorder.h"
+#include "analysis/sweep/logbook.h"
+#include "analysis/sweep/plan.h"
+
+/* Starts zeroed; the caller sets the first part. */
+typedef struct experiment {
+    plan plan;
+    uint32_t repeat;
+    bool records;
+    recording wishes;      /* for each recording */
+    const char *group_key; /* cells are rivals if they share a baseline, and this option if it is
+                              not NULL */
+    const atomic_bool *interrupt;
+    /* Hears of each finished job, and of the seconds that are thought to be left. `problem` is NULL
+     * unless it failed. */
+    void (*report)(const json_t *cell, const char *problem, size_t done, size_t all, double left);
+
+    logbook logbook;
+    bool is_comparable; /* with the runs that the logbook already holds */
+    session_daemon daemon;
+} experiment;
+
+/* Does what the logbook lacks: the timed runs in rounds, and then the recordings. A cell that fails
+ * is left out of the later rounds. After an interrupt it returns STATUS_OK, with nothing of the cut
+ * run kept. */
+status experiment_run(experiment *experiment, failure *failure);
+
+/* Records a cell into traces/NAME, in place of whatever is there, and analyses that. `trace` must
+ * be freed either way. */
+struct trace_analysis;
+status experiment_record(experiment *experiment, const json_t *cell, recording wishes,
+                         const char *name, struct trace_analysis *trace, failure *failure);
+
+void experiment_free(experiment *experiment);

@@ -1,0 +1,39 @@
+/* The cells of an experiment: what to run, and what to compare it with.
+ *
+ * A cell is a JSON object, and is stored as such. It has
+ *   model, label   the label is a study's name for the cell, or null;
+ *   options        by name without dashes, and "p.NAME" for a parameter; every value is text;
+ *   baseline       the index of the sequential cell that simulates the same, with the same grain;
+ *   twin           the index of the first cell that must give the same digest. */
+#pragma once
+
+#include <jansson.h>
+
+#include "analysis/sweep/rerun.h"
+
+enum {
+    MOST_CELLS = 10000
+};
+
+/* Starts zeroed. */
+typedef struct plan {
+    json_t *cells;
+    json_t *indices; /* of the cells and their twins, by their text */
+} plan;
+
+/* `axes` holds a list of values for each option. Adds every combination that is new, and its
+ * baseline. It takes `axes` over, and NULL stands for one that there was no memory for. `label` may
+ * be NULL. */
+status plan_add(plan *plan, const char *model, const char *label, json_t *axes, failure *failure);
+void plan_free(plan *plan);
+
+/* NULL if the cell does not set it. */
+const char *cell_option(const json_t *cell, const char *name);
+size_t cell_index(const json_t *cell, const char *which);
+
+/* `lockstep run` for the cell. It must be freed either way. */
+status cell_command(const json_t *cell, rerun *rerun, failure *failure);
+
+/* The JSON library's texts and numbers, with NULL and NaN for what is absent. */
+const char *text_at(const json_t *object, const char *key);
+double number_at(const json_t *object, const char *key);

@@ -1,0 +1,12 @@
+/* results.json: a logbook's heading, with each cell's medians and verdict. docs/experiments.md
+ * lists the keys. */
+#pragma once
+
+#include "analysis/sweep/logbook.h"
+
+/* Cells are rivals if they share a baseline, and the option `group_key` unless that is NULL. NULL
+ * if out of memory. */
+json_t *summarise_logbook(const logbook *logbook, const char *group_key);
+
+/* The median of one of a summarised cell's estimates, such as "speedup"; NaN if it has none. */
+double cell_median(const json_t *cell, const char *figure);

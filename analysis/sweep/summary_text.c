@@ -1,0 +1,102 @@
+#include "analysis/sweep/summary_text.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "analysis/report/table.h"
+#include "analysis/sweep/plan.h"
+#include "core/base/words.h"
+
+cell_name name_cell(const json_t *cell)
+{
+    cell_name name;
+    const char *key = NULL;
+    json_t *value = NULL;
+    snprintf(name.text, sizeof name.text, "%s", text_at(cell, "model"));
+    json_object_foreach(json_object_get(cell, "options"), key, value)
+    {
+        size_t used = strlen(name.text);
+        snprintf(name.text + used, sizeof name.text - used, " %s=%s", key,
+                 json_string_value(value));
+    }
+    return name;
+}
+
+/* For each option, its value if all the cells that have it agree, and otherwise true. NULL if out
+ * of memory. */
+static json_t *survey_options(const json_t *cells)
+{
+    json_t *seen = json_pack("{sb}", "backend", true);
+    for (size_t i = 0; seen != NULL && i < json_array_size(cells); i++) {
+        const char *key = NULL;
+        json_t *value = NULL;
+        json_object_foreach(json_object_get(json_array_get(cells, i), "options"), key, value)
+        {
+            const json_t *earlier = json_object_get(seen, key);
+            json_object_set(seen, key,
+                            earlier == NULL || json_equal(earlier, value) ? value : json_true());
+        }
+    }
+    return seen;
+}
+
+/* With no cell, their names. */
+static void add_varied(table *table, json_t *options, const json_t *cell)
+{
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach(options, key, value)
+    {
+        const char *text = cell != NULL ? cell_option(cell, key) : key;
+        if (json_is_true(value))
+            table_cell(table, text != NULL                  ? text
+                              : strcmp(key, "backend") == 0 ? "(default)"
+                                                            : "-");
+    }
+}
+
+static void add_estimate(table *table, const json_t *estimate, words (*say)(double))
+{
+    char range[2 * sizeof(words) + 8] = "";
+    if (number_at(estimate, "low") < number_at(estimate, "high"))
+        snprintf(range, sizeof range, "(%s to %s)", say(number_at(estimate, "low")).text,
+                 say(number_at(estimate, "high")).text);
+    table_cell(table, json_is_object(estimate) ? say(number_at(estimate, "median")).text : "-");
+    table_cell(table, range);
+}
+
+static const char *remark_on(const json_t *cell)
+{
+    if (!json_is_true(json_object_get(cell, "digest_agrees")))
+        return "ANOTHER DIGEST";
+    if (text_at(cell, "error") != NULL)
+        return "FAILED";
+    return text_at(cell, "verdict") != NULL ? text_at(cell, "verdict") : "";
+}
+
+void print_cells(const json_t *cells, FILE *out)
+{
+    json_t *options = survey_options(cells);
+    table table = table_start("l");
+    double confidence = 1;
+    table_cell(&table, "cell");
+    add_varied(&table, options, NULL);
+    TABLE_ROW(&table, "runs", "time", "", "speedup", "", "verdict");
+    for (size_t i = 0; i < json_array_size(cells); i++) {
+        const json_t *cell = json_array_get(cells, i);
+        table_cell(&table, words_count(i).text);
+        add_varied(&table, options, cell);
+        table_cell(&table, words_count(cell_index(cell, "runs")).text);
+        add_estimate(&table, json_object_get(cell, "wall_seconds"), words_seconds);
+        add_estimate(&table, json_object_get(cell, "speedup"), words_speedup);
+        TABLE_ROW(&table, remark_on(cell));
+        confidence =
+            fmin(confidence, number_at(json_object_get(cell, "wall_seconds"), "confidence"));
+    }
+    table_finish(&table, NULL, out);
+    fprintf(out,
+            "\nMedians, with intervals of at least %.0f %% confidence. A tie is within the noise "
+            "of the quickest.\n",
+            floor(100 * confidence));
+    json_decref(options);
+}

@@ -1,0 +1,14 @@
+/* A summarised experiment as a table. */
+#pragma once
+
+#include <jansson.h>
+#include <stdio.h>
+
+void print_cells(const json_t *cells, FILE *out);
+
+typedef struct cell_name {
+    char text[512];
+} cell_name;
+
+/* Its model and options. */
+cell_name name_cell(const json_t *cell);

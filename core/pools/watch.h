@@ -1,0 +1,14 @@
+/* Looks over a pool's shoulder: times a sample of its calls, and follows who frees whose blocks.
+ * That slows every call down, so it is done only on request. */
+#pragma once
+
+#include "core/pools/pool.h"
+#include "probes/records.h"
+#include "probes/stopwatch.h"
+
+/* Call it for one client at a time, before its first allocation. `thread` counts within the
+ * process. False if out of memory. Free `client->watch` when done. */
+bool pool_watch_start(pool_client *client, uint32_t thread, const stopwatch *clock);
+
+/* The process's peak is in the record of thread 0, which must be the last to end. */
+pool_watch_record pool_watch_conclude(const pool_client *client);
