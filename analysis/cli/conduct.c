@@ -24,8 +24,7 @@ enum {
 };
 
 /* Builds the cell's model, so that a bad parameter is refused before anything runs. The first with
- * a grain sets
- * `*calibration`. */
+ * a grain sets `*calibration`. */
 static status check_cell(const json_t *cell, bool warns, uint64_t *calibration, failure *failure)
 {
     rerun rerun = {0};
@@ -132,7 +131,7 @@ static status write_files(const logbook *logbook, const json_t *summary, failure
     if (status == STATUS_OK)
         status =
             page_finish(&page,
-                        json_dumpf(summary, page.data, JSON_COMPACT | JSON_REAL_PRECISION(5)) == 0
+                        json_dumpf(summary, page.data, JSON_COMPACT | JSON_REAL_PRECISION(9)) == 0
                             ? STATUS_OK
                             : out_of_memory(failure),
                         PAGE_EXPERIMENT, file.stream, failure);

@@ -65,11 +65,12 @@ const whiskers = {
  */
 function bars(title, format, rows) {
     const shade = (row) => colour(row.verdict === "slower" ? "grey" : "sky");
+    const scale = axis(title, format, { min: 0, suggestedMax: Math.max(...rows.map((row) => row.high ?? row.median)), ticks: { maxTicksLimit: 4, autoSkipPadding: 12 } });
     return [chart(title, {
         type: "bar", plugins: [whiskers],
         data: { labels: rows.map((row) => row.name), datasets: [{ backgroundColor: rows.map(shade), maxBarThickness: 16, data: rows.map((row) => ({ x: row.median, y: row.name, ...row })) }] },
         options: { indexAxis: "y", interaction: { mode: "nearest", axis: "y", intersect: false },
-            scales: { x: axis(title, format, { min: 0, suggestedMax: Math.max(...rows.map((row) => row.high ?? row.median)) }), y: { grid: { display: false }, ticks: { autoSkip: false } } },
+            scales: { x: scale, y: { grid: { display: false }, ticks: { autoSkip: false } } },
             plugins: { legend: { display: false }, tooltip: { callbacks: { label: ({ raw }) => `${withInterval(raw, format)}${raw.verdict ? `, ${raw.verdict}` : ""}` } } } },
     }, 64 + 20 * rows.length), legend([["the fastest, or within the noise of it", "sky"], ["clearly slower", "grey"]])];
 }
@@ -89,7 +90,7 @@ function speedupCurves(title, lines, most) {
     return chart(`Speedup against ${title}`, {
         type: "line", data: { datasets }, plugins: [whiskers],
         options: { interaction: { mode: "nearest", axis: "x", intersect: false },
-            scales: { y: axis("speedup", asNumber, { min: 0, suggestedMax: most }),
+            scales: { y: axis("speedup", asNumber, { min: 0, suggestedMax: Math.max(most ?? 0, ...lines.flatMap((line) => line.points.map((point) => point.high ?? 0))) }),
                 x: axis(title, asNumber, { type: places[0] > 0 ? "logarithmic" : "linear", min: places[0], max: places.at(-1), afterBuildTicks: (scale) => { scale.ticks = places.map((value) => ({ value })); } }) },
             plugins: { tooltip: { callbacks: { title: ([item]) => `${title}: ${item.raw.x}`, label: ({ raw, dataset }) => `${dataset.label}: ${withInterval(raw, asSpeedup)}${raw.predicted ? ", predicted" : ""}` } } } },
     }, 280);
@@ -178,10 +179,10 @@ function poolTable(flow) {
     const watched = (title, key, format) => ({ title, value: (cell) => cell.analysis?.pool.watched?.[key], format });
     return table([{ title: "backend", value: (cell) => cell.options.backend }, { title: "pool", value: (cell) => cell.options.pool },
         { title: "per event", value: (cell) => cell.wall_seconds.median / cell.events, format: asSeconds }, { title: "hit rate", value: (cell) => cell.analysis?.pool.hit_rate, format: asHitRate },
-        watched("a hit", "hit_seconds", asSeconds), watched("a miss", "miss_seconds", asSeconds), watched("any allocation", "allocation_seconds", asSeconds), watched("a free", "free_seconds", asSeconds),
-        watched("remote frees", "remote_free_share", asPercent), watched("lock waits", "lock_waits", asNumber), watched("held", "peak_held_bytes", asBytes), watched("in use", "peak_in_use_bytes", asBytes),
-        { title: "page faults", value: (cell) => cell.analysis?.kernel?.minor_faults, format: asNumber },
-        { title: "cache misses per event", value: (cell) => cell.analysis?.counters["cache-misses"]?.per_event, format: asNumber }], flow);
+        watched("a hit", "hit_seconds", asSeconds), watched("a miss", "miss_seconds", asSeconds), watched("either", "allocation_seconds", asSeconds), watched("a free", "free_seconds", asSeconds),
+        watched("remote", "remote_free_share", asPercent), watched("lock waits", "lock_waits", asNumber), watched("held", "peak_held_bytes", asBytes), watched("in use", "peak_in_use_bytes", asBytes),
+        { title: "faults", value: (cell) => cell.analysis?.kernel?.minor_faults, format: asNumber },
+        { title: "cache misses", value: (cell) => cell.analysis?.counters["cache-misses"]?.per_event, format: asNumber }], flow);
 }
 
 function presentPools() {
@@ -195,7 +196,7 @@ function presentPools() {
         const charts = panels(...grouped(flow, (cell) => cell.options.backend).map((group) => card(group[0].options.backend,
             ...bars("wall time per event", asSeconds, group.map((cell) => ({ name: nameOf(cell, varied(group).filter((name) => name !== "backend")), verdict: cell.verdict, ...perEvent(cell) }))))));
         charts.style.setProperty("--least", "280px");
-        addSection(flow[0].label ?? flow[0].model, "The times are of unrecorded runs. The rest is from a trace; what an outside allocator or this machine hides is unknown.", charts, panels(card("", poolTable(flow))));
+        addSection(flow[0].label ?? flow[0].model, "The times are of unrecorded runs. The rest is from a trace: the cost of calls, remote frees, page faults, and cache misses per event. What an outside allocator or this machine hides is unknown.", charts, panels(card("", poolTable(flow))));
     }
 }
 
