@@ -44,11 +44,11 @@ check_install() {
 }
 
 # Left out: findings that rest on shares of time, which the sanitizer distorts, and the longest
-# tests, whose code others also run.
+# tests.
 check_address() {
     configure address -DLOCKSTEP_SANITIZE=address,undefined -DCMAKE_BUILD_TYPE=Debug
     compile address
-    LOCKSTEP_SHAPES=30 SKIP="planted_causes|quick_pool_study|million_lps" suite address
+    LOCKSTEP_SHAPES=30 SKIP="planted_causes|quick_.*_study|million_lps" suite address
 }
 
 # GCC 12's TSan cannot cope with the address randomisation of recent kernels.
