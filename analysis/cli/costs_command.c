@@ -57,15 +57,14 @@ static status measure_as_group(const backend *backend, uint32_t workers, bool js
         return launch(backend, workers, json, failure);
     backend_costs costs;
     uint32_t process = 0;
-    cpu_set_t cpus = machine_cpus();
+    uint32_t cpus = machine_cpu_count();
     settings how = settings_default();
     how.backend = &backend->choice;
     how.workers = workers;
     TRY(costs_measure(&how, &costs, &process, failure));
-    return process == 0
-               ? print_costs(&(cost_table){&costs, 1, 1, (uint32_t)fmax(CPU_COUNT(&cpus), workers)},
-                             json, failure)
-               : STATUS_OK;
+    return process == 0 ? print_costs(&(cost_table){&costs, 1, 1, (uint32_t)fmax(cpus, workers)},
+                                      json, failure)
+                        : STATUS_OK;
 }
 
 static int measure(arguments *arguments, failure *failure)

@@ -114,8 +114,7 @@ static int record_run(arguments *arguments, failure *failure)
         return reject(failure, "the program is missing after --");
     if (arguments->operands.count > 0 || arguments->forwarded.count > 0)
         return reject(failure, "a program after -- brings its own model and options");
-    cpu_set_t cpus = machine_cpus();
-    return record_words(arguments, arguments->program, (uint32_t)CPU_COUNT(&cpus), failure);
+    return record_words(arguments, arguments->program, machine_cpu_count(), failure);
 }
 
 static const option options[] = {

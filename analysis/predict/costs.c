@@ -195,8 +195,7 @@ status cost_table_measure(cost_table *table, const settings *how, failure *failu
 {
     const backend *backend = settings_backend(how);
     uint32_t workers = how->workers;
-    cpu_set_t cpus = machine_cpus();
-    table->cpus = (uint32_t)CPU_COUNT(&cpus);
+    table->cpus = machine_cpu_count();
     backend_costs costs;
     for (size_t i = 0; i < table->count; i++) {
         if (table->rows[i].backend == backend && table->rows[i].workers == workers)

@@ -42,12 +42,6 @@ static words label_of(const struct curve *curve)
     return label;
 }
 
-static uint32_t count_cpus(void)
-{
-    cpu_set_t cpus = machine_cpus();
-    return (uint32_t)CPU_COUNT(&cpus);
-}
-
 /* Graph 1 is on the paper's four processors, if there are so many. */
 static uint32_t grain_workers(uint32_t cpus)
 {
@@ -73,7 +67,7 @@ static status plan_paper(const study_request *request, experiment *experiment, j
                          failure *failure)
 {
     (void)notes;
-    uint32_t cpus = count_cpus();
+    uint32_t cpus = machine_cpu_count();
     for (size_t grain = 0; grain < COUNT_OF(grains); grain += request->is_quick ? 3 : 1) {
         for (const struct curve *curve = curves; curve < curves + COUNT_OF(curves); curve++)
             TRY(add_point(experiment, request, curve, grains[grain], grain_workers(cpus), failure));

@@ -187,13 +187,12 @@ status experiment_record(experiment *experiment, const json_t *cell, recording w
     snprintf(relative, sizeof relative, "traces/%s", name);
     file_path folder = logbook_path(&experiment->logbook, relative);
     const char *workers = cell_option(cell, "workers");
-    cpu_set_t cpus = machine_cpus();
     rerun rerun = {0};
     remove_folder(folder.text);
     status status = command_of(experiment, cell, &rerun, failure);
     wishes.folder = folder.text;
     wishes.command = rerun.command;
-    wishes.processes = (uint32_t)(workers != NULL ? strtod(workers, NULL) : CPU_COUNT(&cpus));
+    wishes.processes = (uint32_t)(workers != NULL ? strtod(workers, NULL) : machine_cpu_count());
     wishes.interrupt = experiment->interrupt;
     wishes.is_silent = true;
     wishes.daemon = &experiment->daemon;

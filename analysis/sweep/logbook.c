@@ -26,12 +26,11 @@ json_t *describe_machine(void)
 {
     char processor[256];
     struct utsname system = {0};
-    cpu_set_t cpus = machine_cpus();
     machine_read_fact("/proc/cpuinfo", "model name", processor, sizeof processor);
     uname(&system);
     return JSON_OBJECT(
         {"processor", json_text(processor[0] != '\0' ? processor : system.machine)},
-        {"cpus", json_integer(CPU_COUNT(&cpus))},
+        {"cpus", json_integer(machine_cpu_count())},
         {"memory_bytes", json_integer((json_int_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE))},
         {"kernel", json_text(system.release)}, {"compiler", json_string(__VERSION__)});
 }

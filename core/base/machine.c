@@ -13,6 +13,12 @@ cpu_set_t machine_cpus(void)
     return cpus;
 }
 
+uint32_t machine_cpu_count(void)
+{
+    cpu_set_t cpus = machine_cpus();
+    return (uint32_t)CPU_COUNT(&cpus);
+}
+
 void machine_describe_cpus(const cpu_set_t *cpus, char *text, size_t size)
 {
     text[0] = '\0';

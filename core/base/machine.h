@@ -7,6 +7,7 @@
 
 /* The CPUs in the calling thread's affinity mask. Never empty. */
 cpu_set_t machine_cpus(void);
+uint32_t machine_cpu_count(void);
 
 /* Writes a set as taskset does, such as "0-3,8". */
 void machine_describe_cpus(const cpu_set_t *cpus, char *text, size_t size);
