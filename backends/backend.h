@@ -27,8 +27,9 @@ typedef struct process_group {
     status (*agree)(status mine, const event_key *at, failure *failure);
     /* Turns every process's share of the outcome into the whole. */
     void (*combine)(outcome *outcome);
-    /* Moves every process's log lines to the first one's log. `log` may be NULL. */
-    void (*gather_log)(model_log *log);
+    /* Moves every process's log lines from before `gst` to the first one's log. `log` may be NULL.
+     */
+    void (*gather_log)(model_log *log, moment gst);
     /* Leaves the group for good. It also happens when the process exits with status 0. */
     void (*leave)(void);
 } process_group;
@@ -39,7 +40,8 @@ typedef struct backend {
     const protocol *own_protocol;
     uint32_t clusters_per_worker; /* unless --threshold says otherwise */
     uint32_t most_clusters;
-    bool thread_per_cluster; /* with --threshold, each cluster gets a kernel thread */
+    bool thread_per_cluster;  /* with --threshold, each cluster gets a kernel thread */
+    bool can_be_asynchronous; /* with a protocol that can */
     const process_group *processes;
     /* Runs steps from `simulation->opening` until one says stop. */
     status (*run)(simulation *simulation, failure *failure);

@@ -53,3 +53,26 @@ void barrier_arrive(barrier *barrier, const worker *worker, uint64_t number, uin
     }
     announce(barrier, simulation_next_step(barrier->simulation, number, report));
 }
+
+typedef struct either {
+    const barrier *barrier;
+    uint64_t done;
+    condition *has_work;
+    void *subject;
+} either;
+
+static bool has_step_or_work(void *subject)
+{
+    const either *either = subject;
+    return barrier_announced(either->barrier) > either->done || either->has_work(either->subject);
+}
+
+void barrier_wait_or_work(barrier *barrier, worker *worker, uint64_t done, condition *has_work,
+                          void *subject)
+{
+    either either = {barrier, done, has_work, subject};
+    if (has_step_or_work(&either))
+        return;
+    probe_barrier_wait(&worker->probe);
+    doorbell_wait(&barrier->bell, worker->index, has_step_or_work, &either);
+}

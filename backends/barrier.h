@@ -1,5 +1,9 @@
 /* The end of a lock-step in shared memory: a counting barrier that also reduces the reports. The
- * last to arrive does the job of the paper's master thread, and announces the next step. */
+ * last to arrive does the job of the paper's master thread, and announces the next step.
+ *
+ * Arriving does not wait. In an asynchronous run the parties go on simulating, and the steps are
+ * rounds of Fujimoto and Hybinette's GVT algorithm: a cluster reads its mail after it has seen the
+ * announcement, and reports its queue and all that it has mailed since its last report. */
 #pragma once
 
 #include "backends/wait.h"
@@ -27,7 +31,8 @@ typedef struct barrier {
 bool barrier_init(barrier *barrier, simulation *simulation, uint32_t parties);
 void barrier_free(barrier *barrier);
 
-/* Says that `count` parties have done step `number`, on the worker's thread. It does not wait. */
+/* Says that `count` parties have done step `number`, on the worker's thread. It does not wait. If
+ * the worker arrives again in one step, the report must cover its earlier parties too. */
 void barrier_arrive(barrier *barrier, const worker *worker, uint64_t number, uint32_t count,
                     report report);
 
@@ -36,6 +41,15 @@ static inline uint64_t barrier_wait(barrier *barrier, const worker *worker, uint
 {
     return doorbell_wait_above(&barrier->bell, worker->index, &barrier->announced, done);
 }
+
+static inline uint64_t barrier_announced(const barrier *barrier)
+{
+    return atomic_load(&barrier->announced);
+}
+
+/* For an asynchronous run: waits until a step after number `done` is announced, or `has_work`. */
+void barrier_wait_or_work(barrier *barrier, worker *worker, uint64_t done, condition *has_work,
+                          void *subject);
 
 /* Only a party that has yet to arrive may read the step, since it changes once all have. */
 static inline step barrier_step(const barrier *barrier)

@@ -29,9 +29,12 @@ static uint32_t small_clusters_per_worker(const network *network, uint32_t worke
 static void choose_clusters(const run *run, mapping_request *request)
 {
     const backend *backend = settings_backend(&run->settings);
-    bool flows = ((const protocol *)run->settings.protocol)->flows_within_clusters;
+    const protocol *protocol = (const struct protocol *)run->settings.protocol;
+    bool flows = protocol->flows_within_clusters;
     uint32_t most = least(run->network.lp_count, backend->most_clusters);
     uint64_t workers = request->workers;
+    if (protocol->resume != NULL && !isinf(run->network.any_lookahead))
+        most = least(workers, most); /* each would have to keep all the others informed */
     bool stealing_pays =
         !flows || (network_mean_grain(&run->network, run->settings.grain_ns) >= COARSE_GRAIN_NS &&
                    workers > 1);
@@ -60,8 +63,10 @@ static status obey_threshold(const run *run, mapping_request *request, failure *
 static status map_clusters(run *run, failure *failure)
 {
     const backend *backend = settings_backend(&run->settings);
+    const protocol *protocol = (const struct protocol *)run->settings.protocol;
     mapping_request request = {.network = &run->network,
                                .workers = run->layout.workers,
+                               .may_cut_cycles = protocol_is_optimistic(protocol),
                                .file = run->settings.mapping_file};
     if (run->settings.threshold > 0)
         TRY(obey_threshold(run, &request, failure));
@@ -72,7 +77,9 @@ static status map_clusters(run *run, failure *failure)
     if (run->layout.clusters > backend->most_clusters)
         return reject(failure, "the mapping has %u clusters, but %s runs at most %u",
                       run->layout.clusters, backend->choice.name, backend->most_clusters);
-    return STATUS_OK;
+    run->layout.is_asynchronous = backend->can_be_asynchronous && protocol->resume != NULL;
+    return protocol->check != NULL ? protocol->check(&run->network, run->layout.clusters, failure)
+                                   : STATUS_OK;
 }
 
 /* With more threads than workers, only a smaller CPU set keeps the run to its workers. It starts at

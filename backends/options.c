@@ -6,7 +6,9 @@
 
 #include "backends/backend.h"
 #include "backends/wait.h"
+#include "core/base/number.h"
 #include "core/protocols/protocols.h"
+#include "core/protocols/time_warp/cancellations.h"
 
 settings settings_default(void)
 {
@@ -15,6 +17,8 @@ settings settings_default(void)
                       .pool = pool_strategies[0],
                       .mapping = mappers[0],
                       .wait = wait_policies[0],
+                      .cancellation = cancellations[0],
+                      .optimism = -1,
                       .seed = 1,
                       .end = -1};
 }
@@ -49,6 +53,24 @@ static status choose_mapping(void *target, const char *value, failure *failure)
     return STATUS_OK;
 }
 
+static status choose_save_interval(void *target, const char *value, failure *failure)
+{
+    uint64_t events = 0;
+    if (strcmp(value, "auto") != 0)
+        TRY(parse_whole("--save-every", value, 1, MOST_SAVE_EVERY, &events, failure));
+    ((settings *)target)->save_every = (uint32_t)events;
+    return STATUS_OK;
+}
+
+static status choose_optimism(void *target, const char *value, failure *failure)
+{
+    settings *settings = target;
+    settings->optimism = -1;
+    return strcmp(value, "auto") != 0
+               ? parse_real("--optimism", value, 0, INFINITY, &settings->optimism, failure)
+               : STATUS_OK;
+}
+
 #define AT(member) .offset = offsetof(settings, member)
 
 const option settings_options[] = {
@@ -61,7 +83,13 @@ const option settings_options[] = {
     {"--seed", NULL, "N", "the random seed (default: 1)", OPTION_WHOLE, AT(seed),
      .most = INT64_MAX},
     {"--backend", NULL, "NAME", "who runs the steps", OPTION_CHOICE, AT(backend), backends},
-    {"--protocol", NULL, "NAME", "what a step may do", OPTION_CHOICE, AT(protocol), protocols},
+    {"--protocol", NULL, "NAME", "how LPs keep in order", OPTION_CHOICE, AT(protocol), protocols},
+    {"--optimism", NULL, "T", "time-warp: run at most this far beyond GST (default: auto)",
+     OPTION_SPECIAL, .special = choose_optimism},
+    {"--save-every", NULL, "N", "time-warp: save an LP's state every N events (default: auto)",
+     OPTION_SPECIAL, .special = choose_save_interval},
+    {"--cancellation", NULL, "NAME", "time-warp: when an undone event's sends are cancelled",
+     OPTION_CHOICE, AT(cancellation), cancellations},
     {"--workers", NULL, "N", "processors to use (default: all in the affinity mask)", OPTION_COUNT,
      AT(workers), .least = 1, .most = MOST_WORKERS},
     {"--threshold", NULL, "N", "LPs per thread or leaf task (default: the backend's choice)",

@@ -168,7 +168,7 @@ status run_execute(run *run, monitor *monitor, failure *failure)
     if (status == STATUS_OK)
         status = simulate(run, simulation, failure);
     if (run->settings.log_sink != NULL && joined_group(run) != NULL)
-        joined_group(run)->gather_log(simulation != NULL ? &simulation->log : NULL);
+        joined_group(run)->gather_log(simulation != NULL ? &simulation->log : NULL, MOMENT_NEVER);
     if (run->settings.log_sink != NULL && simulation != NULL)
         log_release(&simulation->log, &run->network, MOMENT_NEVER);
     simulation_destroy(simulation);

@@ -73,9 +73,12 @@ typedef struct traced_event {
     uint32_t pool_misses;
     uint64_t cost_ns;
     uint32_t first_send; /* the serial of its first send */
+    uint32_t depth;      /* only in LONG_FORM, and 0 unless the run is optimistic */
     event_form form;
     bool is_cancelled; /* a timer that did not go off, and so no event */
 } traced_event;
+
+#define MOST_EVENT_NS ((UINT64_C(1) << 44) - 1)
 
 /* Takes the shortest form that will do, unless `form` is LONG_FORM. */
 static inline event_form event_pack(const traced_event *event, uint64_t *words)
@@ -102,7 +105,8 @@ static inline event_form event_pack(const traced_event *event, uint64_t *words)
     words[1] |= UINT64_C(1) << 60;
     words[3] = event->type | (uint64_t)event->pool_misses << 32;
     words[4] = event->first_send | (uint64_t)event->sends << 32;
-    words[5] = event->cost_ns;
+    words[5] = (event->cost_ns < MOST_EVENT_NS ? event->cost_ns : MOST_EVENT_NS) |
+               (uint64_t)event->depth << 44;
     return LONG_FORM;
 }
 
@@ -142,7 +146,8 @@ static inline bool event_unpack(const uint64_t *words, size_t count, traced_even
         event->pool_misses = (uint32_t)(words[3] >> 32);
         event->first_send = (uint32_t)words[4];
         event->sends = (uint32_t)(words[4] >> 32);
-        event->cost_ns = words[5];
+        event->cost_ns = words[5] & MOST_EVENT_NS;
+        event->depth = bit_field(words[5], 44, 20);
     }
     return true;
 }

@@ -2,26 +2,13 @@
 
 #include <stdlib.h>
 
+#include "probes/emit.h"
 #include "probes/time_range.h"
 #include "probes/usage.h"
 
-#if LOCKSTEP_PROBES
-#include "probes/tracepoints.h"
-#define ENABLED(name) lttng_ust_tracepoint_enabled(lockstep, name)
-#define TRACEPOINT(name, run, contents) lttng_ust_tracepoint(lockstep, name, run, contents)
-#else
-#define ENABLED(name) false
-#define TRACEPOINT(name, run, contents) (void)(contents)
-#endif
-
-/* Counted even if the user left this tracepoint out, so that the reader notices the gap. */
-#define EMIT(probe, name, contents)                                                                \
-    do {                                                                                           \
-        if (probe_on(probe)) {                                                                     \
-            (probe)->emitted++;                                                                    \
-            TRACEPOINT(name, (probe)->run->id, contents);                                          \
-        }                                                                                          \
-    } while (0)
+enum {
+    PROTOCOL_SPAN_NS = 500000 /* the least time between a thread's records of the protocol */
+};
 
 bool probe_recording(void)
 {
@@ -78,13 +65,17 @@ bool probe_init(probe *probe, const probe_run *run, uint32_t thread)
     probe->spawn_costs = calloc(SPAWN_KIND_COUNT, sizeof *probe->spawn_costs);
     if (run->level > LEVEL_STEP)
         probe->words = calloc(PROBE_WORDS, sizeof *probe->words);
-    return probe->spawn_costs != NULL && (run->level == LEVEL_STEP || probe->words != NULL);
+    if (run->counts_protocol)
+        probe->rollbacks = calloc(3, sizeof *probe->rollbacks);
+    return probe->spawn_costs != NULL && (run->level == LEVEL_STEP || probe->words != NULL) &&
+           (!run->counts_protocol || probe->rollbacks != NULL);
 }
 
 void probe_free(probe *probe)
 {
     free(probe->spawn_costs);
     free(probe->words);
+    free(probe->rollbacks);
 }
 
 void probe_run_config(probe *probe, const run_config_record *record)
@@ -155,11 +146,6 @@ uint64_t probe_change_phase(probe *probe, phase next)
     if (next == PHASE_WORK)
         probe_skip_lap(probe);
     return lasted;
-}
-
-static uint64_t less_clock_overhead(const probe *probe, uint64_t span)
-{
-    return span > probe->run->clock_overhead ? span - probe->run->clock_overhead : 0;
 }
 
 static void emit_spawn_costs(probe *probe, spawn_kind kind)
@@ -245,6 +231,8 @@ void probe_thread_end(probe *probe, uint64_t pool_miss_ns)
     probe_change_phase(probe, PHASE_TRACING);
     for (spawn_kind kind = 0; kind < SPAWN_KIND_COUNT; kind++)
         emit_spawn_costs(probe, kind);
+    if (probe->run->counts_protocol)
+        probe_emit_protocol(probe);
     thread_usage_record usage = usage_since(&probe->usage_before);
     usage.thread = probe->span.thread;
     usage.pool_miss_ns = pool_miss_ns;
@@ -266,6 +254,8 @@ void probe_step(probe *probe, uint64_t step, double gst)
     if (probe->word_count > 0)
         emit_words(probe);
     emit_rises(probe);
+    if (probe->run->counts_protocol && probe->since - probe->protocol_since >= PROTOCOL_SPAN_NS)
+        probe_emit_protocol(probe);
     EMIT(probe, step, span);
     *span = (step_record){.thread = span->thread, .worker = span->worker, .step = step, .gst = gst};
 }

@@ -30,6 +30,7 @@ typedef struct probe_run {
     double from; /* the simulated time that the deeper levels cover */
     double to;
     bool watches_pool;
+    bool counts_protocol; /* set by the caller, before it makes the probes */
     stopwatch watch;
     counter_plan counters;
 } probe_run;
@@ -53,6 +54,11 @@ typedef struct probe {
     counter_sets *counters;
     uint64_t rises[PHASE_COUNT * MOST_COUNTERS]; /* since the last step */
     thread_usage_record usage_before;
+    protocol_span_record protocol; /* protocols add their counts to it, traced or not */
+    uint64_t protocol_emitted[PROTOCOL_COUNTS];
+    uint64_t protocol_since;
+    uint64_t (*rollbacks)[PROBE_BATCH]; /* culprits, victims and lengths */
+    uint32_t rollback_count;
 } probe;
 
 /* Decides which events of one cluster are timed, so that timing costs about 2 % at any grain. */
@@ -129,6 +135,54 @@ static inline void probe_spawn_end(probe *probe, spawn_kind kind)
 {
     if (probe_on(probe))
         probe_record_spawn(probe, kind);
+}
+
+/* The protocols that can run asynchronously. */
+
+void probe_protocol_config(probe *probe, const protocol_config_record *record);
+void probe_channels(probe *probe, const channels_record *record);
+void probe_record_rollback(probe *probe, uint32_t culprit, uint32_t victim, uint64_t length);
+
+static inline void probe_count(probe *probe, protocol_count what, uint64_t count)
+{
+    probe->protocol.counts[what] += count;
+}
+
+/* Adds all that the probe has counted to `totals`. */
+void probe_add_protocol_counts(const probe *probe, uint64_t *totals);
+
+/* LP `culprit` has sent something that made LP `victim` undo `length` events. */
+static inline void probe_rollback(probe *probe, uint32_t culprit, uint32_t victim, uint64_t length)
+{
+    probe_count(probe, ROLLBACKS, 1);
+    probe_count(probe, UNDONE_EVENTS, length);
+    if (probe_on(probe))
+        probe_record_rollback(probe, culprit, victim, length);
+}
+
+/* How far a cluster is ahead of GST, and may be, in simulated time. */
+static inline void probe_lag(probe *probe, double lag, double window)
+{
+    probe->protocol.samples++;
+    probe->protocol.lag_sum += lag;
+    probe->protocol.lag_max = lag > probe->protocol.lag_max ? lag : probe->protocol.lag_max;
+    probe->protocol.window_sum += window;
+}
+
+/* Times a chore within PHASE_WORK, which stands for `weight` such. With a weight of 1, it is
+ * also kept out of the next event's cost. */
+static inline uint64_t probe_chore_begin(const probe *probe)
+{
+    return probe_on(probe) ? clock_read(probe->run->clock) : 0;
+}
+
+void probe_record_chore(probe *probe, protocol_count what, uint64_t began, uint64_t weight);
+
+static inline void probe_chore_end(probe *probe, protocol_count what, uint64_t began,
+                                   uint64_t weight)
+{
+    if (probe_on(probe))
+        probe_record_chore(probe, what, began, weight);
 }
 
 /* The levels `lp` and `event`. */

@@ -50,7 +50,7 @@ typedef struct pairs_record {
     uint32_t count;
     const uint64_t *from;
     const uint64_t *to;
-    const uint64_t *values; /* a lookahead's bits, or a number of events */
+    const uint64_t *values; /* a lookahead's bits, or a number of events sent or undone */
 } pairs_record;
 
 /* Stints or events, packed; or the counters' rises, phase after phase. */
@@ -137,6 +137,56 @@ typedef struct lp_load_record {
     const uint64_t *sampled_ns;
     const uint64_t *longest_ns;
 } lp_load_record;
+
+/* The next three are for the protocols that can run asynchronously. */
+
+typedef struct protocol_config_record {
+    uint32_t asynchronous;
+    uint32_t optimistic; /* the rest means something only if this is 1 */
+    uint32_t save_every; /* 0 if it is tuned */
+    const char *cancellation;
+    double optimism; /* negative if it is tuned */
+} protocol_config_record;
+
+typedef enum protocol_count {
+    NULL_MESSAGES,
+    RECOVERIES,
+    ROLLBACKS,
+    UNDONE_EVENTS,
+    CANCELLED_EVENTS,
+    ANTI_MESSAGES, /* the cancellations that went to another cluster */
+    LAZY_HITS,
+    COASTED_EVENTS,
+    SAVED_STATES,
+    SAVED_BYTES,
+    SAVING_NS, /* these three are parts of PHASE_WORK */
+    FOSSIL_NS,
+    ROLLBACK_NS,
+    PROTOCOL_COUNTS
+} protocol_count;
+
+/* What one thread counted since its previous such record. */
+typedef struct protocol_span_record {
+    uint32_t worker;
+    uint64_t counts[PROTOCOL_COUNTS];
+    uint64_t samples; /* of the next three, one for each cluster and step */
+    double lag_sum;
+    double lag_max;
+    double window_sum;
+} protocol_span_record;
+
+/* The channels into one cluster, since their previous record. The arrays run in parallel. */
+typedef struct channels_record {
+    uint32_t cluster;
+    uint32_t count;
+    const uint64_t *source;
+    const uint64_t *from; /* the LPs at the ends of its shortest link, or ANY_LP */
+    const uint64_t *to;
+    const uint64_t *null_messages;
+    const uint64_t *blocked_ns;
+} channels_record;
+
+#define ANY_LP UINT32_MAX
 
 typedef struct run_end_record {
     uint32_t process;

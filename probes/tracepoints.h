@@ -200,6 +200,53 @@ LTTNG_UST_TRACEPOINT_EVENT_INSTANCE(lockstep, pairs, lockstep, links,
 LTTNG_UST_TRACEPOINT_EVENT_INSTANCE(lockstep, pairs, lockstep, traffic,
     LTTNG_UST_TP_ARGS(uint32_t, run, const pairs_record *, record))
 
+LTTNG_UST_TRACEPOINT_EVENT_INSTANCE(lockstep, pairs, lockstep, rollbacks,
+    LTTNG_UST_TP_ARGS(uint32_t, run, const pairs_record *, record))
+
+LTTNG_UST_TRACEPOINT_EVENT(lockstep, protocol_config,
+    LTTNG_UST_TP_ARGS(uint32_t, run, const protocol_config_record *, record),
+    LTTNG_UST_TP_FIELDS(
+        lttng_ust_field_integer_hex(uint32_t, run, run)
+        lttng_ust_field_integer(uint32_t, asynchronous, record->asynchronous)
+        lttng_ust_field_integer(uint32_t, optimistic, record->optimistic)
+        lttng_ust_field_integer(uint32_t, save_every, record->save_every)
+        lttng_ust_field_string(cancellation, record->cancellation)
+        lttng_ust_field_float(double, optimism, record->optimism)))
+
+LTTNG_UST_TRACEPOINT_EVENT(lockstep, protocol_span,
+    LTTNG_UST_TP_ARGS(uint32_t, run, const protocol_span_record *, record),
+    LTTNG_UST_TP_FIELDS(
+        lttng_ust_field_integer_hex(uint32_t, run, run)
+        lttng_ust_field_integer(uint16_t, worker, record->worker)
+        lttng_ust_field_integer(uint64_t, null_messages, record->counts[NULL_MESSAGES])
+        lttng_ust_field_integer(uint64_t, recoveries, record->counts[RECOVERIES])
+        lttng_ust_field_integer(uint64_t, rollbacks, record->counts[ROLLBACKS])
+        lttng_ust_field_integer(uint64_t, undone_events, record->counts[UNDONE_EVENTS])
+        lttng_ust_field_integer(uint64_t, cancelled_events, record->counts[CANCELLED_EVENTS])
+        lttng_ust_field_integer(uint64_t, anti_messages, record->counts[ANTI_MESSAGES])
+        lttng_ust_field_integer(uint64_t, lazy_hits, record->counts[LAZY_HITS])
+        lttng_ust_field_integer(uint64_t, coasted_events, record->counts[COASTED_EVENTS])
+        lttng_ust_field_integer(uint64_t, saved_states, record->counts[SAVED_STATES])
+        lttng_ust_field_integer(uint64_t, saved_bytes, record->counts[SAVED_BYTES])
+        lttng_ust_field_integer(uint64_t, saving_ns, record->counts[SAVING_NS])
+        lttng_ust_field_integer(uint64_t, fossil_ns, record->counts[FOSSIL_NS])
+        lttng_ust_field_integer(uint64_t, rollback_ns, record->counts[ROLLBACK_NS])
+        lttng_ust_field_integer(uint64_t, samples, record->samples)
+        lttng_ust_field_float(double, lag_sum, record->lag_sum)
+        lttng_ust_field_float(double, lag_max, record->lag_max)
+        lttng_ust_field_float(double, window_sum, record->window_sum)))
+
+LTTNG_UST_TRACEPOINT_EVENT(lockstep, channels,
+    LTTNG_UST_TP_ARGS(uint32_t, run, const channels_record *, record),
+    LTTNG_UST_TP_FIELDS(
+        lttng_ust_field_integer_hex(uint32_t, run, run)
+        lttng_ust_field_integer(uint32_t, cluster, record->cluster)
+        lttng_ust_field_sequence(uint64_t, source, record->source, uint32_t, record->count)
+        lttng_ust_field_sequence(uint64_t, from, record->from, uint32_t, record->count)
+        lttng_ust_field_sequence(uint64_t, to, record->to, uint32_t, record->count)
+        lttng_ust_field_sequence(uint64_t, null_messages, record->null_messages, uint32_t, record->count)
+        lttng_ust_field_sequence(uint64_t, blocked_ns, record->blocked_ns, uint32_t, record->count)))
+
 /* NOTICE is the level step, INFO adds lp, and DEBUG adds event. */
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, run_config, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, run_detail, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
@@ -212,6 +259,10 @@ LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, counters, LTTNG_UST_TRACEPOINT_LOGLEVEL_
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, thread_usage, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, pool_watch, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, lp_load, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, protocol_config, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, protocol_span, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, channels, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, rollbacks, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, run_end, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, links, LTTNG_UST_TRACEPOINT_LOGLEVEL_INFO)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, traffic, LTTNG_UST_TRACEPOINT_LOGLEVEL_INFO)

@@ -117,7 +117,7 @@ static const option options[] = {
      AT(worker_list)},
     {"--backend", NULL, "A,B", "the backends (default: all the parallel ones)", OPTION_TEXT,
      AT(backend_list)},
-    {"--protocol", NULL, "NAME", "default: the recorded one, or window after sequential",
+    {"--protocol", NULL, "NAME", "default: the recorded one, if it can be replayed, or window",
      OPTION_CHOICE, AT(protocol), protocols},
     {"--mapping", NULL, "NAME|FILE", "as for run (default: auto)", OPTION_TEXT, AT(mapping)},
     COSTS_OPTION,

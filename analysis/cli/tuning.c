@@ -2,6 +2,7 @@
 
 #include "analysis/report/table.h"
 #include "core/base/words.h"
+#include "probes/protocol_counts.h"
 
 typedef struct cut {
     uint64_t links;
@@ -40,6 +41,32 @@ static void print_link(const network *network, const link_finding *finding, FILE
     fprintf(out, " (lookahead %g", finding->lookahead);
 }
 
+static const protocol *protocol_of(const run *run)
+{
+    return (const protocol *)run->settings.protocol;
+}
+
+static void print_protocol_counts(const run *run, FILE *out)
+{
+    const uint64_t *counts = run->outcome.protocol_counts;
+    double events = (double)run->outcome.events;
+    if (protocol_of(run)->resume == NULL)
+        return;
+    fputs(run->layout.is_asynchronous ? "asynchronous: " : "in supersteps: ", out);
+    if (protocol_is_optimistic(protocol_of(run)))
+        fprintf(out, "rollbacks %s, events undone %s (%s of all that ran), anti-messages %s\n",
+                words_count(counts[ROLLBACKS]).text, words_count(counts[UNDONE_EVENTS]).text,
+                words_percent((double)counts[UNDONE_EVENTS] /
+                              fmax(1, events + (double)counts[UNDONE_EVENTS]))
+                    .text,
+                words_count(counts[ANTI_MESSAGES]).text);
+    else
+        fprintf(out, "null messages %s (%s for each event), deadlock recoveries %s\n",
+                words_count(counts[NULL_MESSAGES]).text,
+                words_number((double)counts[NULL_MESSAGES] / fmax(1, events)).text,
+                words_count(counts[RECOVERIES]).text);
+}
+
 void tuning_text(const run *run, FILE *out)
 {
     cut cut = count_cut(run);
@@ -51,6 +78,7 @@ void tuning_text(const run *run, FILE *out)
                 words_count(cut.links).text,
                 words_percent(cut.links > 0 ? (double)cut.cut / (double)cut.links : 0).text,
                 words_percent(run->mapping.balance).text);
+    print_protocol_counts(run, out);
     if (!isnan(findings.quickest.least_delay)) {
         fprintf(out, "least delay between LPs: %g, on ", findings.quickest.least_delay);
         print_link(&run->network, &findings.quickest, out);
@@ -88,6 +116,11 @@ void tuning_json(const run *run, json_stream *stream)
     const network *network = &run->network;
     bool sent = !isnan(findings.quickest.least_delay);
     bool limited = findings.limiting.held_back > 0;
+    bool is_optimistic = protocol_is_optimistic(protocol_of(run));
+    for (protocol_count count = protocol_counts_first(is_optimistic);
+         protocol_of(run)->resume != NULL && count < protocol_counts_end(is_optimistic); count++)
+        json_stream_put(stream, protocol_count_name(count),
+                        json_count(run->outcome.protocol_counts[count]));
     json_stream_put(stream, "partition",
                     json_pack("{sI sI sf}", "links", (json_int_t)cut.links, "cut_links",
                               (json_int_t)cut.cut, "balance", run->mapping.balance));

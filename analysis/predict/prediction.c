@@ -6,13 +6,23 @@
 
 #define NEARLY 0.9
 
+static bool can_be_replayed(const choice *row)
+{
+    return ((const protocol *)row)->resume == NULL;
+}
+
 static status choose_protocol(predictor *predictor, const analysis *run, failure *failure)
 {
     const choice *recorded =
         choice_find(protocols, "protocol", run->config.protocol, &(struct failure){0});
     const choice **wanted = &predictor->settings.protocol;
     if (*wanted == NULL)
-        *wanted = recorded != NULL ? recorded : protocols[0];
+        *wanted = recorded != NULL && can_be_replayed(recorded) ? recorded : protocols[0];
+    if (!can_be_replayed(*wanted))
+        return reject(failure,
+                      "%s cannot be predicted, since what it does depends on timing; measure it "
+                      "with `lockstep study protocols`",
+                      (*wanted)->name);
     predictor->keeps_steps = !((const protocol *)*wanted)->flows_within_clusters;
     if (predictor->keeps_steps && *wanted != recorded)
         return reject(failure, "to predict %s, record the run with --protocol %s --workers 1",

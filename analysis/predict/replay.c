@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
+#include "core/protocols/pacer.h"
 #include "core/protocols/window/horizon.h"
-#include "core/protocols/window/pacer.h"
 
 enum {
     /* A replay of thin steps on many clusters stops after looking at so many horizons' inputs. */
@@ -193,8 +193,8 @@ static bool prepare_and_play_windows(player *player)
     uint32_t *following = calloc(workload->piece_count, sizeof *following);
     _Atomic double *next_events = calloc(count, sizeof *next_events);
     graph inputs;
-    bool ready = mapping_cluster_inputs(player->mapping, network, &inputs) && following != NULL &&
-                 next_events != NULL;
+    bool ready = mapping_cluster_graph(player->mapping, network, DIRECTION_REVERSE, &inputs) &&
+                 following != NULL && next_events != NULL;
     for (uint32_t index = 0; ready && index < count; index++) {
         cluster_play *cluster = &player->clusters[index];
         bool alone = mapping_cluster_size(player->mapping, index) == network->lp_count;

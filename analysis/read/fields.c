@@ -93,6 +93,41 @@ static const field pairs_fields[] = {RUN, FIELD(pairs, from), FIELD(pairs, to), 
 
 static const field words_fields[] = {RUN, FIELD(words, thread), FIELD(words, step), FIELD(words, words), {0}};
 
+static const field protocol_config_fields[] = {
+    RUN,
+    FIELD(protocol, asynchronous), FIELD(protocol, optimistic), FIELD(protocol, save_every),
+    FIELD(protocol, cancellation), FIELD(protocol, optimism),
+    {0},
+};
+
+static const field protocol_span_fields[] = {
+    RUN,
+    FIELD(counted, worker),
+    NAMED("null_messages", counted.counts[NULL_MESSAGES]),
+    NAMED("recoveries", counted.counts[RECOVERIES]),
+    NAMED("rollbacks", counted.counts[ROLLBACKS]),
+    NAMED("undone_events", counted.counts[UNDONE_EVENTS]),
+    NAMED("cancelled_events", counted.counts[CANCELLED_EVENTS]),
+    NAMED("anti_messages", counted.counts[ANTI_MESSAGES]),
+    NAMED("lazy_hits", counted.counts[LAZY_HITS]),
+    NAMED("coasted_events", counted.counts[COASTED_EVENTS]),
+    NAMED("saved_states", counted.counts[SAVED_STATES]),
+    NAMED("saved_bytes", counted.counts[SAVED_BYTES]),
+    NAMED("saving_ns", counted.counts[SAVING_NS]),
+    NAMED("fossil_ns", counted.counts[FOSSIL_NS]),
+    NAMED("rollback_ns", counted.counts[ROLLBACK_NS]),
+    FIELD(counted, samples), FIELD(counted, lag_sum), FIELD(counted, lag_max),
+    FIELD(counted, window_sum),
+    {0},
+};
+
+static const field channels_fields[] = {
+    RUN,
+    FIELD(channels, cluster), FIELD(channels, source), FIELD(channels, from), FIELD(channels, to),
+    FIELD(channels, null_messages), FIELD(channels, blocked_ns),
+    {0},
+};
+
 static const field unknown_fields[] = {RUN, {0}};
 // clang-format on
 
@@ -113,5 +148,9 @@ const event_layout event_layouts[] = {
     [TRACE_LP_STINTS] = {"lp_stints", words_fields, offsetof(trace_event, words.count)},
     [TRACE_EVENT_BATCH] = {"event_batch", words_fields, offsetof(trace_event, words.count)},
     [TRACE_POOL_WATCH] = {"pool_watch", pool_watch_fields, 0},
+    [TRACE_PROTOCOL_CONFIG] = {"protocol_config", protocol_config_fields, 0},
+    [TRACE_PROTOCOL_SPAN] = {"protocol_span", protocol_span_fields, 0},
+    [TRACE_CHANNELS] = {"channels", channels_fields, offsetof(trace_event, channels.count)},
+    [TRACE_ROLLBACKS] = {"rollbacks", pairs_fields, offsetof(trace_event, pairs.count)},
     [TRACE_UNKNOWN] = {"", unknown_fields, 0},
 };

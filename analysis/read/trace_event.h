@@ -20,6 +20,10 @@ typedef enum trace_event_kind {
     TRACE_LP_STINTS,
     TRACE_EVENT_BATCH,
     TRACE_POOL_WATCH,
+    TRACE_PROTOCOL_CONFIG,
+    TRACE_PROTOCOL_SPAN,
+    TRACE_CHANNELS,
+    TRACE_ROLLBACKS,
     TRACE_UNKNOWN /* added by a later version; it only counts towards the totals */
 } trace_event_kind;
 
@@ -39,7 +43,10 @@ typedef struct trace_event {
         run_detail_record detail;
         thread_usage_record usage;
         pool_watch_record watch;
-        pairs_record pairs; /* links and traffic */
+        protocol_config_record protocol;
+        protocol_span_record counted;
+        channels_record channels;
+        pairs_record pairs; /* links, traffic and rollbacks */
         words_record words; /* counters, stints and events */
     };
 } trace_event;

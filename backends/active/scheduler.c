@@ -1,41 +1,7 @@
-#include "backends/active/scheduler.h"
-
 #include <stdlib.h>
 
-#include "backends/barrier.h"
+#include "backends/active/threads.h"
 #include "backends/team.h"
-#include "core/base/fiber.h"
-
-/* A kernel thread's side of a step. */
-typedef struct carrier {
-    fiber fiber;
-    worker *worker;
-    step step;
-    report report; /* of the threads that it has run */
-} carrier;
-
-struct active_thread {
-    _Alignas(CACHE_LINE) fiber fiber;
-    active_body *body;
-    carrier *carrier;
-    uint32_t index;
-};
-
-/* The barrier makes all threads runnable at once, so a run queue is just a count of the threads
- * taken. It runs on over the steps, and so a carrier that is a step behind can take nothing. */
-typedef struct bundle {
-    _Alignas(CACHE_LINE) _Atomic uint64_t taken;
-} bundle;
-
-typedef struct scheduler {
-    barrier barrier;
-    active_thread *threads;
-    bundle *bundles;
-    active_body *body;
-    uint32_t created;
-    uint32_t thread_count;
-    uint32_t bundle_count;
-} scheduler;
 
 worker *active_worker(const active_thread *self)
 {
@@ -47,13 +13,19 @@ const step *active_step(const active_thread *self)
     return &self->carrier->step;
 }
 
-void active_barrier(active_thread *self, report report)
+void active_yield(active_thread *self, bool is_blocked)
 {
     carrier *carrier = self->carrier;
-    carrier->report = report_merge(carrier->report, report);
+    self->is_blocked = is_blocked;
     probe_spawn_begin(&carrier->worker->probe);
     fiber_switch(&self->fiber, &carrier->fiber, NULL);
     probe_spawn_end(&self->carrier->worker->probe, SPAWN_SWITCH);
+}
+
+void active_barrier(active_thread *self, report report)
+{
+    self->carrier->report = report_merge(self->carrier->report, report);
+    active_yield(self, true);
 }
 
 static void begin_thread(void *argument)
@@ -67,7 +39,7 @@ static void begin_thread(void *argument)
  * has already ordered that thread's previous step before this one. */
 static active_thread *take(scheduler *scheduler, uint32_t from, uint64_t number)
 {
-    range members = share_range(scheduler->thread_count, scheduler->bundle_count, from);
+    range members = bundle_members(scheduler, from);
     uint64_t size = members.end - members.first;
     _Atomic uint64_t *counter = &scheduler->bundles[from].taken;
     uint64_t taken = atomic_load_explicit(counter, memory_order_relaxed);
@@ -91,8 +63,7 @@ static uint32_t run_threads(scheduler *scheduler, carrier *carrier, uint64_t num
                 probe_spawn_end(probe, SPAWN_STEAL);
             if (count == 0) /* the step cannot end while this carrier holds a thread */
                 carrier->step = barrier_step(&scheduler->barrier);
-            thread->carrier = carrier;
-            fiber_switch(&carrier->fiber, &thread->fiber, NULL);
+            carry(carrier, thread);
         }
     }
     return count;
@@ -141,7 +112,8 @@ status active_run(simulation *simulation, uint32_t count, active_body *body, fai
     };
     bool ready = barrier_init(&scheduler.barrier, simulation, count) && scheduler.threads != NULL &&
                  scheduler.bundles != NULL;
-    team_job job = {create_threads, schedule, &scheduler};
+    team_job job = {create_threads, simulation->layout.is_asynchronous ? schedule_turns : schedule,
+                    &scheduler};
     status status = ready ? team_run(simulation, job, failure) : out_of_memory(failure);
     for (uint32_t index = 0; index < scheduler.created; index++)
         fiber_destroy(&scheduler.threads[index].fiber);

@@ -2,7 +2,8 @@
  *
  * The threads are long-lived and have their own stacks. Each kernel thread schedules one bundle of
  * them, which keeps their data in its cache, and takes threads from other bundles once its own are
- * all blocked. The only way to block is the barrier. */
+ * all blocked. They block at the barrier, or in an asynchronous run until their cluster has mail.
+ */
 #pragma once
 
 #include "core/engine/simulation.h"
@@ -21,3 +22,10 @@ const step *active_step(const active_thread *self);
 
 /* Blocks until every thread has reported, and the next step has begun. No system call is made. */
 void active_barrier(active_thread *self, report report);
+
+/* In an asynchronous run, these take the barrier's place. A thread reports once in each step. */
+bool active_owes_report(const active_thread *self);
+void active_report(active_thread *self, report report);
+
+/* Lets other threads run. If `is_blocked`, it returns only once there is mail or a new step. */
+void active_yield(active_thread *self, bool is_blocked);

@@ -15,7 +15,7 @@ static void release_log(worker *worker, moment gst)
 {
     simulation *simulation = worker->simulation;
     probe_phase(&worker->probe, PHASE_OTHER);
-    mpi_group.gather_log(&simulation->log);
+    mpi_group.gather_log(&simulation->log, gst);
     if (!isinf(gst.time))
         log_release(&simulation->log, simulation->network, gst);
 }

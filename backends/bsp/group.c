@@ -119,6 +119,8 @@ static void combine(outcome *outcome)
     reduce(&outcome->events, MPI_SUM);
     reduce(&outcome->digest, MPI_SUM);
     reduce(&outcome->peak_rss_bytes, MPI_SUM);
+    for (protocol_count count = 0; count < PROTOCOL_COUNTS; count++)
+        reduce(&outcome->protocol_counts[count], MPI_SUM);
     reduce(&outcome->wall_ns, MPI_MAX);
     reduce(&outcome->setup_ns, MPI_MAX);
     overlay(outcome->statistics, outcome->statistic_count * sizeof *outcome->statistics);
@@ -147,7 +149,7 @@ static void receive_log(model_log *log, int rank)
 }
 
 /* The messages fall between two supersteps' own, since each rank's arrive in order. */
-static void gather_log(model_log *log)
+static void gather_log(model_log *log, moment gst)
 {
     int rank = 0;
     int ranks = 0;
@@ -158,7 +160,7 @@ static void gather_log(model_log *log)
     if (rank == 0)
         return;
     size_t size = 0;
-    char *bytes = log != NULL ? log_pack(log, &size) : NULL;
+    char *bytes = log != NULL ? log_pack(log, gst, &size) : NULL;
     if ((log != NULL && bytes == NULL) || size / sizeof(uint64_t) > INT_MAX)
         out_of_memory_for_log();
     MPI_Send(bytes, (int)(size / sizeof(uint64_t)), MPI_UINT64_T, 0, 0, mpi_ranks);

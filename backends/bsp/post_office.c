@@ -13,7 +13,7 @@ typedef struct wire_event {
     uint32_t target;
     uint32_t link;
     uint64_t cluster;
-    event_body body;
+    event_body body; /* of a note, an empty one whose serial is the note */
 } wire_event;
 
 static size_t wire_bytes(const event_body *body)
@@ -52,18 +52,28 @@ static void fail_for_memory(simulation *simulation)
     simulation_fail(simulation, KEY_BEFORE_ALL, &failure);
 }
 
+static inline void pack(worker *worker, buffer *buffer, const event *event, const event_body *body,
+                        uint32_t cluster)
+{
+    size_t bytes = wire_bytes(body);
+    if (!ARRAY_RESERVE(buffer->bytes, buffer->capacity, buffer->size + bytes)) {
+        fail_for_memory(worker->simulation);
+        return;
+    }
+    wire_event *wire = (wire_event *)(buffer->bytes + buffer->size);
+    *wire = (wire_event){event->time, event->depth, event->sender, event->target,
+                         event->link, cluster,      *body};
+    memcpy(wire + 1, body + 1, body->size);
+    buffer->size += bytes;
+}
+
 static void pack_event(worker *worker, buffer *buffer, const event *event, uint32_t cluster)
 {
-    size_t bytes = wire_bytes(event->body);
-    if (ARRAY_RESERVE(buffer->bytes, buffer->capacity, buffer->size + bytes)) {
-        wire_event *wire = (wire_event *)(buffer->bytes + buffer->size);
-        *wire = (wire_event){event->time, event->depth, event->sender, event->target,
-                             event->link, cluster,      *event->body};
-        memcpy(wire + 1, event->body + 1, event->body->size);
-        buffer->size += bytes;
-    } else {
-        fail_for_memory(worker->simulation);
+    if (UNLIKELY(event->link == NOTE_LINK)) {
+        pack(worker, buffer, event, &(event_body){.serial = event->note}, cluster);
+        return;
     }
+    pack(worker, buffer, event, event->body, cluster);
     pool_release(&worker->pool, event->sender, event->body, event_body_bytes(event->body));
 }
 
@@ -93,26 +103,39 @@ report post_office_pack(post_office *office, uint64_t number, report own)
         if (process != layout->process)
             pack_buffer(office, process, simulation->inboxes[number % 2]);
     }
-    if (simulation->failure.status != STATUS_OK) /* this includes the previous unpacking */
+    /* For want of memory, in this packing or the previous unpacking. A handler's failure waits for
+     * GST, since another process may yet fail earlier. */
+    if (simulation->failure.status != STATUS_OK && simulation->failed_at.time == -INFINITY)
         own.stop = STOP_FAILED;
     for (uint32_t process = 0; process < layout->processes; process++)
         pack_head(simulation, number, own, exchange_outgoing(office->exchange, process)->bytes);
     return own;
 }
 
-static void unpack_event(post_office *office, const wire_event *wire)
+/* The sender has reported when the event is due. */
+static bool arrive(post_office *office, const wire_event *wire, const event *event)
 {
-    worker *worker = office->worker;
+    return outbox_add(&office->arrivals, office->worker->open_parcels, (uint32_t)wire->cluster,
+                      event, MOMENT_NEVER);
+}
+
+/* False if out of memory. */
+static bool unpack_event(post_office *office, const wire_event *wire)
+{
+    pool_client *pool = &office->worker->pool;
     size_t bytes = event_body_bytes(&wire->body);
     event event = {wire->time,   wire->depth, wire->sender,
-                   wire->target, wire->link,  pool_allocate(&worker->pool, wire->sender, bytes)};
-    if (event.body != NULL) {
-        memcpy(event.body, (const char *)wire + offsetof(wire_event, body), bytes);
-        if (outbox_add(&office->arrivals, worker->open_parcels, (uint32_t)wire->cluster, &event))
-            return;
-        pool_release(&worker->pool, wire->sender, event.body, bytes);
-    }
-    fail_for_memory(worker->simulation);
+                   wire->target, wire->link,  {.note = wire->body.serial}};
+    if (UNLIKELY(wire->link == NOTE_LINK))
+        return arrive(office, wire, &event);
+    event.body = pool_allocate(pool, wire->sender, bytes);
+    if (event.body == NULL)
+        return false;
+    memcpy(event.body, (const char *)wire + offsetof(wire_event, body), bytes);
+    if (arrive(office, wire, &event))
+        return true;
+    pool_release(pool, wire->sender, event.body, bytes);
+    return false;
 }
 
 report post_office_unpack(post_office *office, uint64_t number)
@@ -127,7 +150,8 @@ report post_office_unpack(post_office *office, uint64_t number)
         others = report_merge(others, unpack_head(simulation, number, buffer->bytes));
         for (size_t at = post_office_head_bytes(simulation); at < buffer->size;) {
             const wire_event *wire = (const wire_event *)(buffer->bytes + at);
-            unpack_event(office, wire);
+            if (!unpack_event(office, wire))
+                fail_for_memory(simulation);
             at += wire_bytes(&wire->body);
         }
     }

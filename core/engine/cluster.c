@@ -4,7 +4,6 @@
 
 #include "core/engine/describe.h"
 #include "core/engine/detail.h"
-#include "core/engine/grain.h"
 #include "core/engine/journal.h"
 #include "core/engine/process.h"
 #include "core/engine/simulation.h"
@@ -35,6 +34,7 @@ bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
         cluster->deliver = journal_deliver;
     cluster->has_extras = simulation->mean_grain_ns > 0 || simulation->settings.log_events;
     cluster->never = INFINITY;
+    cluster->mailed = MOMENT_NEVER;
     cluster->index = index;
     cluster->countdown = cluster->until_sample = 1;
     cluster->sampler = probe_sampler_make(index);
@@ -59,11 +59,7 @@ void cluster_free(cluster *cluster)
     detail_free(cluster);
     processes_free(cluster);
     timers_free(cluster);
-    while (cluster->owned != NULL) {
-        owned_block *block = cluster->owned;
-        cluster->owned = block->next;
-        free(block);
-    }
+    owned_free(cluster);
     arena_free(&cluster->states);
     outbox_free(&cluster->outboxes[0]);
     outbox_free(&cluster->outboxes[1]);
@@ -71,8 +67,45 @@ void cluster_free(cluster *cluster)
     free(cluster->lps);
 }
 
+/* Asynchronous mail goes out by parity 0, and its parcels come back by parity 1. */
+static void begin_turn(cluster *cluster, worker *worker)
+{
+    cluster->worker = worker;
+    if (cluster->outboxes[0].made < cluster->outboxes[0].owned)
+        outbox_reclaim(&cluster->outboxes[0], &cluster->simulation->inboxes[1][cluster->index]);
+}
+
+static void end_turn(cluster *cluster)
+{
+    inbox *const *inboxes = cluster->simulation->inboxes;
+    worker *worker = cluster->worker;
+    if (probe_on(&worker->probe) && cluster->detail != NULL)
+        detail_end_turn(cluster);
+    cluster->mailed =
+        moment_min(cluster->mailed, outbox_dispatch(&cluster->outboxes[0], worker->open_parcels,
+                                                    inboxes[0], cluster->index));
+    parcels_send_back(cluster->read_mail, inboxes[1]);
+    cluster->read_mail = NULL;
+}
+
+/* Returns the earliest of what the cluster has mailed since its last report. */
+static moment post_mail(cluster *cluster)
+{
+    if (!cluster->simulation->layout.is_asynchronous)
+        return outbox_post(&cluster->outboxes[cluster->parity], cluster->worker->open_parcels,
+                           cluster->simulation->inboxes[cluster->parity]);
+    end_turn(cluster);
+    moment mailed = cluster->mailed;
+    cluster->mailed = MOMENT_NEVER;
+    return mailed;
+}
+
 static void begin_step(cluster *cluster, worker *worker, uint64_t number)
 {
+    if (cluster->simulation->layout.is_asynchronous) {
+        begin_turn(cluster, worker);
+        return;
+    }
     cluster->worker = worker;
     cluster->parity = number % 2;
     outbox_reuse(&cluster->outboxes[cluster->parity]);
@@ -96,9 +129,7 @@ static report end_step(cluster *cluster, uint64_t number, double pace)
     moment queued = simulation->protocol->earliest(cluster);
     if (simulation->forecast.boards != NULL)
         update_forecast(cluster, number, queued);
-    moment mailed = outbox_post(&cluster->outboxes[cluster->parity], cluster->worker->open_parcels,
-                                simulation->inboxes[cluster->parity]);
-    report report = {moment_min(mailed, queued), pace, STOP_NOT_YET};
+    report report = {moment_min(post_mail(cluster), queued), pace, STOP_NOT_YET};
     if (monitor_interrupted(simulation->monitor))
         report.stop = STOP_INTERRUPTED;
     if (cluster->halted)
@@ -142,20 +173,41 @@ report cluster_step(cluster *cluster, worker *worker, const step *step)
     return report;
 }
 
+void cluster_resume(cluster *cluster, worker *worker)
+{
+    begin_turn(cluster, worker);
+    cluster->simulation->protocol->resume(cluster);
+    if (cluster->outboxes[0].used > 0)
+        probe_phase(&worker->probe, PHASE_MAIL);
+    end_turn(cluster);
+}
+
 NOINLINE void cluster_mail(cluster *cluster, uint32_t to, uint32_t target, double time,
                            uint32_t depth, uint32_t link, event_body *body)
 {
     event event = sent_event(cluster, target, time, depth, link, body);
-    if (!outbox_add(&cluster->outboxes[cluster->parity], cluster->worker->open_parcels, to, &event))
+    if (!outbox_add(&cluster->outboxes[cluster->parity], cluster->worker->open_parcels, to, &event,
+                    event_moment(&event)))
         cluster_drop(cluster, body);
+}
+
+void cluster_mail_note(cluster *cluster, uint32_t to, const event *note, moment due)
+{
+    if (!outbox_add(&cluster->outboxes[cluster->parity], cluster->worker->open_parcels, to, note,
+                    due))
+        cluster_out_of_memory(cluster);
 }
 
 const parcel *cluster_collect_mail(cluster *cluster)
 {
     probe *probe = &cluster->worker->probe;
-    const parcel *parcels =
-        inbox_collect_expecting(&cluster->simulation->inboxes[cluster->parity ^ 1][cluster->index],
-                                &cluster->mail_guesses[cluster->parity]);
+    simulation *simulation = cluster->simulation;
+    const parcel *parcels = NULL;
+    if (simulation->layout.is_asynchronous)
+        parcels = cluster->read_mail = inbox_take(&simulation->inboxes[0][cluster->index]);
+    else
+        parcels = inbox_collect_expecting(&simulation->inboxes[cluster->parity ^ 1][cluster->index],
+                                          &cluster->mail_guesses[cluster->parity]);
     if (parcels != NULL)
         probe_phase(probe, PHASE_MAIL);
     for (const parcel *parcel = parcels; parcel != NULL; parcel = parcel->next)
@@ -187,109 +239,4 @@ void cluster_finish(cluster *cluster, double time)
                                     cluster->simulation->settings.warmup);
         }
     }
-}
-
-event_key cluster_running_key(const cluster *cluster)
-{
-    const event *event = cluster->running.event;
-    ls_lp_id lp = cluster->running.record->id;
-    if (event == NULL)
-        return (event_key){.time = cluster->never < 0 ? INFINITY : -INFINITY, .lp = lp};
-    return (event_key){event->time, event->depth, event->sender, event->body->serial, lp};
-}
-
-static bool is_past_failure(const cluster *cluster)
-{
-    event_key key = cluster_running_key(cluster);
-    return !key_before(&key, &cluster->failed_at);
-}
-
-static void fail_at(cluster *cluster, event_key key, const failure *failure)
-{
-    cluster->failed = true;
-    cluster->failed_at = key;
-    cluster->countdown = 1;
-    simulation_fail(cluster->simulation, key, failure);
-}
-
-void cluster_fail(cluster *cluster, const failure *failure)
-{
-    if (cluster->failed && is_past_failure(cluster))
-        return;
-    fail_at(cluster, cluster_running_key(cluster), failure);
-    log_end_at(&cluster->simulation->log, cluster->failed_at);
-}
-
-void cluster_out_of_memory(cluster *cluster)
-{
-    if (cluster->halted)
-        return;
-    failure failure;
-    failure_set(&failure, STATUS_FAILED, "out of memory at time %g", cluster->running.now.time);
-    cluster->halted = true;
-    fail_at(cluster, KEY_BEFORE_ALL, &failure);
-}
-
-void handle_without_state(ls_lp *lp, void *state, const ls_event *event)
-{
-    (void)state;
-    lp->record->group->type->event(lp, NULL, event);
-}
-
-void cluster_drop(cluster *cluster, event_body *body)
-{
-    pool_release(&cluster->worker->pool, cluster->lps[0].id, body, event_body_bytes(body));
-    cluster_out_of_memory(cluster);
-}
-
-void cluster_drop_timer(cluster *cluster, const event *timer)
-{
-    if (cluster->detail != NULL)
-        detail_timer_cancelled(cluster, timer);
-    cluster_discard(cluster, timer);
-    cluster->worker->probe.span.events--; /* the protocol counts it */
-}
-
-static void handle_with_extras(cluster *cluster, lp_record *lp, const ls_event *event)
-{
-    bool timed = cluster->until_sample == 0;
-    const settings *settings = &cluster->simulation->settings;
-    probe *probe = &cluster->worker->probe;
-    uint64_t grain_ns =
-        lp->group->grain_ns == USUAL_GRAIN ? settings->grain_ns : lp->group->grain_ns;
-    uint64_t rounds = grain_rounds(grain_ns, settings->calibration);
-    if (settings->log_events)
-        journal_before(cluster);
-    uint64_t began = timed ? probe_handler_begin(probe) : 0;
-    grain_work(rounds);
-    lp->group->handler(&cluster->running, lp->state, event);
-    if (timed) {
-        probe_handler_end(probe, began, &cluster->sampler, &cluster->samples[lp->index]);
-        cluster->until_sample = cluster->sampler.gap;
-    }
-    if (settings->log_events)
-        journal_after(cluster);
-}
-
-/* Grain, tracing, the journal and failure all hide behind the one countdown, so that a plain event
- * pays for a single branch. At trace level `step` with no extras, only the timed events come here.
- */
-void cluster_simulate_slowly(cluster *cluster, lp_record *lp, const ls_event *event)
-{
-    bool traced = probe_on(&cluster->worker->probe);
-    bool every_event = cluster->has_extras || cluster->detail != NULL;
-    cluster->countdown = 1;
-    if (cluster->failed && is_past_failure(cluster))
-        return;
-    if (traced)
-        cluster->until_sample = every_event ? cluster->until_sample - 1 : 0;
-    if (cluster->detail != NULL) {
-        detail_simulate(cluster, lp, event,
-                        cluster->has_extras || cluster->until_sample == 0 ? handle_with_extras
-                                                                          : NULL);
-        return;
-    }
-    handle_with_extras(cluster, lp, event);
-    if (!cluster->failed && !every_event)
-        cluster->countdown = traced ? cluster->until_sample : UINT32_MAX;
 }

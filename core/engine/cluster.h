@@ -5,6 +5,7 @@
 #include <lockstep/model.h>
 
 #include "core/engine/network.h"
+#include "core/engine/owned.h"
 #include "core/engine/protocol.h"
 #include "core/engine/random.h"
 #include "core/engine/statistic.h"
@@ -31,12 +32,6 @@ struct ls_lp {
     const event *event; /* NULL in an init or a finish */
 };
 
-/* The header of a block from ls_resize. */
-typedef struct owned_block {
-    _Alignas(max_align_t) struct owned_block *next;
-    struct owned_block **holder; /* the pointer to this block */
-} owned_block;
-
 typedef struct cluster {
     _Alignas(CACHE_LINE) ls_lp running; /* first, so that cluster_of is a cast */
     lp_record *lps;
@@ -62,9 +57,18 @@ typedef struct cluster {
     bool has_extras;        /* grain or a journal */
     uint64_t load_traced_ns;
     event_key failed_at;
-    timer_list *timers; /* per LP, once one has started a timer */
-    owned_block *owned;
+    timer_list *timers;  /* per LP, once one has started a timer */
+    owned_block **owned; /* likewise, once one has called ls_resize */
     arena states;
+
+    /* In an asynchronous run. */
+    bool is_blocked;   /* it can do nothing until mail or the next step comes */
+    moment mailed;     /* the earliest since its last report */
+    parcel *read_mail; /* in this turn */
+
+    /* Under an optimistic protocol. */
+    struct tentative *tentative; /* set while events may be undone */
+    bool is_replaying;
 } cluster;
 
 static inline cluster *cluster_of(ls_lp *lp)
@@ -96,9 +100,13 @@ report cluster_start(cluster *cluster, worker *worker);
 /* Runs one lock-step. Backends call this, once per cluster and step. */
 report cluster_step(cluster *cluster, worker *worker, const step *step);
 
+/* In an asynchronous run, backends call this between steps, whenever the cluster can go on. */
+void cluster_resume(cluster *cluster, worker *worker);
+
 /* Closes the statistics at `time`, and runs every LP's finish. */
 void cluster_finish(cluster *cluster, double time);
 
+event_key cluster_event_key(const cluster *cluster, const event *event);
 event_key cluster_running_key(const cluster *cluster);
 
 /* Fails the running callback. The cluster drops all later events, and stops the run once GST has
@@ -106,10 +114,14 @@ event_key cluster_running_key(const cluster *cluster);
  * have run ahead. */
 void cluster_fail(cluster *cluster, const failure *failure);
 
+/* The same for the callback at `key`, whose log has been ended. */
+void cluster_fail_at(cluster *cluster, event_key key, const failure *failure);
+
 /* Stops the run at the end of this step. */
 void cluster_out_of_memory(cluster *cluster);
 
-/* The mail that was sent to the cluster in the previous step. */
+/* The mail that was sent to the cluster in the previous step, or in an asynchronous run since its
+ * previous turn. Call it once a turn. */
 const parcel *cluster_collect_mail(cluster *cluster);
 
 /* Notes that in this step, the lookahead of `link` kept an event of the cluster from running. */
@@ -129,11 +141,14 @@ void cluster_drop(cluster *cluster, event_body *body);
 static inline event sent_event(const cluster *cluster, uint32_t target, double time, uint32_t depth,
                                uint32_t link, event_body *body)
 {
-    return (event){time, depth, cluster->running.record->id, target, link, body};
+    return (event){time, depth, cluster->running.record->id, target, link, {body}};
 }
 
 /* A deliverer that sends the event through the mail. */
 deliverer cluster_mail;
+
+/* Mails a protocol's own message, which holds GST at `due` until it has been read. */
+void cluster_mail_note(cluster *cluster, uint32_t to, const event *note, moment due);
 
 void cluster_drop_timer(cluster *cluster, const event *timer);
 void cluster_simulate_slowly(cluster *cluster, lp_record *lp, const ls_event *event);
@@ -151,27 +166,55 @@ static inline uint64_t digest_fold(uint64_t digest, const event *event)
     return (rotate_left(digest, 29) ^ event->body->serial) * 0x9e3779b97f4a7c15U;
 }
 
-/* Has the target handle the event, and frees its body. */
-static inline void cluster_simulate(cluster *cluster, const event *event)
+/* Makes the event the running one, and counts it. */
+static inline lp_record *cluster_enter(cluster *cluster, const event *event)
 {
-    if (UNLIKELY(event->link == TIMER_LINK) && !timer_goes_off(cluster, event)) {
-        cluster_drop_timer(cluster, event);
-        return;
-    }
     lp_record *lp = &cluster->lps[event->target];
-    event_body *body = event->body;
-    ls_event view = {event->sender, body->type, body + 1, body->size};
     cluster->running.record = lp;
     cluster->running.now = event_moment(event);
     cluster->running.event = event;
     lp->digest = digest_fold(lp->digest, event);
     lp->events++;
+    return lp;
+}
+
+static inline ls_event event_view(const event *event)
+{
+    return (ls_event){event->sender, event->body->type, event->body + 1, event->body->size};
+}
+
+/* False for a timer that was cancelled, which is no event. Ask once each time that it comes up. */
+static inline bool cluster_admits(cluster *cluster, const event *event)
+{
+    return LIKELY(event->link != TIMER_LINK) || timer_goes_off(cluster, event);
+}
+
+/* Has the target handle an admitted event. */
+static inline lp_record *cluster_handle(cluster *cluster, const event *event)
+{
+    ls_event view = event_view(event);
+    lp_record *lp = cluster_enter(cluster, event);
     if (LIKELY(--cluster->countdown > 0))
         lp->group->handler(&cluster->running, lp->state, &view);
     else
         cluster_simulate_slowly(cluster, lp, &view);
+    return lp;
+}
+
+/* Has the target handle the event, and frees its body. */
+static inline void cluster_simulate(cluster *cluster, const event *event)
+{
+    if (!cluster_admits(cluster, event)) {
+        cluster_drop_timer(cluster, event);
+        return;
+    }
+    event_body *body = event->body;
+    const lp_record *lp = cluster_handle(cluster, event);
     pool_release(&cluster->worker->pool, lp->id, body, event_body_bytes(body));
 }
+
+/* Handles an event once more, only to rebuild its LP's state: nothing is sent, logged or traced. */
+void cluster_replay(cluster *cluster, const event *event);
 
 /* Protocols count their events in a local variable, and report them once a step. */
 static inline void cluster_count_events(cluster *cluster, uint64_t events)

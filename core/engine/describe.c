@@ -51,6 +51,17 @@ static void describe_links(const network *network, probe *probe)
     }
 }
 
+static void describe_protocol(const simulation *simulation, probe *probe)
+{
+    const settings *settings = &simulation->settings;
+    if (simulation->probes.counts_protocol)
+        probe_protocol_config(
+            probe, &(protocol_config_record){simulation->layout.is_asynchronous,
+                                             protocol_is_optimistic(simulation->protocol),
+                                             settings->save_every, settings->cancellation->name,
+                                             settings->optimism});
+}
+
 void describe_run(simulation *simulation)
 {
     const layout *layout = &simulation->layout;
@@ -65,6 +76,7 @@ void describe_run(simulation *simulation)
     for (size_t i = 0; i < network->group_count; i++)
         detail.state_bytes += network->groups[i].count * network->groups[i].bytes;
     probe_run_detail(probe, &detail);
+    describe_protocol(simulation, probe);
     if (layout->process == 0 && probe->level > LEVEL_STEP)
         describe_links(network, probe);
     for (size_t i = 0; layout->process == 0 && i < network->group_count; i++) {
@@ -98,6 +110,8 @@ void describe_load(cluster *cluster)
     }
     if (cluster->detail != NULL)
         detail_emit_traffic(cluster);
+    if (cluster->simulation->protocol->describe != NULL)
+        cluster->simulation->protocol->describe(cluster);
 }
 
 /* An LP's totals take about 25 ns to emit, so this interval keeps them under 1 % of a run. */

@@ -1,6 +1,7 @@
 #include "core/engine/detail.h"
 
 #include "core/engine/simulation.h"
+#include "core/engine/tentative.h"
 
 enum {
     COSTLY_STINT_NS = 20000,
@@ -25,6 +26,7 @@ typedef struct detail {
     double to;
     bool has_skipped; /* an event, since the stopwatch's last lap */
 
+    bool has_depths;    /* since events are traced out of order, and the reader must sort them */
     bool *has_appeared; /* per LP, at level event; the rest is for level lp */
 
     double longest_stint;
@@ -58,6 +60,7 @@ bool detail_init(cluster *cluster)
         return false;
     detail->from = simulation->probes.from;
     detail->to = simulation->probes.to;
+    detail->has_depths = protocol_is_optimistic((const protocol *)simulation->settings.protocol);
     if (simulation->probes.level == LEVEL_EVENT) {
         detail->has_appeared = allocate_lines(cluster->lp_count, sizeof(bool));
         return detail->has_appeared != NULL;
@@ -173,14 +176,44 @@ static bool covers(const detail *detail, const event *event)
     return event->time >= detail->from && event->time <= detail->to;
 }
 
-static traced_event identify(const event *event, const lp_record *lp)
+static inline void note(cluster *cluster, const event *event, const measurement *measured)
 {
-    return (traced_event){.time = event->time,
-                          .lp = lp->id,
-                          .sender = event->sender,
-                          .serial = (uint32_t)event->body->serial,
-                          .type = event->body->type,
-                          .first_send = (uint32_t)lp->sends};
+    detail *detail = cluster->detail;
+    const lp_record *lp = &cluster->lps[event->target];
+    if (detail->has_appeared == NULL) {
+        add_to_stint(cluster, lp, event, measured->cost_ns);
+        return;
+    }
+    traced_event traced = {.time = event->time,
+                           .lp = lp->id,
+                           .sender = event->sender,
+                           .serial = (uint32_t)event->body->serial,
+                           .type = event->body->type,
+                           .sends = measured->sends,
+                           .pool_misses = measured->pool_misses,
+                           .cost_ns = measured->cost_ns,
+                           .first_send = measured->first_send,
+                           .depth = detail->has_depths ? event->depth : 0,
+                           .is_cancelled = measured->is_cancelled};
+    traced.form = detail->has_appeared[lp->index] && traced.depth == 0 ? USUAL_FORM : LONG_FORM;
+    detail->has_appeared[lp->index] = true;
+    probe_event(&cluster->worker->probe, &traced);
+}
+
+void detail_note(cluster *cluster, const event *event, const measurement *measured)
+{
+    note(cluster, event, measured);
+}
+
+static inline void note_or_hold_back(cluster *cluster, const event *event, measurement measured)
+{
+    tentative *effects = cluster->tentative;
+    if (LIKELY(effects == NULL)) {
+        note(cluster, event, &measured);
+        return;
+    }
+    effects->measured = measured;
+    effects->is_measured = effects->is_used = true;
 }
 
 void detail_simulate(cluster *cluster, lp_record *lp, const ls_event *view,
@@ -201,26 +234,23 @@ void detail_simulate(cluster *cluster, lp_record *lp, const ls_event *view,
         lp->group->handler(&cluster->running, lp->state, view);
     if (!is_covered)
         return;
-    uint64_t cost_ns = stopwatch_lap(&worker->probe.watch);
-    if (detail->has_appeared == NULL) {
-        add_to_stint(cluster, lp, event, cost_ns);
-        return;
-    }
-    traced_event traced = identify(event, lp);
-    traced.first_send = (uint32_t)sends;
-    traced.sends = (uint32_t)(lp->sends - sends);
-    traced.pool_misses = (uint32_t)(worker->pool.misses - misses);
-    traced.cost_ns = cost_ns;
-    traced.form = detail->has_appeared[lp->index] ? USUAL_FORM : LONG_FORM;
-    detail->has_appeared[lp->index] = true;
-    probe_event(&worker->probe, &traced);
+    note_or_hold_back(cluster, event,
+                      (measurement){stopwatch_lap(&worker->probe.watch), (uint32_t)sends,
+                                    (uint32_t)(lp->sends - sends),
+                                    (uint32_t)(worker->pool.misses - misses), false});
 }
 
 void detail_timer_cancelled(cluster *cluster, const event *timer)
 {
-    if (cluster->detail->has_appeared == NULL || !covers(cluster->detail, timer))
-        return;
-    traced_event traced = identify(timer, &cluster->lps[timer->target]);
-    traced.is_cancelled = true;
-    probe_event(&cluster->worker->probe, &traced);
+    if (cluster->detail->has_appeared != NULL && covers(cluster->detail, timer))
+        note_or_hold_back(cluster, timer,
+                          (measurement){.first_send = (uint32_t)cluster->lps[timer->target].sends,
+                                        .is_cancelled = true});
+}
+
+void detail_end_turn(cluster *cluster)
+{
+    probe *probe = &cluster->worker->probe;
+    if (probe->level == LEVEL_EVENT && probe->word_count > 0)
+        probe_flush_words(probe);
 }

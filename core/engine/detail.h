@@ -11,7 +11,22 @@ void detail_free(cluster *cluster);
 void detail_simulate(cluster *cluster, lp_record *lp, const ls_event *view,
                      void (*handle)(struct cluster *cluster, lp_record *lp, const ls_event *view));
 
+/* What handling one event took. */
+typedef struct measurement {
+    uint64_t cost_ns;
+    uint32_t first_send;
+    uint32_t sends;
+    uint32_t pool_misses;
+    bool is_cancelled; /* a timer that did not go off */
+} measurement;
+
+/* Traces an event that is final. Each LP's must come in order. */
+void detail_note(cluster *cluster, const event *event, const measurement *measured);
+
 void detail_timer_cancelled(cluster *cluster, const event *timer);
+
+/* Call before dispatching mail, so that the trace has each cause before its effects. */
+void detail_end_turn(cluster *cluster);
 
 /* Hands the step's stints to the probe. */
 void detail_end_step(cluster *cluster);

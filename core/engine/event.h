@@ -23,6 +23,13 @@ static inline bool moment_before(moment a, moment b)
     return a.time < b.time || (a.time == b.time && a.depth < b.depth);
 }
 
+/* Of an event that is sent at `now`. */
+static inline moment moment_after(moment now, double delay)
+{
+    double time = now.time + delay;
+    return (moment){time, time > now.time ? 0 : now.depth + 1};
+}
+
 static inline moment moment_min(moment a, moment b)
 {
     return moment_before(b, a) ? b : a;
@@ -31,7 +38,10 @@ static inline moment moment_min(moment a, moment b)
 /* The part of an event that comes from the pool. The payload follows it. */
 typedef struct event_body {
     uint64_t serial; /* how many events the sender had sent before */
-    double sent_at;
+    union {
+        double sent_at;
+        uint64_t ticket; /* instead, under a protocol that may cancel the event */
+    };
     uint32_t type;
     uint32_t size;
 } event_body;
@@ -73,6 +83,7 @@ static inline void copy_payload(void *to, const void *from, size_t size)
 
 #define NO_LINK UINT32_MAX
 #define TIMER_LINK (UINT32_MAX - 1) /* marks an event that may have been cancelled */
+#define NOTE_LINK (UINT32_MAX - 2)  /* marks a protocol's own message, which has no body */
 
 /* The part that queues and mail hold by value. Whoever holds it owns the body. */
 typedef struct event {
@@ -81,7 +92,10 @@ typedef struct event {
     uint32_t sender; /* an LP id */
     uint32_t target; /* the receiver's index within its cluster */
     uint32_t link;   /* NO_LINK unless it travels a link that was declared by itself */
-    event_body *body;
+    union {
+        event_body *body;
+        uint64_t note; /* on NOTE_LINK */
+    };
 } event;
 
 static inline moment event_moment(const event *event)

@@ -22,7 +22,7 @@ static inline const event *event_heap_first(const event_heap *heap)
  * wider load would have to wait for those stores. */
 static inline event event_read(const volatile event *from)
 {
-    return (event){from->time, from->depth, from->sender, from->target, from->link, from->body};
+    return (event){from->time, from->depth, from->sender, from->target, from->link, {from->body}};
 }
 
 static inline void event_heap_rise(event *events, size_t hole, const event *rising)

@@ -359,9 +359,9 @@ static const event *find_first(event_queue *queue, double limit)
     return first_of_open_bucket(queue);
 }
 
-moment event_queue_earliest(event_queue *queue)
+const event *event_queue_first(event_queue *queue)
 {
-    return event_moment(find_first(queue, -INFINITY));
+    return find_first(queue, -INFINITY);
 }
 
 const event *event_queue_pop(event_queue *queue, moment limit)

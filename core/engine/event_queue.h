@@ -89,8 +89,14 @@ static inline event *event_queue_claim(event_queue *queue, double time)
 /* False if out of memory. */
 bool event_queue_push(event_queue *queue, const event *pushed);
 
+/* The earliest event, or one at infinity. It stays valid until the next push or pop. */
+const event *event_queue_first(event_queue *queue);
+
 /* MOMENT_NEVER if the queue is empty. */
-moment event_queue_earliest(event_queue *queue);
+static inline moment event_queue_earliest(event_queue *queue)
+{
+    return event_moment(event_queue_first(queue));
+}
 
 /* The caller takes events from `next` on in a loop of its own, for as long as this allows. Pushing
  * leaves them in place. */

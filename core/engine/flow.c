@@ -33,13 +33,18 @@ void flow_deliver(cluster *cluster, uint32_t to, uint32_t target, double time, u
         deliver_slowly(cluster, target, time, depth, link, body);
 }
 
-void flow_receive_mail(cluster *cluster)
+void flow_receive_mail(cluster *cluster,
+                       void (*take_note)(struct cluster *cluster, const event *note))
 {
     for (const parcel *mail = cluster_collect_mail(cluster); mail != NULL; mail = mail->next) {
         for (const event *event = mail->events; event < mail->events + mail->count; event++) {
             PREFETCH((uintptr_t)event + DISTANCE * sizeof *event);
-            if (!event_queue_push(queue_of(cluster), event))
+            if (take_note != NULL && event->link == NOTE_LINK) {
+                cluster->worker->probe.span.mail--; /* it is no event */
+                take_note(cluster, event);
+            } else if (!event_queue_push(queue_of(cluster), event)) {
                 cluster_drop(cluster, event->body);
+            }
         }
     }
 }

@@ -7,7 +7,10 @@
 
 deliverer flow_deliver;
 
-void flow_receive_mail(cluster *cluster);
+/* Queues the events in the mail. `take_note` gets the rest, and may be NULL if there are no notes.
+ */
+void flow_receive_mail(cluster *cluster,
+                       void (*take_note)(struct cluster *cluster, const event *note));
 
 /* Simulates events before `limit` in order, but at most `budget` of them. Returns how many. */
 uint64_t flow_simulate(cluster *cluster, moment limit, uint64_t budget);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/engine/simulation.h"
+#include "core/engine/tentative.h"
 
 void log_init(model_log *log, ls_log_sink *sink, void *argument)
 {
@@ -53,35 +54,60 @@ static log_line *pop(model_log *log)
     return first;
 }
 
-bool log_add(model_log *log, log_line *line)
+/* Takes the running callback's line over. NULL stands for one that there was no memory for. */
+static void add_line(cluster *cluster, log_line *line)
 {
+    model_log *log = &cluster->simulation->log;
+    if (line == NULL) {
+        cluster_out_of_memory(cluster);
+        return;
+    }
+    line->key = cluster_running_key(cluster);
+    line->time = cluster->running.now.time;
+    line->earlier = cluster->tentative != NULL ? cluster->tentative->lines : NULL;
     pthread_mutex_lock(&log->lock);
-    line->number = log->numbered++;
+    if (line->number != LAST_LINE)
+        line->number = log->numbered++;
     bool added = push(log, line);
     pthread_mutex_unlock(&log->lock);
-    return added;
+    if (!added) {
+        cluster_out_of_memory(cluster);
+    } else if (cluster->tentative != NULL) {
+        cluster->tentative->lines = line;
+        cluster->tentative->is_used = true;
+    }
 }
 
-void log_end_at(model_log *log, event_key key)
+void log_end_here(cluster *cluster)
 {
-    log_line *line = log->sink != NULL ? malloc(sizeof *line) : NULL;
-    if (line == NULL)
+    if (cluster->simulation->log.sink == NULL)
         return;
-    *line = (log_line){.key = key, .number = LAST_LINE, .bytes = sizeof *line};
+    log_line *line = malloc(sizeof *line);
+    if (line != NULL)
+        *line = (log_line){.number = LAST_LINE, .bytes = sizeof *line};
+    add_line(cluster, line);
+}
+
+void log_withdraw(model_log *log, log_line *newest)
+{
     pthread_mutex_lock(&log->lock);
-    push(log, line);
+    for (log_line *line = newest; line != NULL; line = line->earlier)
+        line->is_withdrawn = true;
     pthread_mutex_unlock(&log->lock);
+}
+
+static bool is_final(const log_line *line, moment gst)
+{
+    return isinf(gst.time) || moment_before((moment){line->key.time, line->key.depth}, gst);
 }
 
 void log_release(model_log *log, const network *network, moment gst)
 {
     pthread_mutex_lock(&log->lock);
-    while (log->count > 0 &&
-           (isinf(gst.time) ||
-            moment_before((moment){log->lines[0]->key.time, log->lines[0]->key.depth}, gst))) {
+    while (log->count > 0 && is_final(log->lines[0], gst)) {
         log_line *line = pop(log);
-        log->has_ended |= line->number == LAST_LINE;
-        if (!log->has_ended)
+        log->has_ended |= line->number == LAST_LINE && !line->is_withdrawn;
+        if (!log->has_ended && !line->is_withdrawn)
             log->sink(log->argument, line->time,
                       network_lp_name(network, (ls_lp_id)line->key.lp).text, line->text);
         free(line);
@@ -89,14 +115,14 @@ void log_release(model_log *log, const network *network, moment gst)
     pthread_mutex_unlock(&log->lock);
 }
 
-char *log_pack(model_log *log, size_t *size)
+char *log_pack(model_log *log, moment gst, size_t *size)
 {
     *size = 0;
     for (size_t i = 0; i < log->count; i++)
-        *size += log->lines[i]->bytes;
+        *size += is_final(log->lines[i], gst) ? log->lines[i]->bytes : 0;
     char *bytes = malloc(*size + 1);
-    for (char *end = bytes; bytes != NULL && log->count > 0;) {
-        log_line *line = log->lines[--log->count];
+    for (char *end = bytes; bytes != NULL && end < bytes + *size;) {
+        log_line *line = pop(log);
         end = mempcpy(end, line, line->bytes);
         free(line);
     }
@@ -135,17 +161,10 @@ static log_line *format_line(const char *format, va_list arguments)
 void ls_log(ls_lp *lp, const char *format, ...)
 {
     cluster *cluster = cluster_of(lp);
-    model_log *log = &cluster->simulation->log;
-    if (log->sink == NULL)
+    if (cluster->simulation->log.sink == NULL || cluster->is_replaying)
         return;
     va_list arguments;
     va_start(arguments, format);
-    log_line *line = format_line(format, arguments);
+    add_line(cluster, format_line(format, arguments));
     va_end(arguments);
-    if (line != NULL) {
-        line->key = cluster_running_key(cluster);
-        line->time = lp->now.time;
-    }
-    if (line == NULL || !log_add(log, line))
-        cluster_out_of_memory(cluster);
 }

@@ -7,12 +7,15 @@
 
 #include "core/engine/network.h"
 
-/* Lines sort by these fields in turn. It holds no pointer, so it can go to another process. */
+/* Lines sort by the first two fields in turn. One that is final can be copied to another process.
+ */
 typedef struct log_line {
     event_key key;
     uint64_t number; /* rises with each line of one process; LAST_LINE marks a failure, and has no
                         text */
 
+    struct log_line *earlier; /* of the same callback, if that may be undone */
+    bool is_withdrawn;
     double time;
     size_t bytes; /* of the whole line, a multiple of 8 */
     char text[];
@@ -34,15 +37,17 @@ typedef struct model_log {
 void log_init(model_log *log, ls_log_sink *sink, void *argument);
 void log_free(model_log *log);
 
-/* Takes the line over, even if it returns false for want of memory. */
-bool log_add(model_log *log, log_line *line);
+struct cluster;
 
-/* Ends the log after the lines of the callback at `key`. */
-void log_end_at(model_log *log, event_key key);
+/* Ends the log after the lines of the running callback. */
+void log_end_here(struct cluster *cluster);
+
+/* Takes back the line and its `earlier` ones. GST must not have passed them. */
+void log_withdraw(model_log *log, log_line *newest);
 
 /* Gives the sink the lines of all events before `gst`; all lines if that is MOMENT_NEVER. */
 void log_release(model_log *log, const network *network, moment gst);
 
-/* Moves every line into one block, which the caller frees. NULL if out of memory. */
-char *log_pack(model_log *log, size_t *size);
+/* Moves those same lines into one block, which the caller frees. NULL if out of memory. */
+char *log_pack(model_log *log, moment gst, size_t *size);
 bool log_unpack(model_log *log, const char *bytes, size_t size);

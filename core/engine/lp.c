@@ -1,7 +1,4 @@
-/* The model API's view of the running LP: who and when it is, its memory and its statistics. */
-#include <stdlib.h>
-#include <string.h>
-
+/* The model API's view of the running LP: who and when it is, and its statistics. */
 #include "core/base/number.h"
 #include "core/engine/process.h"
 #include "core/engine/simulation.h"
@@ -34,41 +31,6 @@ void ls_fail(ls_lp *lp, const char *format, ...)
                    format_exact(lp->now.time).text);
     cluster_fail(cluster, &failure);
     process_abandon(lp);
-}
-
-static void hold_block(cluster *cluster, owned_block *block)
-{
-    *block = (owned_block){cluster->owned, &cluster->owned};
-    if (block->next != NULL)
-        block->next->holder = &block->next;
-    cluster->owned = block;
-}
-
-static void let_go_of_block(const owned_block *block)
-{
-    *block->holder = block->next;
-    if (block->next != NULL)
-        block->next->holder = block->holder;
-}
-
-void *ls_resize(ls_lp *lp, void *memory, size_t size)
-{
-    owned_block *block = memory == NULL ? NULL : (owned_block *)memory - 1;
-    if (block != NULL)
-        let_go_of_block(block);
-    if (size == 0) {
-        free(block);
-        return NULL;
-    }
-    owned_block *resized = size < SIZE_MAX / 2 ? realloc(block, sizeof *block + size) : NULL;
-    if (resized != NULL) {
-        hold_block(cluster_of(lp), resized);
-        return resized + 1;
-    }
-    if (block != NULL)
-        hold_block(cluster_of(lp), block);
-    ls_fail(lp, "out of memory: it asked for %zu bytes", size);
-    return NULL;
 }
 
 static bool has_metric(ls_lp *lp, uint32_t metric)

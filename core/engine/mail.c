@@ -19,12 +19,13 @@ static parcel *make_parcel(size_t capacity)
 static parcel *open_parcel(outbox *outbox, uint32_t destination)
 {
     if (outbox->used == outbox->made) {
-        if (!ARRAY_RESERVE(outbox->parcels, outbox->capacity, outbox->made + 1))
+        if (!ARRAY_RESERVE(outbox->parcels, outbox->capacity, outbox->owned + 1))
             return NULL;
         outbox->parcels[outbox->made] = make_parcel(FIRST_CAPACITY);
         if (outbox->parcels[outbox->made] == NULL)
             return NULL;
         outbox->made++;
+        outbox->owned++;
     }
     parcel *parcel = outbox->parcels[outbox->used];
     parcel->slot = (uint32_t)outbox->used++;
@@ -79,6 +80,57 @@ const parcel *inbox_collect_expecting(inbox *inbox, mail_guess *guess)
     *guess =
         (mail_guess){(uintptr_t)parcels, bytes < MOST_GUESSED_BYTES ? bytes : MOST_GUESSED_BYTES};
     return parcels;
+}
+
+static void push(inbox *inbox, parcel *pushed)
+{
+    pushed->next = NULL; /* a guess, which spares a read of the receiver's line */
+    while (!atomic_compare_exchange_weak(&inbox->parcels, &pushed->next, pushed)) {
+    }
+}
+
+moment outbox_dispatch(outbox *outbox, parcel **open, inbox *inboxes, uint32_t origin)
+{
+    moment earliest = MOMENT_NEVER;
+    while (outbox->used > 0) {
+        parcel *parcel = outbox->parcels[--outbox->used];
+        outbox->parcels[outbox->used] = outbox->parcels[--outbox->made];
+        open[parcel->destination] = NULL;
+        earliest = moment_min(earliest, parcel->earliest);
+        parcel->origin = origin;
+        push(&inboxes[parcel->destination], parcel);
+    }
+    return earliest;
+}
+
+parcel *inbox_take(inbox *inbox)
+{
+    if (!inbox_has_mail(inbox))
+        return NULL;
+    parcel *oldest = NULL;
+    for (parcel *next = atomic_exchange(&inbox->parcels, NULL); next != NULL;) {
+        parcel *turned = next;
+        next = turned->next;
+        turned->next = oldest;
+        oldest = turned;
+    }
+    return oldest;
+}
+
+void parcels_send_back(parcel *parcels, inbox *returns)
+{
+    for (parcel *next = NULL; parcels != NULL; parcels = next) {
+        next = parcels->next;
+        parcels->count = 0;
+        push(&returns[parcels->origin], parcels);
+    }
+}
+
+/* The outbox has room, since it made every one of them. */
+void outbox_reclaim(outbox *outbox, inbox *returned)
+{
+    for (parcel *parcel = inbox_take(returned); parcel != NULL; parcel = parcel->next)
+        outbox->parcels[outbox->made++] = parcel;
 }
 
 void outbox_free(outbox *outbox)

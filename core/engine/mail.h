@@ -3,7 +3,10 @@
  * During a step a cluster fills one parcel for each destination that it writes to, and posts them
  * when it is done. The destination reads them in the next step, and the sender reuses them in the
  * step after that. The backend's synchronisation between steps orders all three, so the cost
- * follows the mail sent and not the number of clusters. */
+ * follows the mail sent and not the number of clusters.
+ *
+ * In an asynchronous run there are no such steps. A parcel is dispatched: it leaves its outbox, may
+ * be read at once, and is then sent back empty. */
 #pragma once
 
 #include <stdatomic.h>
@@ -14,7 +17,8 @@
 typedef struct parcel {
     struct parcel *next; /* in the destination's inbox */
     uint32_t destination;
-    uint32_t slot; /* in the outbox */
+    uint32_t slot;   /* in the outbox */
+    uint32_t origin; /* the cluster that dispatched it */
     size_t count;
     size_t capacity;
     moment earliest;
@@ -29,16 +33,17 @@ typedef struct inbox {
 typedef struct outbox {
     parcel **parcels;
     size_t used;
-    size_t made;
+    size_t made;  /* and at hand */
+    size_t owned; /* the dispatched ones included */
     size_t capacity;
 } outbox;
 
 /* `open` has a parcel or NULL for each destination, and is all NULL between postings. */
 parcel *outbox_make_room(outbox *outbox, parcel **open, uint32_t destination);
 
-/* False if out of memory. */
+/* The run cannot get beyond `due` while the event is in the mail. False if out of memory. */
 static inline bool outbox_add(outbox *outbox, parcel **open, uint32_t destination,
-                              const event *event)
+                              const event *event, moment due)
 {
     parcel *parcel = open[destination];
     if (UNLIKELY(parcel == NULL || parcel->count == parcel->capacity)) {
@@ -49,11 +54,11 @@ static inline bool outbox_add(outbox *outbox, parcel **open, uint32_t destinatio
     /* The receiver read these lines last, so writing them would stall. */
     PREFETCH_TO_WRITE((uintptr_t)&parcel->events[parcel->count] + 2 * (uintptr_t)CACHE_LINE);
     parcel->events[parcel->count++] = *event;
-    parcel->earliest = moment_min(parcel->earliest, event_moment(event));
+    parcel->earliest = moment_min(parcel->earliest, due);
     return true;
 }
 
-/* Hands the parcels to `inboxes`, which has one for each cluster. Returns the earliest event. */
+/* Hands the parcels to `inboxes`, which has one for each cluster. Returns the earliest due. */
 moment outbox_post(outbox *outbox, parcel **open, inbox *inboxes);
 
 /* Call once the destinations have read what was posted, before adding more. */
@@ -83,3 +88,23 @@ typedef struct mail_guess {
 /* Like inbox_collect. The inbox, a parcel's head and its events are all in the sender's cache, and
  * the guess lets them be fetched at once instead of one after the other. */
 const parcel *inbox_collect_expecting(inbox *inbox, mail_guess *guess);
+
+/* Asynchronous mail. Any thread may dispatch to an inbox while its owner takes from it. */
+
+/* Like outbox_post, for cluster `origin`. The writes are sequentially consistent, as a sleeping
+ * receiver needs. */
+moment outbox_dispatch(outbox *outbox, parcel **open, inbox *inboxes, uint32_t origin);
+
+static inline bool inbox_has_mail(const inbox *inbox)
+{
+    return atomic_load(&inbox->parcels) != NULL;
+}
+
+/* The parcels become the caller's. Each sender's are in the order in which it sent them. */
+parcel *inbox_take(inbox *inbox);
+
+/* Empties the parcels, and puts each in its origin's inbox among `returns`. */
+void parcels_send_back(parcel *parcels, inbox *returns);
+
+/* Gives the outbox the parcels that have come back. */
+void outbox_reclaim(outbox *outbox, inbox *returned);

@@ -6,12 +6,14 @@
 #include "core/engine/link_watch.h"
 #include "core/engine/statistic.h"
 #include "core/engine/step.h"
+#include "probes/records.h"
 
 typedef struct outcome {
     /* These are sums over the LPs or the processes, so the processes' shares add up. */
     uint64_t events;
     uint64_t digest;
     uint64_t peak_rss_bytes;
+    uint64_t protocol_counts[PROTOCOL_COUNTS];
 
     /* The longest of any process. */
     uint64_t wall_ns;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/choice.h"
+#include "core/engine/network.h"
 #include "core/engine/step.h"
 
 struct cluster;
@@ -21,10 +22,28 @@ typedef struct protocol {
      * memory; `close` is called all the same. */
     bool (*open)(struct simulation *simulation);
     deliverer *deliver;
-    /* Takes in the mail, and simulates what is safe. Returns the report's pace. */
+    /* Takes in the mail, and simulates what it may. Returns the report's pace. */
     double (*step)(struct cluster *cluster, const step *step);
     /* Of the events in the cluster's queues. */
     moment (*earliest)(struct cluster *cluster);
     /* Discards the events that are still queued, and frees the state. */
     void (*close)(struct simulation *simulation);
+
+    /* The rest is optional. */
+
+    /* Rejects a network that it cannot run on so many clusters. */
+    status (*check)(const network *network, uint32_t clusters, failure *failure);
+    /* Takes another turn without waiting for the next step, and so lets a run be asynchronous. Both
+     * this and `step` then set the cluster's `is_blocked`. */
+    void (*resume)(struct cluster *cluster);
+    /* For a protocol that runs events before it knows them to be right. Once the run has stopped,
+     * it undoes those from `gst` on. */
+    void (*settle)(struct cluster *cluster, moment gst);
+    /* Traces what it has counted for the cluster since the last call. */
+    void (*describe)(struct cluster *cluster);
 } protocol;
+
+static inline bool protocol_is_optimistic(const protocol *protocol)
+{
+    return protocol->settle != NULL;
+}

@@ -8,6 +8,10 @@
 #include "core/base/choice.h"
 #include "core/base/memory.h"
 
+enum {
+    MOST_SAVE_EVERY = 10000
+};
+
 /* Each choice is a row of its own table. */
 typedef struct settings {
     const ls_model *model;
@@ -26,6 +30,10 @@ typedef struct settings {
     uint64_t calibration; /* grain rounds per millisecond; 0: measure it */
     double end;           /* negative: the model's own */
     double warmup;
+    /* These three are for an optimistic protocol, which tunes those that are not set. */
+    uint32_t save_every; /* 0 if not set */
+    const choice *cancellation;
+    double optimism;             /* negative if not set */
     uint64_t (*calibrate)(void); /* NULL to just measure */
     ls_log_sink *log_sink;       /* NULL for no log */
     void *log_argument;
@@ -40,6 +48,8 @@ typedef struct layout {
     uint32_t threads;
     uint32_t cpus;
     uint32_t clusters;
+    /* Clusters go on between steps, and read their mail as it comes. A step only reduces GST. */
+    bool is_asynchronous;
     cpu_set_t cpu_set; /* on this host */
     char cpu_set_text[256];
 } layout;

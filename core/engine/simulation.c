@@ -62,6 +62,7 @@ status simulation_create(simulation **made, const network *network, const mappin
         probe_run_init(&simulation->probes, layout->run_id, layout_is_crowded(layout));
     if (problem != NULL)
         return reject(failure, "%s", problem);
+    simulation->probes.counts_protocol = ((const protocol *)settings->protocol)->resume != NULL;
     if (!allocate_parts(simulation))
         return out_of_memory(failure);
     simulation->protocol = (const protocol *)settings->protocol;
@@ -78,12 +79,16 @@ status simulation_create(simulation **made, const network *network, const mappin
 
 static void discard_mail(simulation *simulation, inbox *inbox)
 {
-    for (const parcel *parcel = inbox_collect(inbox); parcel != NULL; parcel = parcel->next) {
-        for (size_t i = 0; i < parcel->count; i++) {
-            const event *event = &parcel->events[i];
-            pool_release(&simulation->workers[0].pool, event->sender, event->body,
-                         event_body_bytes(event->body));
+    parcel *next = NULL;
+    for (parcel *parcel = inbox_take(inbox); parcel != NULL; parcel = next) {
+        for (const event *event = parcel->events; event < parcel->events + parcel->count; event++) {
+            if (event->link != NOTE_LINK)
+                pool_release(&simulation->workers[0].pool, event->sender, event->body,
+                             event_body_bytes(event->body));
         }
+        next = parcel->next;
+        if (simulation->layout.is_asynchronous)
+            free(parcel);
     }
 }
 
@@ -153,6 +158,18 @@ static void add_lp(outcome *outcome, const lp_record *lp)
                group->metric_count * sizeof(statistic));
 }
 
+static void settle(simulation *simulation, outcome *outcome)
+{
+    for (uint32_t index = 0; index < simulation->worker_count; index++)
+        probe_add_protocol_counts(&simulation->workers[index].probe, outcome->protocol_counts);
+    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
+        cluster *cluster = &simulation->clusters[index];
+        cluster->worker = &simulation->workers[0];
+        if (protocol_is_optimistic(simulation->protocol))
+            simulation->protocol->settle(cluster, simulation->last_step.gst);
+    }
+}
+
 status simulation_conclude(simulation *simulation, outcome *outcome, failure *failure)
 {
     const step *last = &simulation->last_step;
@@ -165,10 +182,10 @@ status simulation_conclude(simulation *simulation, outcome *outcome, failure *fa
     if (outcome->statistics == NULL)
         return out_of_memory(failure);
 
+    settle(simulation, outcome);
     bool has_failed = last->stop == STOP_FAILED || simulation->failure.status != STATUS_OK;
     for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
         cluster *cluster = &simulation->clusters[index];
-        cluster->worker = &simulation->workers[0];
         if (!has_failed)
             cluster_finish(cluster, outcome->time);
         for (uint32_t lp = 0; lp < cluster->lp_count; lp++)

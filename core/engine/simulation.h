@@ -73,6 +73,12 @@ static inline report simulation_step(worker *worker, range clusters, const step 
     return report;
 }
 
+/* In an asynchronous run. Any thread may ask. */
+static inline bool simulation_has_mail(const simulation *simulation, uint32_t cluster)
+{
+    return inbox_has_mail(&simulation->inboxes[0][cluster]);
+}
+
 /* Frees the events that were still in the mail when the run stopped. */
 void simulation_discard_mail(simulation *simulation);
 

@@ -22,14 +22,27 @@ ls_timer ls_timer_start(ls_lp *lp, double delay, uint32_t type, const void *payl
     return serial + 1;
 }
 
-static void sweep(timer_list *list)
+size_t timers_copy(const timer_list *list, uint64_t *into)
 {
     size_t kept = 0;
     for (size_t i = 0; i < list->count; i++) {
         if (list->entries[i] % 2 == 0)
-            list->entries[kept++] = list->entries[i];
+            into[kept++] = list->entries[i];
     }
-    list->count = kept;
+    return kept;
+}
+
+void timers_restore(timer_list *list, const uint64_t *copy, size_t count)
+{
+    if (count > 0)
+        memcpy(list->entries, copy, count * sizeof *copy);
+    list->count = count;
+    list->over = 0;
+}
+
+static void sweep(timer_list *list)
+{
+    list->count = timers_copy(list, list->entries);
     list->over = 0;
 }
 

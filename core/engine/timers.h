@@ -11,6 +11,11 @@ typedef struct timer_list {
     size_t over;
 } timer_list;
 
+/* Writes the entries that are not over to `into`, and returns how many. */
+size_t timers_copy(const timer_list *list, uint64_t *into);
+/* Goes back to such a copy of the same list, which never shrinks and so has room. */
+void timers_restore(timer_list *list, const uint64_t *copy, size_t count);
+
 struct cluster;
 
 /* For an event on TIMER_LINK: whether it goes off, because it was not cancelled. */

@@ -1,6 +1,7 @@
 /* The window is as long as the shortest cycle of lookahead between clusters. So this mapping keeps
  * every cycle of short links within one cluster, and lets short links between clusters run one way
- * only. "Short" is as long as the workers' balance allows, and always includes zero.
+ * only. "Short" is as long as the workers' balance allows, and includes zero
+ * unless the protocol needs no lookahead.
  *
  * The cycles of short links become groups, in a row along which those links lead forward. The row
  * is sliced, unless METIS finds a cheaper cut with the same guarantee. */
@@ -18,6 +19,7 @@
 typedef struct planner {
     const network *network;
     uint32_t workers;
+    bool may_cut_cycles;
     graph inputs; /* between LPs */
     double limit; /* links with less lookahead are short */
     uint32_t group_count;
@@ -69,10 +71,10 @@ static double balance_of(const planner *planner, const assignment *assignment)
 static bool slice_at_best_limit(planner *planner, assignment *assignment)
 {
     const network *network = planner->network;
-    double *limits = calloc((size_t)network->link_count + 1, sizeof *limits);
+    double *limits = calloc((size_t)network->link_count + 2, sizeof *limits);
     if (limits == NULL)
         return false;
-    size_t count = 0;
+    size_t count = planner->may_cut_cycles ? 1 : 0; /* a limit of 0 makes no link short */
     for (uint32_t link = 0; link < network->link_count; link++) {
         double lookahead = network->links[link].lookahead;
         if (lookahead > 0 && lookahead < network->any_lookahead)
@@ -169,6 +171,7 @@ static status assign(const mapping_request *request, assignment *assignment, fai
         return out_of_memory(failure);
     planner planner = {.network = network,
                        .workers = request->workers,
+                       .may_cut_cycles = request->may_cut_cycles,
                        .group_of = memory,
                        .sizes = memory + lps,
                        .part_of = memory + 2 * lps,

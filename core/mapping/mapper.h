@@ -15,6 +15,7 @@ typedef struct mapping_request {
     /* If more, so many would suit the cache. They pay only if no cycle joins them, since only then
      * does each run long enough at a time. */
     uint32_t small_clusters;
+    bool may_cut_cycles; /* of zero lookahead, where the balance needs it */
     const char *file;
 } mapping_request;
 

@@ -69,15 +69,16 @@ status mapping_create(mapping *mapping, const mapper *mapper, const mapping_requ
     return status;
 }
 
-bool mapping_cluster_inputs(const mapping *mapping, const network *network, graph *inputs)
+bool mapping_cluster_graph(const mapping *mapping, const network *network, direction direction,
+                           graph *graph)
 {
-    *inputs = (graph){0};
+    *graph = (struct graph){0};
     uint32_t *cluster_of = calloc(mapping->lp_count, sizeof *cluster_of);
     for (ls_lp_id lp = 0; cluster_of != NULL && network->link_count > 0 && lp < mapping->lp_count;
          lp++)
         cluster_of[lp] = mapping_place(mapping, lp).cluster;
-    bool built = cluster_of != NULL && graph_build(inputs, network, cluster_of,
-                                                   mapping->cluster_count, DIRECTION_REVERSE);
+    bool built = cluster_of != NULL &&
+                 graph_build(graph, network, cluster_of, mapping->cluster_count, direction);
     free(cluster_of);
     return built;
 }

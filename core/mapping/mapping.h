@@ -33,8 +33,9 @@ void mapping_free(mapping *mapping);
 /* The workers' mean number of LPs over the greatest: 1 if they are even. */
 double assignment_balance(const assignment *assignment, uint32_t lp_count, uint32_t workers);
 
-/* The links between clusters, reversed. False if out of memory; free the graph either way. */
-bool mapping_cluster_inputs(const mapping *mapping, const network *network, graph *inputs);
+/* The links between clusters. False if out of memory; free the graph either way. */
+bool mapping_cluster_graph(const mapping *mapping, const network *network, direction direction,
+                           graph *graph);
 
 static inline place mapping_place(const mapping *mapping, ls_lp_id lp)
 {

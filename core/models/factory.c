@@ -49,22 +49,10 @@ static station server_with(const plan *plan, const char *service)
                      .tick = value(plan, "tick")};
 }
 
-/* Makes the config of the next LP, with its routes and their links. NULL after an error. */
+/* Makes the config of the next LP. */
 static const station *configure(plan *plan, station wanted, const route *routes, uint32_t count)
 {
-    ls_lp_id from = plan->next++;
-    station *made = ls_allocate_config(plan->builder, sizeof *made + count * sizeof *routes);
-    if (made == NULL)
-        return NULL;
-    route *copies = (route *)(made + 1);
-    for (uint32_t i = 0; i < count; i++) {
-        copies[i] = routes[i];
-        ls_link(plan->builder, from, routes[i].to, 0);
-    }
-    *made = wanted;
-    made->routes = copies;
-    made->route_count = count;
-    return made;
+    return station_configure(plan->builder, plan->next++, wanted, routes, count);
 }
 
 static const station *leading_to(plan *plan, station wanted, ls_lp_id to)

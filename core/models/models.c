@@ -1,3 +1,3 @@
 #include "models.h"
 
-const ls_model *const built_in_models[] = {&factory_model, &phold_model, NULL};
+const ls_model *const built_in_models[] = {&factory_model, &phold_model, &queues_model, NULL};

@@ -10,6 +10,23 @@ enum event_type {
     JOB_IS_BORN
 };
 
+const station *station_configure(ls_builder *builder, ls_lp_id id, station wanted,
+                                 const route *routes, uint32_t count)
+{
+    station *made = ls_allocate_config(builder, sizeof *made + count * sizeof *routes);
+    if (made == NULL)
+        return NULL;
+    route *copies = (route *)(made + 1);
+    for (uint32_t i = 0; i < count; i++) {
+        copies[i] = routes[i];
+        ls_link(builder, id, routes[i].to, law_least(&routes[i].delay));
+    }
+    *made = wanted;
+    made->routes = copies;
+    made->route_count = count;
+    return made;
+}
+
 static double birth_of(const ls_event *event)
 {
     return *(const double *)event->payload;

@@ -38,3 +38,8 @@ extern const ls_lp_type collect_type;
 /* Makes one job of one from each input. It is as old as the oldest of them. */
 extern const ls_lp_type join_type;
 extern const ls_lp_type sink_type;
+
+/* Makes the config of LP `id`, with a copy of the routes, and declares their links. NULL after an
+ * error. */
+const station *station_configure(ls_builder *builder, ls_lp_id id, station wanted,
+                                 const route *routes, uint32_t count);

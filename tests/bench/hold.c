@@ -16,7 +16,7 @@ static event_body body; /* senders differ, so no tie gets as far as the serial *
 static event successor(const delay_pattern *pattern, random_stream *random, event cause)
 {
     double time = cause.time + pattern->draw(random, cause.time);
-    return (event){time, time > cause.time ? 0 : cause.depth + 1, cause.sender, 0, 0, &body};
+    return (event){time, time > cause.time ? 0 : cause.depth + 1, cause.sender, 0, 0, {&body}};
 }
 
 static void ignore(void *owner, const event *event)

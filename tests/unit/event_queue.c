@@ -21,7 +21,7 @@ static event make_event(random_stream *random, moment now, double delay, uint32_
                    random_below(random, 50),
                    random_below(random, targets),
                    0,
-                   &bodies[made++]};
+                   {&bodies[made++]}};
 }
 
 static int compare(const void *left, const void *right)

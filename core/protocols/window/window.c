@@ -3,8 +3,8 @@
 
 #include "core/engine/flow.h"
 #include "core/engine/simulation.h"
+#include "core/protocols/pacer.h"
 #include "core/protocols/window/horizon.h"
-#include "core/protocols/window/pacer.h"
 
 typedef struct window {
     event_queue queue; /* first, as flow.h wants it */
@@ -16,7 +16,7 @@ static double run_step(cluster *cluster, const step *step)
 {
     const simulation *simulation = cluster->simulation;
     window *window = cluster->protocol_state;
-    flow_receive_mail(cluster);
+    flow_receive_mail(cluster, NULL);
 
     const _Atomic double *next_events =
         window->map.count > 0 ? forecast_board(&simulation->forecast, step->number - 1) : NULL;
@@ -49,7 +49,8 @@ static bool open_cluster(cluster *cluster, const graph *inputs)
 static bool open_simulation(simulation *simulation)
 {
     graph inputs;
-    bool ready = mapping_cluster_inputs(&simulation->mapping, simulation->network, &inputs);
+    bool ready = mapping_cluster_graph(&simulation->mapping, simulation->network, DIRECTION_REVERSE,
+                                       &inputs);
     if (ready && graph_edge_count(&inputs) > 0)
         ready = forecast_init(&simulation->forecast, simulation->layout.clusters);
     for (uint32_t index = simulation->local.first; ready && index < simulation->local.end; index++)

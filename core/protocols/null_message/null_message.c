@@ -1,0 +1,221 @@
+/* Chandy, Misra and Bryant's protocol, between clusters. An event is safe if it is before the clock
+ * of every channel into its cluster.
+ *
+ * Events may be delayed, so they do not travel a channel in order, and their times promise nothing.
+ * The promise is a note of its own. It rides along with any events, and goes alone, as a null
+ * message, when the cluster would block. */
+#include <stdlib.h>
+
+#include "core/engine/flow.h"
+#include "core/protocols/null_message/channels.h"
+#include "core/protocols/pacer.h"
+#include "core/protocols/turn.h"
+
+enum {
+    /* Turns in one step that send null messages though no event has run. More would be a crawl
+     * round a cycle, which recovery gets through at once. */
+    MOST_IDLE_PROMISES = 4,
+    MOST_FULLY_LINKED = 1024, /* clusters; each pair has two channels */
+    IS_NULL_MESSAGE = 1       /* a promise's note, if it goes alone */
+};
+
+typedef struct chandy_misra {
+    event_queue queue; /* first, as flow.h wants it */
+    channels inputs;
+    channels outputs;
+    pacer pacer;
+    turn_meter meter;
+    step step;
+    uint32_t idle_promises;
+    channel *blocker; /* that ended the last turn, or NULL */
+    uint64_t blocked_since;
+} chandy_misra;
+
+static void advance_clock(channel *channel, moment clock)
+{
+    if (moment_before(channel->clock, clock))
+        channel->clock = clock;
+}
+
+static void take_promise(cluster *cluster, const event *note)
+{
+    chandy_misra *state = cluster->protocol_state;
+    channel *input = channels_find(&state->inputs, note->sender);
+    advance_clock(input, event_moment(note));
+    input->null_messages += note->note == IS_NULL_MESSAGE;
+}
+
+static moment safe_limit(const channel *laggard)
+{
+    return laggard != NULL ? laggard->clock : MOMENT_NEVER;
+}
+
+/* Nothing before `next` will run here. */
+static void make_promises(cluster *cluster, moment next, bool sends_nulls)
+{
+    const channels *outputs = &((chandy_misra *)cluster->protocol_state)->outputs;
+    for (channel *output = outputs->ends; output < outputs->ends + outputs->count; output++) {
+        moment promise = moment_after(next, output->lookahead);
+        bool is_null = cluster->worker->open_parcels[output->peer] == NULL;
+        if ((is_null && !sends_nulls) || !moment_before(output->clock, promise) ||
+            output->clock.time > cluster->simulation->settings.end)
+            continue;
+        output->clock = promise;
+        event note = {promise.time,   promise.depth,
+                      cluster->index, 0,
+                      NOTE_LINK,      {.note = is_null ? IS_NULL_MESSAGE : 0}};
+        cluster_mail_note(cluster, output->peer, &note, MOMENT_NEVER);
+        probe_count(&cluster->worker->probe, NULL_MESSAGES, is_null);
+    }
+}
+
+/* The mail must have been read. Returns the pace that the cluster asks for. */
+static double take_turn(cluster *cluster, bool is_awaited)
+{
+    const simulation *simulation = cluster->simulation;
+    chandy_misra *state = cluster->protocol_state;
+    channel *laggard = channels_laggard(&state->inputs);
+    moment paced =
+        through_time(fmin(simulation->settings.end,
+                          pacer_limit(&state->pacer, &state->step, simulation->layout.clusters)));
+    moment limit = moment_min(safe_limit(laggard), paced);
+
+    bool is_asynchronous = simulation->layout.is_asynchronous;
+    uint64_t budget = is_asynchronous ? turn_begin(&state->meter) : pacer_budget(&state->pacer);
+    uint64_t events = flow_simulate(cluster, limit, budget);
+    if (is_asynchronous)
+        turn_end(&state->meter, events);
+
+    moment next = flow_earliest(cluster);
+    cluster->is_blocked = !moment_before(next, limit);
+    bool would_wait = cluster->is_blocked || !is_asynchronous; /* a superstep ends in a wait */
+    make_promises(cluster, moment_min(next, safe_limit(laggard)),
+                  (would_wait || is_awaited) &&
+                      (events > 0 || state->idle_promises++ < MOST_IDLE_PROMISES));
+    state->blocker = cluster->is_blocked && moment_before(limit, paced) ? laggard : NULL;
+    if (probe_on(&cluster->worker->probe) && state->blocker != NULL)
+        state->blocked_since = clock_wall();
+    double pace = pacer_advance(&state->pacer, moment_min(next, limit).time, events);
+    state->step.pace = fmin(state->step.pace, pace); /* the next step may be long in coming */
+    return pace;
+}
+
+static void read_mail(cluster *cluster)
+{
+    chandy_misra *state = cluster->protocol_state;
+    if (probe_on(&cluster->worker->probe) && state->blocker != NULL)
+        state->blocker->blocked_ns += clock_wall() - state->blocked_since;
+    flow_receive_mail(cluster, take_promise);
+}
+
+/* No event is before GST, so the clocks on cycles may leap to GST and their lookahead. */
+static void recover(cluster *cluster, moment gst)
+{
+    const channels *inputs = &((chandy_misra *)cluster->protocol_state)->inputs;
+    bool was_stuck = false;
+    for (channel *input = inputs->ends; input < inputs->ends + inputs->count; input++) {
+        if (!input->is_on_cycle)
+            continue;
+        was_stuck |= !moment_before(gst, input->clock);
+        advance_clock(input, moment_after(gst, input->lookahead));
+    }
+    probe_count(&cluster->worker->probe, RECOVERIES,
+                was_stuck && !moment_before(gst, flow_earliest(cluster)));
+}
+
+/* If GST has stood still for a whole step, the earliest event of all is blocked. A cycle is
+ * deadlocked or crawling, and must be recovered; or a busy cluster owes it a null message. */
+static double run_step(cluster *cluster, const step *step)
+{
+    chandy_misra *state = cluster->protocol_state;
+    bool stands_still = step->number > 1 && !moment_before(state->step.gst, step->gst);
+    read_mail(cluster);
+    if (stands_still)
+        recover(cluster, step->gst);
+    state->step = *step;
+    state->idle_promises = 0;
+    double pace = take_turn(cluster, stands_still);
+    if (state->blocker != NULL && flow_earliest(cluster).time <= cluster->simulation->settings.end)
+        cluster_held_back(cluster, state->blocker->link);
+    return pace;
+}
+
+static void resume(cluster *cluster)
+{
+    read_mail(cluster);
+    take_turn(cluster, false);
+}
+
+static void describe(cluster *cluster)
+{
+    channels_describe(&((chandy_misra *)cluster->protocol_state)->inputs, cluster);
+}
+
+static status check(const network *network, uint32_t clusters, failure *failure)
+{
+    if (isinf(network->any_lookahead) || clusters <= MOST_FULLY_LINKED)
+        return STATUS_OK;
+    return reject(failure,
+                  "any LP may send to any other, so null-message needs a channel between every two "
+                  "clusters. It allows %d, and there are %u; raise --threshold",
+                  MOST_FULLY_LINKED, clusters);
+}
+
+static bool open_cluster(cluster *cluster, const graph *inputs, const graph *outputs,
+                         const uint32_t *component_of)
+{
+    const simulation *simulation = cluster->simulation;
+    chandy_misra *state = cluster->protocol_state = allocate_lines(1, sizeof *state);
+    if (state == NULL)
+        return false;
+    event_queue_init(&state->queue, simulation->network->least_lookahead);
+    state->pacer = pacer_make(simulation->mean_grain_ns);
+    state->meter = turn_meter_make(simulation);
+    return channels_init(&state->inputs, cluster, inputs, component_of) &&
+           channels_init(&state->outputs, cluster, outputs, component_of);
+}
+
+static bool open_simulation(simulation *simulation)
+{
+    graph inputs;
+    graph outputs = {0};
+    uint32_t *component_of = calloc(simulation->layout.clusters, sizeof *component_of);
+    bool ready = mapping_cluster_graph(&simulation->mapping, simulation->network, DIRECTION_REVERSE,
+                                       &inputs) &&
+                 mapping_cluster_graph(&simulation->mapping, simulation->network, DIRECTION_FORWARD,
+                                       &outputs) &&
+                 component_of != NULL &&
+                 graph_order_components(&inputs, INFINITY, component_of) > 0;
+    for (uint32_t index = simulation->local.first; ready && index < simulation->local.end; index++)
+        ready = open_cluster(&simulation->clusters[index], &inputs, &outputs, component_of);
+    free(component_of);
+    graph_free(&inputs);
+    graph_free(&outputs);
+    return ready;
+}
+
+static void close_simulation(simulation *simulation)
+{
+    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
+        chandy_misra *state = simulation->clusters[index].protocol_state;
+        if (state == NULL)
+            continue;
+        flow_close(&simulation->clusters[index]);
+        free(state->inputs.ends);
+        free(state->outputs.ends);
+        free(state);
+    }
+}
+
+const protocol null_message_protocol = {
+    .choice = {"null-message", "Chandy-Misra-Bryant: channel clocks, null messages and recovery"},
+    .flows_within_clusters = true,
+    .open = open_simulation,
+    .deliver = flow_deliver,
+    .step = run_step,
+    .earliest = flow_earliest,
+    .close = close_simulation,
+    .check = check,
+    .resume = resume,
+    .describe = describe,
+};

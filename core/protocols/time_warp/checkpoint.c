@@ -1,0 +1,84 @@
+#include "core/protocols/time_warp/checkpoint.h"
+
+typedef struct saved_block {
+    owned_block *block; /* whose size never changes while it is kept */
+    char contents[];
+} saved_block;
+
+static size_t saved_bytes(const owned_block *block)
+{
+    return sizeof(saved_block) + round_up(block->size, sizeof(uint64_t));
+}
+
+static owned_block *first_block(const cluster *cluster, const lp_record *lp)
+{
+    return cluster->owned != NULL ? cluster->owned[lp->index] : NULL;
+}
+
+static size_t timers_offset(const lp_record *lp)
+{
+    return sizeof(checkpoint) + checkpoint_state_bytes(lp);
+}
+
+static size_t blocks_offset(const lp_record *lp, const checkpoint *saved)
+{
+    return timers_offset(lp) + saved->timer_count * sizeof(uint64_t);
+}
+
+size_t checkpoint_extra_bytes(const cluster *cluster, const lp_record *lp)
+{
+    const timer_list *timers = cluster->timers != NULL ? &cluster->timers[lp->index] : NULL;
+    size_t bytes = timers != NULL ? (timers->count - timers->over) * sizeof(uint64_t) : 0;
+    for (const owned_block *block = first_block(cluster, lp); block != NULL; block = block->next)
+        bytes += saved_bytes(block);
+    return bytes;
+}
+
+void checkpoint_save_extras(const cluster *cluster, const lp_record *lp, checkpoint *saved)
+{
+    if (cluster->timers != NULL)
+        saved->timer_count = (uint32_t)timers_copy(&cluster->timers[lp->index],
+                                                   (uint64_t *)((char *)saved + timers_offset(lp)));
+    char *at = (char *)saved + blocks_offset(lp, saved);
+    for (owned_block *block = first_block(cluster, lp); block != NULL; block = block->next) {
+        saved_block *copy = (saved_block *)at;
+        copy->block = block;
+        memcpy(copy->contents, block + 1, block->size);
+        block->keepers++;
+        saved->block_count++;
+        at += saved_bytes(block);
+    }
+}
+
+void checkpoint_restore(const cluster *cluster, lp_record *lp, const checkpoint *saved)
+{
+    lp->random = saved->random;
+    lp->sends = saved->sends;
+    lp->events = saved->events;
+    lp->digest = saved->digest;
+    if (lp->state != NULL)
+        memcpy(lp->state, saved + 1, lp->group->bytes);
+    if (cluster->timers != NULL)
+        timers_restore(&cluster->timers[lp->index],
+                       (const uint64_t *)((const char *)saved + timers_offset(lp)),
+                       saved->timer_count);
+    while (first_block(cluster, lp) != NULL)
+        owned_give_up(first_block(cluster, lp));
+    const char *at = (const char *)saved + blocks_offset(lp, saved);
+    for (uint32_t i = 0; i < saved->block_count; i++) {
+        const saved_block *copy = (const saved_block *)at;
+        memcpy(copy->block + 1, copy->contents, copy->block->size);
+        owned_hold(&cluster->owned[lp->index], copy->block);
+        at += saved_bytes(copy->block);
+    }
+}
+
+void checkpoint_release(const lp_record *lp, const checkpoint *saved)
+{
+    const char *at = (const char *)saved + blocks_offset(lp, saved);
+    for (uint32_t i = 0; i < saved->block_count; i++) {
+        owned_block *block = ((const saved_block *)at)->block;
+        at += saved_bytes(block);
+        owned_stop_keeping(block);
+    }
+}

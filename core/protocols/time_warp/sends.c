@@ -1,0 +1,155 @@
+/* Sending under Time Warp, and cancelling what an undone event sent. */
+#include "core/engine/flow.h"
+#include "core/protocols/time_warp/warp.h"
+
+static moment cause_of(const receipt *receipt)
+{
+    return (moment){receipt->cause_time, receipt->cause_depth};
+}
+
+static void await_annihilation(warp *warp, receipt *anti)
+{
+    anti->next = NULL;
+    *warp->last_anti = anti;
+    warp->last_anti = &anti->next;
+}
+
+void sends_take_anti_message(cluster *cluster, const event *note)
+{
+    warp *warp = warp_of(cluster);
+    receipt *anti = store_take(&warp->store, sizeof *anti);
+    if (anti == NULL) {
+        cluster_out_of_memory(cluster);
+        return;
+    }
+    *anti = (receipt){NULL,         note->note,     note->time,   note->depth,
+                      note->sender, cluster->index, note->target, .copy = NULL};
+    await_annihilation(warp, anti);
+}
+
+/* An anti-message holds the run open even if its event is beyond the end time, because whether any
+ * event is left decides why the run stops. */
+static void cancel(cluster *cluster, receipt *sent)
+{
+    probe *probe = &cluster->worker->probe;
+    probe_count(probe, CANCELLED_EVENTS, 1);
+    if (sent->cluster == cluster->index) {
+        await_annihilation(warp_of(cluster), sent);
+        return;
+    }
+    event note = {sent->time,   sent->depth, sent->sender,
+                  sent->target, NOTE_LINK,   {.note = sent->ticket}};
+    cluster_mail_note(
+        cluster, sent->cluster, &note,
+        moment_min(event_moment(&note), through_time(cluster->simulation->settings.end)));
+    probe_count(probe, ANTI_MESSAGES, 1);
+    receipt_free(warp_of(cluster), sent);
+}
+
+void sends_take_back(cluster *cluster, lp_past *past, receipt *undone)
+{
+    warp *warp = warp_of(cluster);
+    receipt *held_before = past->held;
+    receipt **end = &past->held;
+    for (receipt *next = NULL; undone != NULL; undone = next) {
+        next = undone->next;
+        if (undone->copy == NULL) {
+            cancel(cluster, undone);
+        } else {
+            *end = undone;
+            end = &undone->next;
+        }
+    }
+    *end = held_before;
+    if (past->held == NULL)
+        return;
+    warp->held_until = moment_min(warp->held_until, cause_of(past->held));
+    if (!past->is_holding)
+        warp->holders[warp->holder_count++] = (uint32_t)(past - warp->lps);
+    past->is_holding = true;
+}
+
+static void cancel_first_held(cluster *cluster, lp_past *past)
+{
+    receipt *first = past->held;
+    past->held = first->next;
+    warp_of(cluster)->tuner.lazy_misses++;
+    cancel(cluster, first);
+}
+
+void sends_cancel_overdue(cluster *cluster, moment next)
+{
+    warp *warp = warp_of(cluster);
+    uint32_t kept = 0;
+    warp->held_until = MOMENT_NEVER;
+    for (uint32_t i = 0; i < warp->holder_count; i++) {
+        lp_past *past = &warp->lps[warp->holders[i]];
+        while (past->held != NULL && moment_before(cause_of(past->held), next))
+            cancel_first_held(cluster, past);
+        past->is_holding = past->held != NULL;
+        if (past->is_holding) {
+            warp->holders[kept++] = warp->holders[i];
+            warp->held_until = moment_min(warp->held_until, cause_of(past->held));
+        }
+    }
+    warp->holder_count = kept;
+}
+
+static bool is_same_send(const receipt *a, const receipt *b, const event_body *body)
+{
+    return a->time == b->time && a->depth == b->depth && a->cluster == b->cluster &&
+           a->target == b->target && a->link == b->link && a->copy->type == body->type &&
+           a->copy->size == body->size && memcmp(a->copy + 1, body + 1, body->size) == 0;
+}
+
+/* The serial is part of an event's place in the order, so only the held send with the same serial
+ * can stand in for a new one. If it does, `sent` takes its ticket over. */
+static NOINLINE bool was_sent_before(cluster *cluster, lp_past *past, receipt *sent,
+                                     const event_body *body)
+{
+    receipt *held = past->held;
+    if (held->copy->serial != body->serial)
+        return false;
+    if (!is_same_send(held, sent, body)) {
+        cancel_first_held(cluster, past);
+        return false;
+    }
+    past->held = held->next;
+    sent->ticket = held->ticket;
+    receipt_free(warp_of(cluster), held);
+    warp_of(cluster)->tuner.lazy_hits++;
+    probe_count(&cluster->worker->probe, LAZY_HITS, 1);
+    return true;
+}
+
+void sends_deliver(cluster *cluster, uint32_t to, uint32_t target, double time, uint32_t depth,
+                   uint32_t link, event_body *body)
+{
+    warp *warp = warp_of(cluster);
+    record *cause = warp->running;
+    body->ticket = warp->last_ticket += cluster->simulation->layout.clusters;
+    if (UNLIKELY(cause == NULL)) {
+        flow_deliver(cluster, to, target, time, depth, link, body);
+        return;
+    }
+    receipt *sent = store_take(&warp->store, sizeof *sent);
+    if (UNLIKELY(sent == NULL)) {
+        cluster_drop(cluster, body);
+        return;
+    }
+    ls_lp_id sender = cluster->running.record->id;
+    *sent = (receipt){cause->sent,       body->ticket,       time, depth, sender, to, target, NULL,
+                      cause->event.time, cause->event.depth, link};
+    cause->sent = sent;
+    cause->weight += 2 + body->size / CACHE_LINE;
+    /* Without a copy the send is cancelled aggressively, so memory may run short here. */
+    if (warp->tuner.is_lazy &&
+        (sent->copy = store_take(&warp->store, event_body_bytes(body))) != NULL)
+        memcpy(sent->copy, body, event_body_bytes(body));
+
+    lp_past *past = &warp->lps[cause->event.target];
+    if (UNLIKELY(past->held != NULL) && was_sent_before(cluster, past, sent, body))
+        pool_release(&cluster->worker->pool, sender, body, event_body_bytes(body));
+    else
+        flow_deliver(cluster, to, target, time, depth, link, body);
+}

@@ -1,0 +1,299 @@
+/* Jefferson's Time Warp. A cluster runs its earliest event without knowing it to be safe, and an LP
+ * that gets an event in its past is rolled back. GST is the global virtual time: nothing before it
+ * can be undone. */
+#include <stdlib.h>
+
+#include "core/engine/flow.h"
+#include "core/protocols/time_warp/warp.h"
+
+enum {
+    /* What a worker's clusters may keep for events that are not committed, and what each always
+     * may. */
+    WORKER_HISTORY_BYTES = 4 << 20,
+    LEAST_HISTORY_BYTES = 64 << 10,
+    PREFETCH_DISTANCE = 6
+};
+
+/* Rollback */
+
+static void roll_back(cluster *cluster, record *oldest, ls_lp_id culprit)
+{
+    tuner *tuner = &warp_of(cluster)->tuner;
+    probe *probe = &cluster->worker->probe;
+    ls_lp_id victim = cluster->lps[oldest->event.target].id;
+    uint64_t began = probe_chore_begin(probe);
+    receipt *sent = NULL;
+    uint64_t undone = history_undo(cluster, oldest, &sent);
+    sends_take_back(cluster, &warp_of(cluster)->lps[oldest->event.target], sent);
+    tuner->undone += undone;
+    tuner->rollbacks++;
+    probe_rollback(probe, culprit, victim, undone);
+    probe_chore_end(probe, ROLLBACK_NS, began, 1);
+}
+
+static NOINLINE void undo_what_is_later(cluster *cluster, const event *straggler)
+{
+    const lp_past *past = &warp_of(cluster)->lps[straggler->target];
+    record *oldest = NULL;
+    record *earlier = past->newest;
+    for (uint32_t left = past->count; left > 0 && event_before(straggler, &earlier->event);
+         left--) {
+        oldest = earlier;
+        earlier = oldest->earlier;
+    }
+    if (oldest != NULL)
+        roll_back(cluster, oldest, straggler->sender);
+}
+
+/* The event came before its anti-message, so it has either run or is queued. */
+static void annihilate(cluster *cluster, const receipt *anti)
+{
+    warp *warp = warp_of(cluster);
+    const lp_past *past = &warp->lps[anti->target];
+    record *ran = past->newest;
+    for (uint32_t left = past->count; left > 0 && ran->event.time >= anti->time; left--) {
+        if (ran->event.body->ticket == anti->ticket) {
+            roll_back(cluster, ran, anti->sender);
+            break;
+        }
+        ran = ran->earlier;
+    }
+    if (!tombstones_add(&warp->tombstones, &warp->store, anti->ticket))
+        cluster_out_of_memory(cluster);
+}
+
+static void annihilate_all(cluster *cluster)
+{
+    warp *warp = warp_of(cluster);
+    while (warp->first_anti != NULL) {
+        receipt *anti = warp->first_anti;
+        warp->first_anti = anti->next;
+        if (warp->first_anti == NULL)
+            warp->last_anti = &warp->first_anti;
+        annihilate(cluster, anti);
+        receipt_free(warp, anti);
+    }
+}
+
+/* Calls `undo` for the oldest record of each LP that is after `last`. */
+static void undo_all_after(cluster *cluster, moment last, void (*undo)(struct cluster *, record *))
+{
+    const warp *warp = warp_of(cluster);
+    for (size_t i = 0; i < warp->stretch_count; i++) {
+        for (record *ran = warp->stretches[i].first; ran != NULL; ran = ran->next) {
+            if (!ran->is_undone && moment_before(last, event_moment(&ran->event)))
+                undo(cluster, ran);
+        }
+    }
+}
+
+/* Turns */
+
+/* The earliest event that stands, or one at infinity. Cancellations are settled on the way. */
+static NOINLINE const event *find_next_slowly(cluster *cluster)
+{
+    warp *warp = warp_of(cluster);
+    for (;;) {
+        annihilate_all(cluster);
+        const event *first = event_queue_first(&warp->queue);
+        if (moment_before(warp->held_until, event_moment(first)))
+            sends_cancel_overdue(cluster, event_moment(first));
+        else if (warp->tombstones.count > 0 && first->time < INFINITY &&
+                 tombstones_remove(&warp->tombstones, &warp->store, first->body->ticket))
+            cluster_discard(cluster, event_queue_pop(&warp->queue, MOMENT_NEVER));
+        else
+            return first;
+    }
+}
+
+static inline const event *find_next(cluster *cluster)
+{
+    warp *warp = warp_of(cluster);
+    const event *next = warp->queue.next;
+    if (UNLIKELY(
+            warp->first_anti != NULL || warp->holder_count > 0 ||
+            !event_queue_next_may_go(&warp->queue, next, INFINITY) ||
+            (warp->tombstones.count > 0 && tombstones_has(&warp->tombstones, next->body->ticket))))
+        return find_next_slowly(cluster);
+    if (warp->queue.sorted_end - next > PREFETCH_DISTANCE) {
+        PREFETCH_TO_WRITE(next[PREFETCH_DISTANCE].body);
+        PREFETCH_TO_WRITE(&cluster->lps[next[PREFETCH_DISTANCE].target]);
+        PREFETCH_TO_WRITE(&warp->lps[next[PREFETCH_DISTANCE].target]);
+    }
+    return next;
+}
+
+static bool is_full(const warp *warp)
+{
+    return warp->weight >= warp->most_weight;
+}
+
+/* An event at GST always may, so the run cannot get stuck. */
+static bool may_run(const warp *warp, const event *next, double limit)
+{
+    return next->time <= limit && (!is_full(warp) || !moment_before(warp->gst, event_moment(next)));
+}
+
+/* The mail must have been read. */
+static void take_turn(cluster *cluster)
+{
+    warp *warp = warp_of(cluster);
+    tuner *tuner = &warp->tuner;
+    double end = cluster->simulation->settings.end;
+    double limit = fmin(end, warp->gst.time + tuner->window);
+    uint64_t budget = turn_begin(&warp->meter);
+    uint64_t done = 0;
+    const event *next = find_next(cluster);
+    for (; done < budget && may_run(warp, next, limit) && !cluster->halted; done++) {
+        event event = LIKELY(next == warp->queue.next)
+                          ? *warp->queue.next++
+                          : *event_queue_pop(&warp->queue, MOMENT_NEVER);
+        if (UNLIKELY(event.time <= warp->lps[event.target].time))
+            undo_what_is_later(cluster, &event);
+        history_execute(cluster, &event);
+        next = find_next(cluster);
+    }
+    turn_end(&warp->meter, done);
+    tuner->executed += done;
+    cluster->is_blocked = !may_run(warp, next, limit) || cluster->halted;
+    if (next->time > limit && next->time <= end)
+        tuner->least_wanted = fmin(tuner->least_wanted, next->time - warp->gst.time);
+}
+
+static void resume(cluster *cluster)
+{
+    flow_receive_mail(cluster, sends_take_anti_message);
+    probe_phase(&cluster->worker->probe, PHASE_WORK);
+    take_turn(cluster);
+}
+
+static void give_way(cluster *cluster, record *oldest)
+{
+    roll_back(cluster, oldest, cluster->lps[oldest->event.target].id);
+}
+
+static double run_step(cluster *cluster, const step *step)
+{
+    warp *warp = warp_of(cluster);
+    probe *probe = &cluster->worker->probe;
+    cluster->tentative = &warp->effects;
+    flow_receive_mail(cluster, sends_take_anti_message);
+    probe_phase(probe, PHASE_WORK);
+
+    uint64_t began = probe_chore_begin(probe);
+    double latest = history_commit(cluster, step->gst);
+    probe_chore_end(probe, FOSSIL_NS, began, 1);
+    probe_lag(probe, fmax(0, latest - step->gst.time), warp->tuner.window);
+    warp->tuner.most_lag = fmax(warp->tuner.most_lag, latest - warp->gst.time);
+    warp->gst = step->gst;
+
+    /* A history that is full of what is far ahead must not hold up the events that GST waits for.
+     */
+    if (is_full(warp) && latest > step->gst.time &&
+        !moment_before(step->gst, event_moment(find_next(cluster)))) {
+        undo_all_after(cluster, through_time(step->gst.time), give_way);
+        history_commit(cluster, step->gst);
+    }
+    tuner_review(&warp->tuner);
+    take_turn(cluster);
+    return INFINITY;
+}
+
+/* While there is history, GST stops at the end time, so that one more step commits it. */
+static moment earliest(cluster *cluster)
+{
+    moment queued = flow_earliest(cluster);
+    return warp_of(cluster)->stretch_count > 0
+               ? moment_min(queued, through_time(cluster->simulation->settings.end))
+               : queued;
+}
+
+/* What it sent will never run. */
+static void undo_quietly(cluster *cluster, record *oldest)
+{
+    history_undo(cluster, oldest, &(receipt *){NULL});
+}
+
+static void settle(cluster *cluster, moment gst)
+{
+    history_commit(cluster, gst);
+    undo_all_after(cluster, (moment){-INFINITY, 0}, undo_quietly);
+    cluster->tentative = NULL;
+}
+
+/* Setting up */
+
+static status check(const network *network, uint32_t clusters, failure *failure)
+{
+    (void)clusters;
+    for (const lp_group *group = network->groups; group < network->groups + network->group_count;
+         group++) {
+        if (group->type->process != NULL)
+            return reject(
+                failure,
+                "time-warp cannot roll back LP '%s', which is a process: its stack may hold "
+                "pointers and objects that the engine cannot restore. Write type '%s' as "
+                "an event handler, or use another protocol",
+                network_lp_name(network, group->first).text, group->type->name);
+    }
+    return STATUS_OK;
+}
+
+static bool open_cluster(cluster *cluster)
+{
+    const simulation *simulation = cluster->simulation;
+    warp *warp = cluster->protocol_state = allocate_lines(1, sizeof *warp);
+    if (warp == NULL)
+        return false;
+    event_queue_init(&warp->queue, 0);
+    uint64_t share =
+        (uint64_t)WORKER_HISTORY_BYTES * simulation->layout.workers / simulation->layout.clusters;
+    warp->most_weight = (share > LEAST_HISTORY_BYTES ? share : LEAST_HISTORY_BYTES) / CACHE_LINE;
+    warp->last_ticket =
+        cluster->index; /* they rise by the number of clusters, so no two are equal */
+    warp->last_anti = &warp->first_anti;
+    warp->held_until = MOMENT_NEVER;
+    warp->tuner = tuner_make(&simulation->settings);
+    warp->meter = turn_meter_make(simulation);
+    warp->lps = allocate_lines(cluster->lp_count, sizeof *warp->lps);
+    warp->holders = calloc((size_t)cluster->lp_count + 1, sizeof *warp->holders);
+    return warp->lps != NULL && warp->holders != NULL;
+}
+
+static bool open_simulation(simulation *simulation)
+{
+    bool ready = true;
+    for (uint32_t index = simulation->local.first; ready && index < simulation->local.end; index++)
+        ready = open_cluster(&simulation->clusters[index]);
+    return ready;
+}
+
+static void close_simulation(simulation *simulation)
+{
+    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
+        cluster *cluster = &simulation->clusters[index];
+        warp *warp = warp_of(cluster);
+        if (warp == NULL)
+            continue;
+        history_free(cluster);
+        flow_close(cluster);
+        arena_free(&warp->store.memory);
+        free(warp->tombstones.chains);
+        free(warp->holders);
+        free(warp->lps);
+        free(warp);
+    }
+}
+
+const protocol time_warp_protocol = {
+    .choice = {"time-warp", "optimistic: runs ahead, and rolls back what came too soon"},
+    .flows_within_clusters = true,
+    .open = open_simulation,
+    .deliver = sends_deliver,
+    .step = run_step,
+    .earliest = earliest,
+    .close = close_simulation,
+    .check = check,
+    .resume = resume,
+    .settle = settle,
+};

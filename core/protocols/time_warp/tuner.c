@@ -1,0 +1,87 @@
+#include "core/protocols/time_warp/tuner.h"
+
+#include <math.h>
+
+#include "core/protocols/time_warp/cancellations.h"
+
+/* The window narrows if more than the first share of the events is undone, and may widen if less
+ * than the second is. */
+#define MUCH_WASTE 0.10
+#define LITTLE_WASTE 0.05
+#define NARROWING 0.7
+#define WIDENING 1.3
+
+#define COPIED_BYTES_PER_NS 8
+
+enum {
+    REVIEW_EXECUTED = 64, /* a review needs so many events, or so many undone */
+    REVIEW_UNDONE = 16,
+    LONGEST_INTERVAL = 4096,
+    /* Laziness is tried after so many undone events. It is judged after so many of the held sends,
+     * or so many events. */
+    UNDONE_BEFORE_TRIAL = 1024,
+    TRIAL_SENDS = 64,
+    TRIAL_EVENTS = 8192
+};
+
+static const choice tuned = {"auto", "lazy for as long as that spares most cancellations"};
+static const choice aggressive = {"aggressive", "at once"};
+static const choice lazy = {"lazy", "only if the LP does not send the same again"};
+
+const choice *const cancellations[] = {&tuned, &aggressive, &lazy, NULL};
+
+tuner tuner_make(const settings *settings)
+{
+    return (tuner){.window = fmax(0, settings->optimism),
+                   .is_lazy = settings->cancellation == &lazy,
+                   .tunes_window = settings->optimism < 0,
+                   .tunes_laziness = settings->cancellation == &tuned,
+                   .save_every = settings->save_every,
+                   .least_wanted = INFINITY};
+}
+
+static void review_window(tuner *tuner)
+{
+    double waste = (double)tuner->undone / fmax(1, (double)tuner->executed);
+    if (waste > MUCH_WASTE)
+        tuner->window = NARROWING * fmin(tuner->window, tuner->most_lag);
+    else if (waste < LITTLE_WASTE && !isinf(tuner->least_wanted))
+        tuner->window = fmax(WIDENING * tuner->window, tuner->least_wanted);
+}
+
+static void review_laziness(tuner *tuner)
+{
+    tuner->trial_events += tuner->is_lazy ? tuner->executed : tuner->undone;
+    uint64_t verdicts = tuner->lazy_hits + tuner->lazy_misses;
+    if (tuner->is_lazy ? verdicts < TRIAL_SENDS && tuner->trial_events < TRIAL_EVENTS
+                       : tuner->trial_events < UNDONE_BEFORE_TRIAL)
+        return;
+    tuner->is_lazy =
+        !tuner->is_lazy || (verdicts >= TRIAL_SENDS && tuner->lazy_hits > tuner->lazy_misses);
+    tuner->trial_events = tuner->lazy_hits = tuner->lazy_misses = 0;
+}
+
+void tuner_review(tuner *tuner)
+{
+    if (tuner->executed < REVIEW_EXECUTED && tuner->undone < REVIEW_UNDONE)
+        return;
+    if (tuner->tunes_window)
+        review_window(tuner);
+    if (tuner->tunes_laziness)
+        review_laziness(tuner);
+    tuner->rollback_rate +=
+        ((double)tuner->rollbacks / fmax(1, (double)tuner->executed) - tuner->rollback_rate) / 8;
+    tuner->executed = tuner->undone = tuner->rollbacks = 0;
+    tuner->most_lag = 0;
+    tuner->least_wanted = INFINITY;
+}
+
+/* With an interval of N, an event pays 1 / N of a checkpoint, and a rollback coasts through N / 2
+ * events. The square root minimises their sum. It is cut short where saving has become cheap. */
+uint32_t tuner_costly_interval(const tuner *tuner, size_t bytes, double event_ns)
+{
+    double saving_ns = (double)bytes / COPIED_BYTES_PER_NS;
+    double best = sqrt(2 * saving_ns / (tuner->rollback_rate * event_ns));
+    double cheap = 1 + (double)bytes / CHEAP_CHECKPOINT_BYTES * 4;
+    return (uint32_t)fmax(1, fmin(fmin(best, cheap), LONGEST_INTERVAL));
+}

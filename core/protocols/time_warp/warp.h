@@ -1,0 +1,134 @@
+/* A cluster's state under Time Warp. */
+#pragma once
+
+#include "core/engine/event_queue.h"
+#include "core/engine/tentative.h"
+#include "core/protocols/time_warp/checkpoint.h"
+#include "core/protocols/time_warp/tombstones.h"
+#include "core/protocols/time_warp/tuner.h"
+#include "core/protocols/turn.h"
+
+/* What it takes to cancel one send. Its ticket tells it from a later send that looks the same. */
+typedef struct receipt {
+    struct receipt *next;
+    uint64_t ticket;
+    double time;
+    uint32_t depth;
+    uint32_t sender;
+    uint32_t cluster;
+    uint32_t target;
+    event_body *copy; /* to compare with what is sent instead, if cancellation is lazy; or NULL */
+    double cause_time;
+    uint32_t cause_depth;
+    uint32_t link;
+} receipt;
+
+/* An event that has run. An LP's records form epochs, and the first of each is followed by a
+ * checkpoint from just before it. An epoch is freed once all of it is committed. */
+typedef struct record {
+    event event;
+    struct record *earlier; /* of the same LP; it may have been freed, see lp_past.count */
+    struct record *next;    /* in its stretch */
+    receipt *sent;          /* the newest first */
+    tentative *effects;     /* usually NULL */
+    size_t size;            /* with the checkpoint */
+    uint32_t weight;        /* in cache lines: roughly all the memory that it keeps in use */
+    bool ends_epoch : 1;
+    bool is_event : 1;   /* not a cancelled timer */
+    bool is_skipped : 1; /* it came after its LP had failed */
+    bool is_committed : 1;
+    bool is_undone : 1; /* then only its time, `next` and sizes are valid */
+} record;
+
+static inline bool record_has_checkpoint(const record *record)
+{
+    return record->size > sizeof *record;
+}
+
+static inline checkpoint *record_checkpoint(record *record)
+{
+    return (checkpoint *)(record + 1);
+}
+
+typedef struct lp_past {
+    double time;         /* of its latest event */
+    record *newest;      /* valid if `count` is not 0 */
+    receipt *held;       /* undone sends that await lazy cancellation, the oldest first */
+    uint32_t count;      /* of its records */
+    uint16_t until_save; /* events left in the open epoch */
+    bool has_failed;
+    bool is_holding; /* it is among the cluster's `holders` */
+} lp_past;
+
+/* Uncommitted records that ran one after another with no step back in time. */
+typedef struct stretch {
+    record *first;
+    record *last;
+} stretch;
+
+typedef struct warp {
+    event_queue queue; /* first, as flow.h wants it */
+    lp_past *lps;
+    record *running; /* NULL in an init */
+    uint64_t last_ticket;
+    moment gst;
+    tentative effects; /* of the running event */
+
+    stretch *stretches; /* in the order in which they began */
+    size_t stretch_count;
+    size_t stretch_capacity;
+    uint64_t weight; /* of the uncommitted records */
+    uint64_t most_weight;
+    uint32_t saves;
+
+    receipt *first_anti; /* sends to this cluster that are to be annihilated, in order */
+    receipt **last_anti;
+    tombstones tombstones;
+    uint32_t *holders; /* LPs that may have held sends */
+    uint32_t holder_count;
+    moment held_until; /* no held send's cause is before this */
+
+    tuner tuner;
+    turn_meter meter;
+    store store;
+} warp;
+
+static inline warp *warp_of(const cluster *cluster)
+{
+    return cluster->protocol_state;
+}
+
+/* history.c */
+
+/* Runs the event, which is its LP's next as far as is known, and keeps a record of it. */
+void history_execute(cluster *cluster, const event *event);
+
+/* Undoes the LP's records from `oldest` on: their events go back to the queue. Returns how many
+ * those were, and in `*sent` what they sent, the oldest first. */
+uint64_t history_undo(cluster *cluster, record *oldest, receipt **sent);
+
+/* Commits the records before `gst`, and collects the fossils. Returns the latest time that is left,
+ * or minus infinity. */
+double history_commit(cluster *cluster, moment gst);
+
+void history_free(cluster *cluster);
+
+/* sends.c */
+
+deliverer sends_deliver;
+
+/* `undone` are an LP's latest sends, the oldest first. Each is cancelled, or held if it is lazy. */
+void sends_take_back(cluster *cluster, lp_past *past, receipt *undone);
+
+/* Cancels the held sends whose cause was before `next`, since the cluster has passed it by. */
+void sends_cancel_overdue(cluster *cluster, moment next);
+
+/* Adds an anti-message from the mail to those that are to be annihilated. */
+void sends_take_anti_message(cluster *cluster, const event *note);
+
+static inline void receipt_free(warp *warp, receipt *receipt)
+{
+    if (UNLIKELY(receipt->copy != NULL))
+        store_give(&warp->store, receipt->copy, event_body_bytes(receipt->copy));
+    store_give(&warp->store, receipt, sizeof *receipt);
+}
