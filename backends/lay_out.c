@@ -39,7 +39,7 @@ static void choose_clusters(const run *run, mapping_request *request)
         !flows || (network_mean_grain(&run->network, run->settings.grain_ns) >= COARSE_GRAIN_NS &&
                    workers > 1);
     request->clusters = least(workers * (stealing_pays ? backend->clusters_per_worker : 1), most);
-    if (flows)
+    if (flows && !protocol_is_optimistic(protocol)) /* whose turns are too short to warm a cache */
         request->small_clusters =
             least(workers * small_clusters_per_worker(&run->network, request->workers), most);
 }

@@ -21,6 +21,12 @@ typedef struct verifier {
     verdict verdict;
 } verifier;
 
+static bool can_run(const choice *row, const run *run)
+{
+    const protocol *protocol = (const struct protocol *)row;
+    return protocol->check == NULL || protocol->check(&run->network, 1, &(failure){0}) == STATUS_OK;
+}
+
 /* Every other backend gets round-robin mapping, which parts the LPs that `auto` keeps together. */
 static void plan_trials(verifier *verifier)
 {
@@ -40,7 +46,8 @@ static void plan_trials(verifier *verifier)
             continue;
         scatter = !scatter && !was_given(arguments, "--mapping");
         for (const choice *const *protocol = protocols; *protocol != NULL; protocol++) {
-            if (!was_given(arguments, "--protocol") || *protocol == given->protocol)
+            if (was_given(arguments, "--protocol") ? *protocol == given->protocol
+                                                   : can_run(*protocol, verifier->run))
                 verdict->trials[verdict->count++] = (trial){
                     (*row)->name, (*protocol)->name, scatter ? "round-robin" : given->mapping->name,
                     workers, .shares_memory = backend->processes == NULL};
@@ -165,7 +172,8 @@ static const option options[] = {
 const command verify_command = {
     .choice = {"verify", "check that a model gives one result on every backend and protocol"},
     .usage = "lockstep verify MODEL [OPTIONS]\n" MODEL_KINDS "\n"
-             "       It tries every backend and protocol, unless an option names one",
+             "       It tries every backend, and every protocol that can run the model, unless an "
+             "option names one",
     .example = "lockstep verify factory --end 100",
     .options = options,
     .takes_settings = true,

@@ -24,10 +24,10 @@ static inline bool moment_before(moment a, moment b)
 }
 
 /* Of an event that is sent at `now`. */
-static inline moment moment_after(moment now, double delay)
+static inline moment moment_after(const moment *now, double delay)
 {
-    double time = now.time + delay;
-    return (moment){time, time > now.time ? 0 : now.depth + 1};
+    double time = now->time + delay;
+    return (moment){time, time > now->time ? 0 : now->depth + 1};
 }
 
 static inline moment moment_min(moment a, moment b)

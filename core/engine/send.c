@@ -91,7 +91,7 @@ static bool send_checked(ls_lp *lp, ls_lp_id to, destination destination, double
                          uint32_t type, const void *payload, size_t size)
 {
     cluster *cluster = cluster_of(lp);
-    moment at = moment_after(lp->now, delay);
+    moment at = moment_after(&lp->now, delay);
     if (!is_in_order(cluster, delay, destination.lookahead, at) || size > LS_MAX_PAYLOAD) {
         refuse_send(lp, to, delay, destination.lookahead, size);
         return false;
@@ -129,7 +129,7 @@ static inline __attribute__((always_inline)) void send_quickly(ls_lp *lp, ls_lp_
 {
     cluster *cluster = cluster_of(lp);
     pool_client *pool = &cluster->worker->pool;
-    moment at = moment_after(lp->now, delay);
+    moment at = moment_after(&lp->now, delay);
     if (UNLIKELY(size > SMALLEST_BLOCK - sizeof(event_body) || !pool_has_small(pool) ||
                  !is_in_order(cluster, delay, destination.lookahead, at))) {
         send_any(lp, to, delay, type, payload, size);

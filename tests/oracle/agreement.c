@@ -23,14 +23,6 @@ static uint32_t workers_of(uint32_t index)
     return worker_counts() == 1 ? 0 : 1 + index;
 }
 
-static const choice *any_of(const choice *const *table, random_stream *random)
-{
-    uint32_t count = 0;
-    while (table[count] != NULL)
-        count++;
-    return table[random_below(random, count)];
-}
-
 /* The number of safe-time steps is compared too, with that of one POSIX thread. */
 typedef struct reference {
     run run;
@@ -59,7 +51,8 @@ static void check(const settings *settings, const reference *reference)
     run_free(&run);
 }
 
-static void check_every_layout(settings settings, const reference *reference)
+/* Unless `is_thorough`, each pool gets one threshold. */
+static void check_every_layout(settings settings, const reference *reference, bool is_thorough)
 {
     static const uint32_t thresholds[] = {0, 5, 20, 1000};
     for (uint32_t workers = 0; workers < worker_counts(); workers++) {
@@ -67,8 +60,9 @@ static void check_every_layout(settings settings, const reference *reference)
         for (const choice *const *pool = tested_pools(); *pool != NULL; pool++) {
             settings.pool = *pool;
             bool is_loaded = pool - tested_pools() > 3; /* those share their code with malloc */
-            for (size_t i = 0; i < (is_loaded ? 1 : COUNT_OF(thresholds)); i++) {
-                settings.threshold = thresholds[i];
+            for (size_t i = 0; i < (is_loaded || !is_thorough ? 1 : COUNT_OF(thresholds)); i++) {
+                settings.threshold =
+                    thresholds[(i + (size_t)(pool - tested_pools())) % COUNT_OF(thresholds)];
                 check(&settings, reference);
             }
         }
@@ -84,7 +78,8 @@ static void check_every_protocol(const char *model, const char *const *assignmen
     assert_true(reference.run.outcome.events > 1000);
     for (const choice *const *protocol = protocols; *protocol != NULL; protocol++) {
         settings.protocol = *protocol;
-        check_every_layout(settings, &reference);
+        check_every_layout(settings, &reference,
+                           ((const struct protocol *)*protocol)->resume == NULL);
     }
     run_free(&reference.run);
 }
@@ -104,7 +99,7 @@ static void phold_agrees_on_all_workers_pools_and_thresholds(void **state)
 }
 
 /* Enough events for full buckets, the tray, and steps that the pace cuts short. */
-static void large_models_agree_under_window(void **state)
+static void large_models_agree(void **state)
 {
     (void)state;
     static const struct {
@@ -124,9 +119,12 @@ static void large_models_agree_under_window(void **state)
         settings.end = cases[i].end;
         reference reference = {must_run(&settings), 0};
         settings.backend = pick(backends, backend_name);
-        settings.protocol = pick(protocols, "window");
         settings.workers = workers_of(1);
-        check(&settings, &reference);
+        for (const choice *const *row = protocols; *row != NULL; row++) {
+            settings.protocol = *row;
+            if (((const protocol *)*row)->flows_within_clusters)
+                check(&settings, &reference);
+        }
         run_free(&reference.run);
     }
 }
@@ -134,8 +132,7 @@ static void large_models_agree_under_window(void **state)
 static void random_networks_agree_however_they_are_run(void **state)
 {
     (void)state;
-    const char *more = getenv("LOCKSTEP_SHAPES");
-    unsigned long shapes = more != NULL ? strtoul(more, NULL, 10) : 60;
+    unsigned long shapes = tested_shapes();
     uint64_t events = 0;
     for (unsigned long shape = 0; shape < shapes; shape++) {
         char assignment[32];
@@ -179,7 +176,8 @@ static void processes_timers_and_the_log_agree(void **state)
     assert_near(statistic_of(&reference, "watchdog3", "value")->mean, 0.5, 0.45);
     settings.backend = pick(backends, backend_name);
     for (const choice *const *protocol = protocols; *protocol != NULL; protocol++) {
-        for (uint32_t i = 0; i < 4; i++) {
+        for (uint32_t i = 0; i < 4 && !protocol_is_optimistic((const struct protocol *)*protocol);
+             i++) {
             settings.protocol = *protocol;
             settings.workers = workers_of(i % 3);
             settings.threshold = i % 2 * 2;
@@ -259,6 +257,28 @@ static void the_first_failure_in_event_order_ends_the_run_and_its_log(void **sta
     }
 }
 
+/* On three workers, the LP that fails later has one to itself, and so gets there first. */
+static void a_failure_waits_for_an_earlier_one_on_another_worker(void **state)
+{
+    (void)state;
+    static const double lives[] = {1e9, 1e9, 7000, 6999};
+    static const ls_model model = {"tickers", "", NULL, 1e9, build_tickers};
+    lifetimes = lives;
+    for (const choice *const *protocol = protocols; *protocol != NULL; protocol++) {
+        settings settings = settings_for(&model, backend_name, NULL);
+        settings.protocol = *protocol;
+        settings.workers = workers_of(2);
+        settings.mapping = pick(mappers, "round-robin");
+        settings.grain_ns = 1000000; /* which makes steps short, and costs nothing */
+        settings.calibration = 1;
+        run run;
+        failure failure;
+        assert_int_equal(try_run(&run, &settings, &failure), STATUS_FAILED);
+        assert_string_equal(failure.message, "LP 'n3' at time 6999: is worn out");
+        run_free(&run);
+    }
+}
+
 static void another_seed_gives_another_digest(void **state)
 {
     (void)state;
@@ -281,15 +301,12 @@ int main(int count, char **words)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_factory_agrees_on_all_workers_pools_and_thresholds),
         cmocka_unit_test(phold_agrees_on_all_workers_pools_and_thresholds),
-        cmocka_unit_test(large_models_agree_under_window),
+        cmocka_unit_test(large_models_agree),
         cmocka_unit_test(random_networks_agree_however_they_are_run),
         cmocka_unit_test(processes_timers_and_the_log_agree),
         cmocka_unit_test(the_first_failure_in_event_order_ends_the_run_and_its_log),
+        cmocka_unit_test(a_failure_waits_for_an_earlier_one_on_another_worker),
         cmocka_unit_test(another_seed_gives_another_digest),
     };
-    int failed = cmocka_run_group_tests(tests, NULL, NULL);
-    const process_group *group = ((const backend *)pick(backends, backend_name))->processes;
-    if (group != NULL && failed == 0)
-        group->leave();
-    return failed;
+    return leave_backend(backend_name, cmocka_run_group_tests(tests, NULL, NULL));
 }

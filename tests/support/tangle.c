@@ -1,6 +1,7 @@
 #include "tests/support/tangle.h"
 
 #include <string.h>
+#include <time.h>
 
 #include "core/engine/random.h"
 
@@ -8,7 +9,8 @@ enum {
     MOST_OUTPUTS = 4,
     LARGEST_PAYLOAD = 700,
     TOKENS = 0,
-    TICK = 1
+    TICK = 1,
+    ALARM = 2
 };
 
 typedef struct node {
@@ -19,12 +21,22 @@ typedef struct node {
     double any_lookahead; /* negative if there are only the outputs */
     bool smooth;          /* whether some delays are continuous */
     bool ticks;
+    bool hoards;
+    bool naps;
 } node;
+
+typedef struct keepsake {
+    struct keepsake *older;
+    size_t size;
+    unsigned char bytes[];
+} keepsake;
 
 /* Events carry tokens, which are split, held back and passed on, but never multiply. */
 typedef struct memory {
     uint64_t history;
     uint32_t held;
+    keepsake *newest;
+    ls_timer alarms[2];
 } memory;
 
 static double extra_delay(ls_lp *lp, const node *node)
@@ -63,6 +75,35 @@ static void start(ls_lp *lp, void *state)
         ls_send(lp, ls_self(lp), 1, TICK, NULL, 0);
 }
 
+/* Adds a keepsake, resizes the newest or drops it, and then folds them all into the history. */
+static void rearrange_keepsakes(ls_lp *lp, memory *memory)
+{
+    uint32_t choice = memory->newest != NULL ? ls_random_below(lp, 5) : 0;
+    keepsake *old = choice < 2 ? NULL : memory->newest;
+    keepsake *older = old != NULL ? old->older : memory->newest;
+    size_t size = ls_random_below(lp, ls_random_below(lp, 50) == 0 ? 150000 : 100);
+    memory->newest = ls_resize(lp, old, choice < 3 ? sizeof(keepsake) + size : 0);
+    if (memory->newest != NULL) {
+        *memory->newest = (keepsake){older, size};
+        memset(memory->newest->bytes, (int)(memory->history % 256), size);
+    } else {
+        memory->newest = older;
+    }
+    for (keepsake *kept = memory->newest; kept != NULL; kept = kept->older)
+        memory->history += kept->size > 0 ? kept->bytes[memory->history % kept->size]++ : 1;
+}
+
+static void hoard(ls_lp *lp, memory *memory)
+{
+    rearrange_keepsakes(lp, memory);
+    ls_timer *alarm = &memory->alarms[ls_random_below(lp, 2)];
+    memory->history += ls_timer_cancel(lp, *alarm);
+    if (ls_random_below(lp, 3) == 0)
+        *alarm = ls_timer_start(lp, extra_delay(lp, ls_config(lp)), ALARM, NULL, 0);
+    if (ls_self(lp) < 8 && memory->history % 8 == 0)
+        ls_log(lp, "%x", (unsigned)memory->history);
+}
+
 static void handle(ls_lp *lp, void *state, const ls_event *event)
 {
     memory *memory = state;
@@ -70,6 +111,14 @@ static void handle(ls_lp *lp, void *state, const ls_event *event)
     memory->history = scramble(memory->history + event->sender);
     for (size_t i = 0; i < event->size; i++)
         memory->history = memory->history * 31 + bytes[i];
+
+    const node *node = ls_config(lp);
+    if (node->naps && memory->history % 64 == 0)
+        nanosleep(&(struct timespec){.tv_nsec = 20000}, NULL);
+    if (node->hoards)
+        hoard(lp, memory);
+    if (event->type == ALARM)
+        return;
 
     uint32_t tokens = 1;
     if (event->type == TICK)
@@ -98,6 +147,8 @@ static void build(ls_builder *builder)
     uint32_t least = random_below(&random, 3) == 0 ? 2 : 0; /* 2: every lookahead is positive */
     bool forward_only = random_below(&random, 4) == 0;
     node common = {.lp_count = count, .any_lookahead = -1, .smooth = random_below(&random, 2) == 0};
+    common.hoards = ls_parameter_value(builder, "hoards") > 0;
+    common.naps = ls_parameter_value(builder, "naps") > 0;
     if (random_below(&random, 4) == 0) {
         common.any_lookahead = lookaheads[least + random_below(&random, 3)];
         ls_link_all(builder, common.any_lookahead);
@@ -119,7 +170,10 @@ static void build(ls_builder *builder)
     }
 }
 
-static const ls_parameter parameters[] = {{"shape", LS_WHOLE, "0", "which network", "", 0, 1e9},
-                                          {0}};
+static const ls_parameter parameters[] = {
+    {"shape", LS_WHOLE, "0", "which network", "", 0, 1e9},
+    {"hoards", LS_WHOLE, "0", "memory, timers and a log", "", 0, 1},
+    {"naps", LS_WHOLE, "0", "handlers that sleep", "", 0, 1},
+    {0}};
 
 const ls_model tangle_model = {"tangle", "a random network", parameters, 25, build};

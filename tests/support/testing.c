@@ -49,6 +49,28 @@ const choice *const *tested_pools(void)
 #endif
 }
 
+unsigned long tested_shapes(void)
+{
+    const char *wanted = getenv("LOCKSTEP_SHAPES");
+    return wanted != NULL ? strtoul(wanted, NULL, 10) : 60;
+}
+
+int leave_backend(const char *backend, int failed)
+{
+    const process_group *group = ((const struct backend *)pick(backends, backend))->processes;
+    if (group != NULL && failed == 0)
+        group->leave();
+    return failed;
+}
+
+const choice *any_of(const choice *const *table, random_stream *random)
+{
+    uint32_t count = 0;
+    while (table[count] != NULL)
+        count++;
+    return table[random_below(random, count)];
+}
+
 const ls_model *built_in(const char *name)
 {
     for (const ls_model *const *model = built_in_models; *model != NULL; model++) {

@@ -21,6 +21,13 @@ void check_contains(const char *text, const char *part, const char *file, int li
 /* The pools to test: all, but for the allocators whose locks ThreadSanitizer cannot see. */
 const choice *const *tested_pools(void);
 
+/* From LOCKSTEP_SHAPES: how many random networks to try. */
+unsigned long tested_shapes(void);
+
+/* A test program that has run on the backend calls this last, with what it is to exit with. */
+int leave_backend(const char *backend, int failed);
+
+const choice *any_of(const choice *const *table, random_stream *random);
 const choice *pick(const choice *const *table, const char *name);
 const ls_model *built_in(const char *name);
 

@@ -55,7 +55,7 @@ static void make_promises(cluster *cluster, moment next, bool sends_nulls)
 {
     const channels *outputs = &((chandy_misra *)cluster->protocol_state)->outputs;
     for (channel *output = outputs->ends; output < outputs->ends + outputs->count; output++) {
-        moment promise = moment_after(next, output->lookahead);
+        moment promise = moment_after(&next, output->lookahead);
         bool is_null = cluster->worker->open_parcels[output->peer] == NULL;
         if ((is_null && !sends_nulls) || !moment_before(output->clock, promise) ||
             output->clock.time > cluster->simulation->settings.end)
@@ -117,7 +117,7 @@ static void recover(cluster *cluster, moment gst)
         if (!input->is_on_cycle)
             continue;
         was_stuck |= !moment_before(gst, input->clock);
-        advance_clock(input, moment_after(gst, input->lookahead));
+        advance_clock(input, moment_after(&gst, input->lookahead));
     }
     probe_count(&cluster->worker->probe, RECOVERIES,
                 was_stuck && !moment_before(gst, flow_earliest(cluster)));

@@ -231,6 +231,8 @@ double history_commit(cluster *cluster, moment gst)
                (first->is_undone || moment_before(event_moment(&first->event), gst))) {
             record *over = first;
             first = over->next;
+            PREFETCH_TO_WRITE(first);
+            PREFETCH_TO_WRITE((uintptr_t)first + CACHE_LINE);
             warp->weight -= over->weight;
             if (over->is_undone)
                 store_give(&warp->store, over, over->size);

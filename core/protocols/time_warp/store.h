@@ -16,9 +16,12 @@ static inline void *store_take(store *store, size_t size)
     unsigned size_class = size_class_of(size);
     if (UNLIKELY(size_class >= SIZE_CLASS_COUNT))
         return malloc(size);
-    if (LIKELY(store->shelves[size_class].count > 0))
-        return shelf_pop(&store->shelves[size_class]);
-    return arena_allocate(&store->memory, size_class_bytes(size_class), CACHE_LINE);
+    shelf *shelf = &store->shelves[size_class];
+    if (UNLIKELY(shelf->count == 0))
+        return arena_allocate(&store->memory, size_class_bytes(size_class), CACHE_LINE);
+    void *block = shelf_pop(shelf);
+    PREFETCH_TO_WRITE(shelf->top);
+    return block;
 }
 
 static inline void store_give(store *store, void *block, size_t size)

@@ -9,7 +9,7 @@
 enum {
     /* What a worker's clusters may keep for events that are not committed, and what each always
      * may. */
-    WORKER_HISTORY_BYTES = 4 << 20,
+    WORKER_HISTORY_BYTES = 1 << 20,
     LEAST_HISTORY_BYTES = 64 << 10,
     PREFETCH_DISTANCE = 6
 };

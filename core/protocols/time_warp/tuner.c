@@ -6,8 +6,8 @@
 
 /* The window narrows if more than the first share of the events is undone, and may widen if less
  * than the second is. */
-#define MUCH_WASTE 0.10
-#define LITTLE_WASTE 0.05
+#define MUCH_WASTE 0.25
+#define LITTLE_WASTE 0.15
 #define NARROWING 0.7
 #define WIDENING 1.3
 

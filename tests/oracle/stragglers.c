@@ -1,0 +1,112 @@
+/* The protocols that can run asynchronously agree with `sequential` when they are put under strain.
+ *
+ * The argument is the backend. For bsp the program runs under mpirun, which sets the workers. */
+#include <stdio.h>
+#include <string.h>
+
+#include "backends/wait.h"
+#include "core/protocols/protocols.h"
+#include "core/protocols/time_warp/cancellations.h"
+#include "tests/support/tangle.h"
+#include "tests/support/testing.h"
+
+static const char *backend_name;
+
+static void choose_at_random(settings *settings, uint32_t lps, random_stream *random)
+{
+    static const double windows[] = {-1, -1, 0, 1, 3, 1e9};
+    static const uint32_t intervals[] = {0, 0, 1, 2, 5, 100};
+    settings->backend = pick(backends, backend_name);
+    settings->workers = strcmp(backend_name, "bsp") == 0 ? 0 : 2 + random_below(random, 2);
+    settings->threshold = random_below(random, 2) * (1 + lps / 8 + random_below(random, 4));
+    settings->pool = any_of(tested_pools(), random);
+    settings->mapping = any_of(mappers, random);
+    settings->wait = any_of(wait_policies, random);
+    settings->optimism = windows[random_below(random, COUNT_OF(windows))];
+    settings->save_every = intervals[random_below(random, COUNT_OF(intervals))];
+    settings->cancellation = any_of(cancellations, random);
+}
+
+/* Adds what the protocol counted to `totals`. */
+static void check_shape(unsigned long shape, const char *protocol, uint64_t *totals)
+{
+    static log_text expected;
+    static log_text actual;
+    char assignment[32];
+    snprintf(assignment, sizeof assignment, "shape=%lu", shape);
+    const char *assignments[] = {assignment, "hoards=1", "naps=0", NULL};
+    settings settings = settings_for(&tangle_model, "sequential", assignments);
+    settings.seed = shape;
+    settings.end = 12;
+    settings.warmup = 2;
+    keep_log(&settings, &expected);
+    run reference = must_run(&settings);
+
+    random_stream random = random_stream_make(shape, 2);
+    choose_at_random(&settings, reference.network.lp_count, &random);
+    settings.protocol = pick(protocols, protocol);
+    assignments[2] = shape % 2 == 1 ? "naps=1" : "naps=0";
+    keep_log(&settings, &actual);
+    run run = must_run(&settings);
+    assert_same_result(&run, &reference);
+    assert_string_equal(actual.text, run.layout.process == 0 ? expected.text : "");
+    for (protocol_count count = 0; count < PROTOCOL_COUNTS; count++)
+        totals[count] += run.outcome.protocol_counts[count];
+    run_free(&run);
+    run_free(&reference);
+}
+
+static void random_networks_agree_through_deadlocks(void **state)
+{
+    (void)state;
+    uint64_t totals[PROTOCOL_COUNTS] = {0};
+    for (unsigned long shape = 0; shape < tested_shapes(); shape++)
+        check_shape(shape, "null-message", totals);
+    assert_true(totals[NULL_MESSAGES] > 100);
+    assert_true(totals[RECOVERIES] > 100);
+}
+
+static void random_networks_agree_through_rollbacks(void **state)
+{
+    (void)state;
+    uint64_t totals[PROTOCOL_COUNTS] = {0};
+    for (unsigned long shape = 0; shape < tested_shapes(); shape++)
+        check_shape(shape, "time-warp", totals);
+    assert_true(totals[ROLLBACKS] > 100);
+    assert_true(totals[ANTI_MESSAGES] > 100);
+    assert_true(totals[COASTED_EVENTS] > 100);
+    assert_true(totals[LAZY_HITS] > 0);
+}
+
+static void the_networks_of_olps_agree(void **state)
+{
+    (void)state;
+    static const char *const layouts[] = {"layout=tandem", "layout=cyclic",
+                                          "layout=central-server"};
+    for (uint32_t i = 0; i < 4 * COUNT_OF(layouts); i++) {
+        const char *assignments[] = {layouts[i / 4], NULL};
+        settings settings = settings_for(built_in("queues"), "sequential", assignments);
+        settings.end = 150;
+        run reference = must_run(&settings);
+        random_stream random = random_stream_make(i, 3);
+        choose_at_random(&settings, reference.network.lp_count, &random);
+        settings.protocol = pick(protocols, i % 4 == 0 ? "null-message" : "time-warp");
+        run run = must_run(&settings);
+        assert_same_result(&run, &reference);
+        run_free(&run);
+        run_free(&reference);
+    }
+}
+
+int main(int count, char **words)
+{
+    if (count != 2)
+        return 2;
+    backend_name = words[1];
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(random_networks_agree_through_deadlocks),
+        cmocka_unit_test(random_networks_agree_through_rollbacks),
+        cmocka_unit_test(the_networks_of_olps_agree),
+    };
+    return leave_backend(backend_name, cmocka_run_group_tests(tests, NULL, NULL));
+}

@@ -1,0 +1,290 @@
+/* Time Warp, against rollbacks worked out by hand, and its bounds. */
+#include "core/protocols/protocols.h"
+#include "core/protocols/time_warp/cancellations.h"
+#include "tests/support/chatter.h"
+#include "tests/support/testing.h"
+
+/* One worker takes the clusters in turn, one for each LP, so a run has only one course. */
+static settings in_supersteps(const ls_model *model, double optimism, const char *cancellation)
+{
+    settings settings = settings_for(model, "cilk", NULL);
+    settings.protocol = pick(protocols, "time-warp");
+    settings.workers = settings.threshold = 1;
+    settings.mapping = pick(mappers, "block");
+    settings.pool = pick(pool_strategies, "malloc"); /* so that a leak shows */
+    settings.optimism = optimism;
+    settings.cancellation = pick(cancellations, cancellation);
+    return settings;
+}
+
+static run run_like_sequential(settings settings)
+{
+    static log_text logs[2];
+    keep_log(&settings, &logs[0]);
+    run ours = must_run(&settings);
+    settings.backend = pick(backends, "sequential");
+    keep_log(&settings, &logs[1]);
+    run reference = must_run(&settings);
+    assert_same_result(&ours, &reference);
+    assert_string_equal(logs[0].text, logs[1].text);
+    run_free(&reference);
+    return ours;
+}
+
+/* A clerk ticks at times 1 to 10, and reports each tick to the office for 100 later. At 6.5 the
+ * office sends it news. In step 1 the clerk does all its ticks, and in step 2 the office reads all
+ * the reports. So the news undoes four ticks, and their anti-messages four reports. */
+static struct {
+    bool reports_news;
+    double needs_news_at; /* or it fails */
+} clerk;
+
+enum {
+    TICK,
+    NEWS,
+    REPORT
+};
+
+static void start_office(ls_lp *lp, void *state)
+{
+    (void)state;
+    for (int time = 1; ls_self(lp) == 0 && time <= 10; time++)
+        ls_send(lp, 0, time, TICK, NULL, 0);
+    if (ls_self(lp) == 1)
+        ls_send(lp, 1, 6.5, TICK, NULL, 0);
+}
+
+static void work_in_office(ls_lp *lp, void *state, const ls_event *event)
+{
+    bool *has_news = state;
+    bool told = *has_news && clerk.reports_news;
+    ls_log(lp, "type %u, news %d", event->type, *has_news);
+    *has_news |= event->type == NEWS || (event->type == REPORT && *(const bool *)event->payload);
+    if (event->type == TICK)
+        ls_send(lp, 1 - ls_self(lp), ls_self(lp) == 0 ? 100 : 0, ls_self(lp) == 0 ? REPORT : NEWS,
+                &told, sizeof told);
+    if (ls_self(lp) == 0 && ls_now(lp) == clerk.needs_news_at && !*has_news)
+        ls_fail(lp, "has no news");
+}
+
+static void build_office(ls_builder *builder)
+{
+    static const ls_lp_type type = {"desk", sizeof(bool), start_office, .event = work_in_office};
+    ls_add_lps(builder, &type, NULL, "desk", 2);
+    ls_link_all(builder, 0);
+}
+
+static const ls_model office = {"office", "", NULL, 1000, build_office};
+
+static void rollbacks_are_as_worked_out(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *cancellation;
+        bool reports_news;
+        uint32_t save_every;
+        uint64_t rollbacks, undone, antis, hits, coasted;
+    } cases[] = {
+        {"aggressive", false, 1, 2, 8, 4, 0, 0},
+        {"lazy", false, 1, 1, 4, 0, 4, 0},
+        {"lazy", true, 1, 2, 8, 4, 0, 0},
+        /* The clerk coasts through ticks 5 and 6, and the office through reports 4 to 6. */
+        {"aggressive", true, 4, 2, 8, 4, 0, 5},
+    };
+    clerk.needs_news_at = 0;
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        settings settings = in_supersteps(&office, 1000, cases[i].cancellation);
+        settings.save_every = cases[i].save_every;
+        clerk.reports_news = cases[i].reports_news;
+        run run = run_like_sequential(settings);
+        const uint64_t *counts = run.outcome.protocol_counts;
+        assert_int_equal(counts[ROLLBACKS], cases[i].rollbacks);
+        assert_int_equal(counts[UNDONE_EVENTS], cases[i].undone);
+        assert_int_equal(counts[ANTI_MESSAGES], cases[i].antis);
+        assert_int_equal(counts[LAZY_HITS], cases[i].hits);
+        assert_int_equal(counts[COASTED_EVENTS], cases[i].coasted);
+        run_free(&run);
+    }
+}
+
+static void no_optimism_undoes_nothing(void **state)
+{
+    (void)state;
+    run run = run_like_sequential(in_supersteps(&office, 0, "auto"));
+    assert_int_equal(run.outcome.protocol_counts[ROLLBACKS], 0);
+    run_free(&run);
+}
+
+static void an_error_counts_only_if_its_event_stands(void **state)
+{
+    (void)state;
+    settings settings = in_supersteps(&office, 1000, "aggressive");
+    settings.save_every = 3;
+    clerk.needs_news_at = 8;
+    run run = run_like_sequential(settings);
+    assert_int_equal(run.outcome.protocol_counts[UNDONE_EVENTS],
+                     4); /* ticks 7 and 8, and their reports */
+    run_free(&run);
+
+    failure failure;
+    clerk.needs_news_at = 6;
+    assert_int_equal(try_run(&run, &settings, &failure), STATUS_FAILED);
+    assert_string_equal(failure.message, "LP 'desk0' at time 6: has no news");
+    run_free(&run);
+}
+
+/* LP 0, if it runs before LP 1 has warned it, sends an event for after the end. */
+static void waver(ls_lp *lp, void *state, const ls_event *event)
+{
+    bool *is_warned = state;
+    if (ls_self(lp) == 1)
+        ls_send(lp, 0, 0.5, NEWS, NULL, 0);
+    else if (event->type == NEWS)
+        *is_warned = true;
+    else if (!*is_warned)
+        ls_send(lp, 1, 50, REPORT, NULL, 0);
+}
+
+static void start_wavering(ls_lp *lp, void *state)
+{
+    (void)state;
+    ls_send(lp, ls_self(lp), 2 - ls_self(lp), TICK, NULL, 0);
+}
+
+static void build_waverers(ls_builder *builder)
+{
+    static const ls_lp_type type = {"waverer", sizeof(bool), start_wavering, .event = waver};
+    ls_add_lps(builder, &type, NULL, "waverer", 2);
+    ls_link_all(builder, 0);
+}
+
+static void a_cancelled_event_beyond_the_end_does_not_count_as_left(void **state)
+{
+    (void)state;
+    static const ls_model model = {"waverers", "", NULL, 10, build_waverers};
+    for (const choice *const *way = cancellations; *way != NULL; way++) {
+        run run = run_like_sequential(in_supersteps(&model, 1000, (*way)->name));
+        assert_int_equal(run.outcome.stop, STOP_NO_EVENTS);
+        assert_int_equal(run.outcome.protocol_counts[ANTI_MESSAGES], 1);
+        run_free(&run);
+    }
+}
+
+static void a_model_with_processes_is_refused_before_it_runs(void **state)
+{
+    (void)state;
+    settings settings = in_supersteps(&chatter_model, -1, "auto");
+    run run;
+    failure failure;
+    assert_int_equal(run_prepare(&run, &settings, &failure), STATUS_BAD_INPUT);
+    assert_contains(failure.message, "cannot roll back LP 'client0', which is a process");
+    run_free(&run);
+}
+
+static settings small_phold(const char *backend, double optimism)
+{
+    static const char *const assignments[] = {"lps=16", "lookahead=0", "remote=1", NULL};
+    settings settings = settings_for(built_in("phold"), backend, assignments);
+    settings.protocol = pick(protocols, "time-warp");
+    settings.workers = 1;
+    settings.threshold = 4;
+    settings.optimism = optimism;
+    settings.end = 1000;
+    return settings;
+}
+
+static double waste_of(settings settings)
+{
+    run run = run_like_sequential(settings);
+    double waste = (double)run.outcome.protocol_counts[UNDONE_EVENTS] / (double)run.outcome.events;
+    run_free(&run);
+    return waste;
+}
+
+static void the_tuned_window_keeps_rollback_from_thrashing(void **state)
+{
+    (void)state;
+    assert_true(waste_of(small_phold("cilk", 1e9)) > 1);
+    assert_near(waste_of(small_phold("cilk", -1)), 0.3, 0.25);
+}
+
+/* An LP of much state, which nothing disturbs. */
+static void start_ticking(ls_lp *lp, void *state)
+{
+    (void)state;
+    ls_send(lp, ls_self(lp), 1, TICK, NULL, 0);
+}
+
+static void tick(ls_lp *lp, void *state, const ls_event *event)
+{
+    (void)event;
+    start_ticking(lp, state);
+}
+
+static void build_giant(ls_builder *builder)
+{
+    static const ls_lp_type type = {"giant", 1 << 18, start_ticking, .event = tick};
+    ls_add_lp(builder, &type, NULL, "giant");
+}
+
+static void a_large_state_is_saved_seldom(void **state)
+{
+    (void)state;
+    static const ls_model model = {"giant", "", NULL, 10000, build_giant};
+    run run = run_like_sequential(in_supersteps(&model, -1, "auto"));
+    assert_in_range(run.outcome.protocol_counts[SAVED_STATES], 3, 20);
+    run_free(&run);
+}
+
+static monitor stopper;
+static double latest_line;
+
+static void interrupt_late(void *argument, double time, const char *lp, const char *text)
+{
+    (void)argument, (void)lp, (void)text;
+    latest_line = time;
+    stopper.interrupt = time > 20;
+}
+
+/* With its own log as the signal, so that it comes while clusters are far ahead. */
+static void an_interrupted_run_has_exactly_the_events_before_gst(void **state)
+{
+    (void)state;
+    static const char *const names[] = {"posix", "active", "cilk"};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        settings settings = small_phold(names[i], 3);
+        settings.workers = 2;
+        settings.save_every = 3;
+        settings.log_events = true;
+        settings.log_sink = interrupt_late;
+        stopper.interrupt = false;
+        run ours;
+        failure failure;
+        assert_int_equal(run_prepare(&ours, &settings, &failure), STATUS_OK);
+        assert_int_equal(run_execute(&ours, &stopper, &failure), STATUS_OK);
+        assert_int_equal(ours.outcome.stop, STOP_INTERRUPTED);
+        assert_true(latest_line < ours.outcome.time);
+
+        settings = small_phold("sequential", -1);
+        settings.end = nextafter(ours.outcome.time, 0);
+        run reference = must_run(&settings);
+        assert_int_equal(ours.outcome.digest, reference.outcome.digest);
+        run_free(&ours);
+        run_free(&reference);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(rollbacks_are_as_worked_out),
+        cmocka_unit_test(no_optimism_undoes_nothing),
+        cmocka_unit_test(an_error_counts_only_if_its_event_stands),
+        cmocka_unit_test(a_cancelled_event_beyond_the_end_does_not_count_as_left),
+        cmocka_unit_test(a_model_with_processes_is_refused_before_it_runs),
+        cmocka_unit_test(the_tuned_window_keeps_rollback_from_thrashing),
+        cmocka_unit_test(a_large_state_is_saved_seldom),
+        cmocka_unit_test(an_interrupted_run_has_exactly_the_events_before_gst),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
