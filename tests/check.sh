@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # The checks beyond the test suite. Arguments choose among them; `./bootstrap check` sets BUILD.
 set -euo pipefail
-cd "$(dirname "$0")/.."
+SELF=$(realpath "$0")
+cd "$(dirname "$SELF")/.."
 FOLDERS=(analysis backends core probes tests docs traces)
 
 sources() { find "${FOLDERS[@]}" -name "$1" -print0; }
@@ -51,15 +52,36 @@ check_address() {
     LOCKSTEP_SHAPES=30 SKIP="planted_causes|quick_.*_study|million_lps" suite address
 }
 
-# GCC 12's TSan cannot cope with the address randomisation of recent kernels.
-check_thread() {
+check_thread_build() {
     configure thread -DLOCKSTEP_SANITIZE=thread -DCMAKE_BUILD_TYPE=Debug
     compile thread
+}
+
+# GCC 12's TSan cannot cope with the address randomisation of recent kernels.
+check_thread() {
+    check_thread_build
     (cd "$BUILD/thread" && LOCKSTEP_SHAPES=30 \
         setarch -R ctest --output-on-failure --no-tests=error -j "$(nproc)" -L threads)
 }
 
-[ $# -gt 0 ] || set -- format scripts warnings tidy install address thread
+# Much of the sanitized suite waits for the tracer, so the linter and a compiler work meanwhile.
+check_everything() {
+    local name status=0
+    for name in format scripts warnings install; do
+        echo "== $name"
+        "check_$name"
+    done
+    nice -n 19 "$SELF" tidy thread_build >"$BUILD/background.log" 2>&1 &
+    local background=$!
+    "$SELF" address || status=$?
+    wait $background || status=$?
+    cat "$BUILD/background.log"
+    [ $status = 0 ] || return $status
+    echo "== thread"
+    check_thread
+}
+
+[ $# -gt 0 ] || set -- everything
 for name; do
     if ! declare -F "check_$name" >/dev/null; then
         echo "There is no check '$name'. Choose from: format scripts warnings tidy install address thread" >&2

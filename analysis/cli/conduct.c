@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include "analysis/cli/commands.h"
-#include "analysis/cli/prepare.h"
 #include "analysis/cli/progress.h"
 #include "analysis/cli/signals.h"
 #include "analysis/report/json_stream.h"
@@ -23,27 +22,33 @@ enum {
     QUICK_REPEAT = 4 /* the fewest that can tell two cells apart */
 };
 
+status prepare_cell(const json_t *cell, uint64_t calibration, prepared_cell *made, failure *failure)
+{
+    TRY(cell_command(cell, &made->rerun, failure));
+    TRY(arguments_parse(&made->arguments, &run_command, made->rerun.command + 2, failure));
+    if (calibration > 0)
+        made->arguments.settings.calibration = calibration;
+    return prepare_from(&made->arguments, &made->prepared, failure);
+}
+
+void prepared_cell_free(prepared_cell *made)
+{
+    prepared_free(&made->prepared);
+    arguments_free(&made->arguments);
+    rerun_free(&made->rerun);
+}
+
 /* Builds the cell's model, so that a bad parameter is refused before anything runs. The first with
  * a grain sets `*calibration`. */
 static status check_cell(const json_t *cell, bool warns, uint64_t *calibration, failure *failure)
 {
-    rerun rerun = {0};
-    arguments arguments = {0};
-    prepared prepared = {0};
-    status status = cell_command(cell, &rerun, failure);
-    if (status == STATUS_OK)
-        status = arguments_parse(&arguments, &run_command, rerun.command + 2, failure);
-    if (*calibration > 0)
-        arguments.settings.calibration = *calibration;
-    if (status == STATUS_OK)
-        status = prepare_from(&arguments, &prepared, failure);
+    prepared_cell made = {0};
+    status status = prepare_cell(cell, *calibration, &made, failure);
     if (status == STATUS_OK && warns)
-        warn_of_model(&prepared.run);
-    if (prepared.run.settings.calibration > 0)
-        *calibration = prepared.run.settings.calibration;
-    prepared_free(&prepared);
-    arguments_free(&arguments);
-    rerun_free(&rerun);
+        warn_of_model(&made.prepared.run);
+    if (made.prepared.run.settings.calibration > 0)
+        *calibration = made.prepared.run.settings.calibration;
+    prepared_cell_free(&made);
     return status;
 }
 

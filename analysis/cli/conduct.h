@@ -1,7 +1,7 @@
 /* What `sweep` and `study` share: from the command line to the files in the folder. */
 #pragma once
 
-#include "analysis/cli/arguments.h"
+#include "analysis/cli/prepare.h"
 #include "analysis/study/study.h"
 
 /* Splits and checks the lists of settings, and makes axes for plan_add of them. The caller frees
@@ -23,3 +23,15 @@ int conduct(const arguments *arguments, const study *study, experiment *experime
         "--repeat", NULL, "N", "timed runs of each cell (default: 7)", OPTION_COUNT, AT(repeat),   \
             .least = 1, .most = 1000                                                               \
     }
+
+/* A cell's run, made ready in this process. It starts zeroed, and must be freed either way. */
+typedef struct prepared_cell {
+    rerun rerun;
+    arguments arguments;
+    prepared prepared;
+} prepared_cell;
+
+/* A `calibration` of 0 leaves it to the cell. */
+status prepare_cell(const json_t *cell, uint64_t calibration, prepared_cell *made,
+                    failure *failure);
+void prepared_cell_free(prepared_cell *made);

@@ -30,6 +30,16 @@ static void warn_of_crowding(uint32_t workers, uint32_t cpus)
              cpus, cpus == 1 ? "" : "s", cpus);
 }
 
+static void warn_of_idle_options(const settings *settings)
+{
+    if (!protocol_is_optimistic((const protocol *)settings->protocol) &&
+        settings_backend(settings)->own_protocol == NULL &&
+        (settings->optimism >= 0 || settings->save_every > 0 ||
+         settings->cancellation != settings_default().cancellation))
+        warn("--optimism, --save-every and --cancellation do nothing under protocol %s",
+             settings->protocol->name);
+}
+
 static status print(const arguments *arguments, const run *run, const replications *replications,
                     failure *failure)
 {
@@ -48,6 +58,7 @@ static status execute(const arguments *arguments, run *run, monitor *monitor, fa
     progress progress = {0};
     if (speaks) {
         warn_of_model(run);
+        warn_of_idle_options(&run->settings);
         warn_of_crowding(run->layout.workers, run->layout.cpus);
         progress_start(&progress, monitor, "time", run->settings.end);
     }

@@ -40,11 +40,22 @@ const command sweep_command = {
     .run = sweep,
 };
 
+/* A plan's first cell is a sequential one. */
+static status build_first(const study_request *request, prepared_cell *first, failure *failure)
+{
+    plan plan = {0};
+    status status = plan_add(&plan, request->model, NULL, json_incref(request->axes), failure);
+    if (status == STATUS_OK)
+        status = prepare_cell(json_array_get(plan.cells, 0), 0, first, failure);
+    plan_free(&plan);
+    return status;
+}
+
 static status plan_study(const arguments *arguments, const study *study, json_t *axes,
                          experiment *experiment, failure *failure)
 {
     study_request request = {arguments->operands.count > 1 ? arguments->operands.words[1] : NULL,
-                             axes, arguments->is_quick};
+                             axes, arguments->is_quick, NULL};
     if (!study->takes_model && (request.model != NULL || json_object_size(axes) > 0))
         return reject(failure,
                       "study %s has its own model and options; `lockstep sweep` takes yours",
@@ -54,8 +65,16 @@ static status plan_study(const arguments *arguments, const study *study, json_t 
             (size_t)was_given(arguments, "--backend") + was_given(arguments, "--workers"))
         return reject(failure, "with no MODEL, study %s takes only --backend and --workers",
                       study->choice.name);
+    prepared_cell first = {0};
     json_t *notes = json_array();
-    status status = study->plan(&request, experiment, notes, failure);
+    status status = STATUS_OK;
+    if (request.model != NULL) {
+        request.network = &first.prepared.run.network;
+        status = build_first(&request, &first, failure);
+    }
+    if (status == STATUS_OK)
+        status = study->plan(&request, experiment, notes, failure);
+    prepared_cell_free(&first);
     for (size_t i = 0; i < json_array_size(notes); i++)
         warn("%s", json_string_value(json_array_get(notes, i)));
     json_decref(notes);
@@ -90,9 +109,10 @@ static const option study_options[] = {
 };
 
 const command study_command = {
-    .choice = {"study", "run a ready-made experiment: the paper's graphs, or the memory pools"},
+    .choice = {"study",
+               "run a ready-made experiment: the paper's graphs, the pools or the protocols"},
     .usage = "lockstep study paper -o DIR [--quick]\n"
-             "       lockstep study pools [MODEL [OPTIONS]] -o DIR [--quick]",
+             "       lockstep study pools|protocols [MODEL [OPTIONS]] -o DIR [--quick]",
     .example = "lockstep study pools -o pools --quick",
     .options = study_options,
     .takes_settings = true,

@@ -9,7 +9,8 @@
 #include "core/base/choice.h"
 
 const char *const cost_names[COST_COUNT] = {
-    "events", "engine", "mail", "barrier", "spawn", "tracing", "other", "descheduled", "missing",
+    "events",      "engine",  "mail",    "barrier", "spawn",    "tracing", "other",
+    "descheduled", "missing", "blocked", "undone",  "rollback", "saving",
 };
 
 const char *const phase_names[PHASE_COUNT] = {"work",  "mail",    "barrier",
@@ -92,6 +93,15 @@ lp_label analysis_lp_name(const analysis *analysis, uint32_t lp)
         snprintf(label.text, sizeof label.text, "%s%u", load->name, load->number);
     else
         snprintf(label.text, sizeof label.text, "%s", load->name);
+    return label;
+}
+
+link_label analysis_link_name(const analysis *analysis, uint32_t from, uint32_t to)
+{
+    link_label label;
+    snprintf(label.text, sizeof label.text, "%s -> %s",
+             from != ANY_LP ? analysis_lp_name(analysis, from).text : "any LP",
+             to != ANY_LP ? analysis_lp_name(analysis, to).text : "any LP");
     return label;
 }
 

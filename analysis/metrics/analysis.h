@@ -22,6 +22,10 @@ typedef enum cost {
     COST_OTHER,
     COST_DESCHEDULED,
     COST_MISSING,
+    COST_BLOCKED, /* these four are for null-message and time-warp */
+    COST_UNDONE,
+    COST_ROLLBACK,
+    COST_SAVING,
     COST_COUNT
 } cost;
 
@@ -35,8 +39,10 @@ typedef struct lp_load {
     const char *name; /* NULL if it was lost */
     uint32_t number;  /* follows the name, unless it is UINT32_MAX */
     uint32_t cluster; /* CLUSTER_UNKNOWN if none of its load arrived */
-    uint64_t events;
+    uint64_t events;  /* committed */
     double busy;
+    uint64_t undone_events;
+    double undone_busy;
 } lp_load;
 
 typedef struct worker_load {
@@ -90,6 +96,42 @@ typedef struct counter_totals {
     uint64_t total;
 } counter_totals;
 
+/* Rollbacks that LP `from` caused at LP `to`. */
+typedef struct rollback_link {
+    uint32_t from;
+    uint32_t to;
+    uint64_t rollbacks;
+    uint64_t undone_events;
+} rollback_link;
+
+typedef struct channel_wait {
+    uint32_t source; /* the clusters at its ends, */
+    uint32_t cluster;
+    uint32_t from; /* and the LPs at those of its shortest link, or ANY_LP */
+    uint32_t to;
+    uint64_t null_messages;
+    double blocked;
+} channel_wait;
+
+enum {
+    LISTED_CULPRITS = 20
+};
+
+typedef struct protocol_figures {
+    bool is_known; /* the protocol is one that can run asynchronously */
+    protocol_config_record config;
+    uint64_t counts[PROTOCOL_COUNTS];
+    double mean_lag; /* these three are in simulated time */
+    double max_lag;
+    double mean_window;
+    distribution rollback_lengths;
+    double blocked; /* the sum over all channels */
+    size_t link_count;
+    rollback_link links[LISTED_CULPRITS]; /* the most undone events first */
+    size_t channel_count;
+    channel_wait channels[LISTED_CULPRITS]; /* the longest blocked first */
+} protocol_figures;
+
 typedef struct finding {
     const char *code;
     double cost; /* the wall time that it is thought to lose */
@@ -126,8 +168,9 @@ typedef struct analysis {
     counter_totals counters[MOST_COUNTERS];
     uint64_t *worker_counters; /* for each worker, each counter's total */
     critical_path critical_path;
+    protocol_figures protocol;
     size_t finding_count;
-    finding findings[12]; /* the costliest first */
+    finding findings[16]; /* the costliest first */
 
     arena memory; /* holds the strings and arrays */
 } analysis;
@@ -143,7 +186,26 @@ typedef struct trace_analysis {
 status analyse_trace(const char *path, trace_analysis *trace, failure *failure);
 void trace_analysis_free(trace_analysis *trace);
 
-/* The time that the workers spent simulating events. */
+/* The time that the workers spent waiting for one another. */
+static inline double waiting_in(const double *costs)
+{
+    return costs[COST_BARRIER] + costs[COST_BLOCKED];
+}
+
+/* Which of the two it is booked as. */
+static inline cost waiting_cost(const analysis *analysis)
+{
+    return analysis->protocol.config.asynchronous ? COST_BLOCKED : COST_BARRIER;
+}
+
+/* Of all the events that ran, the share that was undone. */
+static inline double undone_share(const analysis *analysis)
+{
+    double undone = (double)analysis->protocol.counts[UNDONE_EVENTS];
+    return undone / (undone + (double)analysis->end.events);
+}
+
+/* The time that the workers spent simulating events that were committed. */
 static inline double work_in(const double *costs)
 {
     return costs[COST_EVENTS] + costs[COST_ENGINE];
@@ -173,6 +235,13 @@ typedef struct lp_label {
 } lp_label;
 
 lp_label analysis_lp_name(const analysis *analysis, uint32_t lp);
+
+typedef struct link_label {
+    char text[2 * sizeof(lp_label) + 8];
+} link_label;
+
+/* "FROM -> TO"; either may be ANY_LP. */
+link_label analysis_link_name(const analysis *analysis, uint32_t from, uint32_t to);
 
 /* Fills `ids` with up to `most` LPs, the busiest first, and returns how many. */
 size_t analysis_busiest_lps(const analysis *analysis, uint32_t *ids, size_t most);

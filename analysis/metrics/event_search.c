@@ -5,7 +5,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "analysis/read/batches.h"
+#include "analysis/read/batch_sorter.h"
 #include "analysis/read/trace_reader.h"
 
 enum {
@@ -26,14 +26,21 @@ typedef struct pass {
     event_visitor *visit;
     void *subject;
     bool enough;
+    bool sorts;
+    batch_sorter sorter;
 } pass;
 
-static status take_batch(void *subject, const trace_event *batch, failure *failure)
+/* NULL ends the pass. */
+static status take_words(pass *pass, const words_record *batch, failure *failure)
 {
-    pass *pass = subject;
-    if (batch->kind != TRACE_EVENT_BATCH)
+    words_record sorted;
+    if (pass->sorts) {
+        TRY(batch_sorter_add(&pass->sorter, batch, &sorted, failure));
+        batch = &sorted;
+    }
+    if (batch == NULL || batch->count == 0)
         return STATUS_OK;
-    event_cursor cursor = event_cursor_at(&batch->words, pass->lp_count, pass->next_sends);
+    event_cursor cursor = event_cursor_at(batch, pass->lp_count, pass->next_sends);
     for (found_event found; !pass->enough && event_cursor_next(&cursor, &found.event);) {
         if (found.event.is_cancelled)
             continue;
@@ -43,15 +50,26 @@ static status take_batch(void *subject, const trace_event *batch, failure *failu
     return pass->enough ? STATUS_OK : event_cursor_check(&cursor, failure);
 }
 
+static status take_batch(void *subject, const trace_event *batch, failure *failure)
+{
+    return batch->kind == TRACE_EVENT_BATCH ? take_words(subject, &batch->words, failure)
+                                            : STATUS_OK;
+}
+
 static status make_pass(pass *pass, const char *path, const analysis *run, failure *failure)
 {
     pass->lp_count = run->config.lps;
     pass->enough = false;
+    pass->sorts = run->protocol.config.optimistic;
+    pass->sorter = (batch_sorter){.lp_count = pass->lp_count};
     pass->next_sends = calloc(pass->lp_count, sizeof *pass->next_sends);
     pass->numbers = calloc(pass->lp_count, sizeof *pass->numbers);
     status status = pass->next_sends != NULL && pass->numbers != NULL
                         ? trace_read_run(path, run->run, take_batch, pass, &pass->enough, failure)
                         : out_of_memory(failure);
+    if (status == STATUS_OK)
+        status = take_words(pass, NULL, failure);
+    batch_sorter_free(&pass->sorter);
     free(pass->next_sends);
     free(pass->numbers);
     return status;

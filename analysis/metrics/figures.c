@@ -43,7 +43,7 @@ static void book_worker(const worker_sums *sums, const analysis *result, worker_
     costs[COST_EVENTS] = fmin(seconds(sums->handler_ns), seconds(sums->phase_ns[PHASE_WORK]));
     costs[COST_ENGINE] = seconds(sums->phase_ns[PHASE_WORK]) - costs[COST_EVENTS];
     costs[COST_MAIL] = seconds(sums->phase_ns[PHASE_MAIL]);
-    costs[COST_BARRIER] = seconds(sums->phase_ns[PHASE_BARRIER]);
+    costs[waiting_cost(result)] = seconds(sums->phase_ns[PHASE_BARRIER]);
     costs[COST_SPAWN] = seconds(sums->phase_ns[PHASE_SPAWN]);
     costs[COST_TRACING] = seconds(sums->phase_ns[PHASE_TRACING]);
     costs[COST_OTHER] = seconds(sums->phase_ns[PHASE_OTHER]);
@@ -72,14 +72,14 @@ static void book_costs(const ledger *ledger, analysis *result)
     if (!result->complete)
         costs[COST_MISSING] = fmax(0, unbooked);
     else if (config->processor_time)
-        costs[COST_BARRIER] += fmax(0, unbooked);
+        costs[waiting_cost(result)] += fmax(0, unbooked);
 }
 
 /* The longest sample counts once and is not extrapolated, since it may hold an interrupt. An LP
  * with too few samples for that is given the mean of all. */
 static void estimate_busy_time(const ledger *ledger, analysis *result)
 {
-    double events = 0;
+    double events = (double)result->protocol.counts[UNDONE_EVENTS];
     for (uint32_t worker = 0; worker < result->config.workers; worker++)
         events += (double)result->workers[worker].events;
     double overall_mean = events > 0 ? result->costs[COST_EVENTS] / events : 0;
@@ -89,10 +89,23 @@ static void estimate_busy_time(const ledger *ledger, analysis *result)
         double mean = overall_mean;
         if (sums->samples > 1)
             mean = seconds(sums->sampled_ns - sums->longest_ns) / (double)(sums->samples - 1);
-        lp->busy =
-            seconds(sums->sampled_ns) + mean * fmax(0, (double)lp->events - (double)sums->samples);
+        double executed = (double)(lp->events + lp->undone_events);
+        lp->busy = seconds(sums->sampled_ns) + mean * fmax(0, executed - (double)sums->samples);
+        lp->undone_busy = lp->busy * (double)lp->undone_events / fmax(1, executed);
+        lp->busy -= lp->undone_busy;
         result->all_busy += lp->busy;
     }
+}
+
+/* The wall time if mail, scheduling and barriers were free. With no steps to compare the workers
+ * in, all blocked time is put down to their dependence on one another. */
+static double ideal_time(const ledger *ledger, const analysis *result)
+{
+    double longest = 0;
+    for (uint32_t worker = 0; worker < result->config.workers; worker++)
+        longest = fmax(longest, seconds(ledger->workers[worker].phase_ns[PHASE_WORK]) +
+                                    result->workers[worker].costs[COST_BLOCKED]);
+    return result->protocol.config.asynchronous ? longest : seconds(ledger->ideal_ns);
 }
 
 static efficiency rate_efficiency(const ledger *ledger, const analysis *result)
@@ -100,12 +113,12 @@ static efficiency rate_efficiency(const ledger *ledger, const analysis *result)
     double total = 0;
     double most = 0;
     for (uint32_t worker = 0; worker < result->config.workers; worker++) {
-        total += seconds(ledger->workers[worker].phase_ns[PHASE_WORK]);
-        most = fmax(most, seconds(ledger->workers[worker].phase_ns[PHASE_WORK]));
+        total += work_in(result->workers[worker].costs);
+        most = fmax(most, work_in(result->workers[worker].costs));
     }
     if (most == 0 || result->wall == 0 || !result->complete)
         return (efficiency){NAN, NAN, NAN, NAN};
-    double ideal = seconds(ledger->ideal_ns);
+    double ideal = ideal_time(ledger, result);
     efficiency factors = {.load_balance = total / result->config.workers / most,
                           .serialization = fmin(1, most / ideal),
                           .transfer = fmin(1, ideal / result->wall)};
@@ -177,10 +190,12 @@ status ledger_close(ledger *ledger, const trace_losses *losses, analysis *analys
     check_totals(ledger, losses, analysis);
     book_costs(ledger, analysis);
     estimate_busy_time(ledger, analysis);
+    ledger_close_protocol(ledger, analysis);
     analysis->efficiency = rate_efficiency(ledger, analysis);
     summarise(ledger->histograms, analysis);
     check_counters(ledger, analysis);
     judge_watched_pool(ledger, analysis);
+    TRY(ledger_add_events(ledger, NULL, failure));
     if (ledger->paths != NULL && analysis->complete)
         TRY(path_feeder_conclude(ledger->paths, &analysis->critical_path, failure));
     find_causes(analysis);

@@ -5,13 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/base/words.h"
+#include "analysis/metrics/finder.h"
 
-/* The least share of the wall time that is worth a finding. */
-#define NOTABLE 0.10
 #define NOTABLE_FOR_MAIL 0.20
 #define NOTABLE_FOR_POOL 0.03
-#define SHORTEST_NOTABLE 1e-3
 
 #define THIN_STEP_SECONDS 10e-6
 #define THIN_STEP_EVENTS 4
@@ -28,13 +25,8 @@ typedef struct losses {
     uint32_t idlest;
 } losses;
 
-static bool is_notable(const analysis *analysis, double cost, double share)
-{
-    return cost >= share * analysis->wall && cost >= SHORTEST_NOTABLE;
-}
-
-__attribute__((format(printf, 5, 6))) static void
-add(analysis *analysis, const char *code, double cost, const char *advice, const char *format, ...)
+void add_finding(analysis *analysis, const char *code, double cost, const char *advice,
+                 const char *format, ...)
 {
     finding *finding = &analysis->findings[analysis->finding_count++];
     *finding = (struct finding){.code = code, .cost = fmin(fmax(cost, 0), analysis->wall)};
@@ -43,16 +35,6 @@ add(analysis *analysis, const char *code, double cost, const char *advice, const
     va_start(arguments, format);
     vsnprintf(finding->message, sizeof finding->message, format, arguments);
     va_end(arguments);
-}
-
-static double per_worker(const analysis *analysis, cost cost)
-{
-    return analysis->costs[cost] / analysis->config.workers;
-}
-
-static words share_of_wall(const analysis *analysis, double seconds)
-{
-    return words_percent(seconds / analysis->wall);
 }
 
 static double work_of(const analysis *analysis, uint32_t worker)
@@ -81,7 +63,8 @@ static losses measure_losses(const analysis *analysis)
 
 static void find_lost_events(analysis *analysis)
 {
-    add(analysis, "lost-events", per_worker(analysis, COST_MISSING),
+    add_finding(
+        analysis, "lost-events", per_worker(analysis, COST_MISSING),
         "Record it again with `lockstep record`, which stalls instead of losing events, and let "
         "the run end. With plain lttng, "
         "enlarge the buffers, and enable a whole level.",
@@ -98,7 +81,8 @@ static void find_crowding(analysis *analysis, const losses *losses)
     double beyond_work =
         analysis->wall - work_in(analysis->costs) / fmin(config->cpus, config->workers);
     if (config->workers > config->cpus)
-        add(analysis, "oversubscribed", beyond_work,
+        add_finding(
+            analysis, "oversubscribed", beyond_work,
             "Leave --workers out, or give it at most the number of CPUs.",
             "%u workers share %u CPU%s, so every step waits for each to get its turn. The CPUs "
             "simulate for %s of the time.",
@@ -106,7 +90,8 @@ static void find_crowding(analysis *analysis, const losses *losses)
             share_of_wall(analysis, analysis->wall - beyond_work).text);
     else if (config->processor_time &&
              is_notable(analysis, beyond_work - losses->imbalance, NOTABLE))
-        add(analysis, "oversubscribed", beyond_work - losses->imbalance,
+        add_finding(
+            analysis, "oversubscribed", beyond_work - losses->imbalance,
             "Raise --threshold or leave it out, or use --backend active, whose threads are cheap "
             "to switch.",
             "%u kernel threads share %u CPU%s. The kernel switched threads %s times.",
@@ -114,7 +99,8 @@ static void find_crowding(analysis *analysis, const losses *losses)
             words_count(analysis->usage.voluntary_switches + analysis->usage.involuntary_switches)
                 .text);
     else if (is_notable(analysis, losses->crowding, NOTABLE))
-        add(analysis, "oversubscribed", losses->crowding,
+        add_finding(
+            analysis, "oversubscribed", losses->crowding,
             analysis->detail.level > LEVEL_STEP
                 ? "LTTng's consumer is one of them. Leave it a CPU, or record a --time-range; time "
                   "the run itself at --level step."
@@ -141,7 +127,8 @@ static double find_hot_lp(analysis *analysis, const losses *losses)
     if (!bounds && (busy < HOT_SHARE * work || busy < 4 * work / analysis->config.lps ||
                     !is_notable(analysis, cost, NOTABLE)))
         return 0;
-    add(analysis, "hot-lp", cost,
+    add_finding(
+        analysis, "hot-lp", cost,
         bounds ? "Split it into several LPs, or make its handler cheaper. No mapping can help."
                : "Give it a worker with little else to do: record with --level lp, and use "
                  "`lockstep remap`.",
@@ -160,9 +147,10 @@ static void find_imbalance(analysis *analysis, const losses *losses)
         return;
     bool is_idle = analysis->workers[losses->idlest].events == 0 &&
                    strcmp(analysis->config.mapping, "auto") == 0;
-    add(analysis, "imbalance", cost,
+    add_finding(
+        analysis, "imbalance", cost,
         is_idle ? "The mapping keeps a cycle with no lookahead on one worker. Give the links of "
-                  "such cycles a lookahead. "
+                  "such cycles a lookahead, or try --protocol time-warp, which needs none. "
                   "If they have one, record with --level lp, and use `lockstep remap`."
                 : "Record with --level lp, and let `lockstep remap` write a mapping from the "
                   "measured load. Or try "
@@ -183,19 +171,22 @@ static void find_step_troubles(analysis *analysis, const losses *losses)
     bool is_thin = step_work < THIN_STEP_SECONDS || events < THIN_STEP_EVENTS * workers;
     double thin_cost = losses->serialization + losses->barrier - crowding;
     if (is_thin && is_notable(analysis, thin_cost, NOTABLE))
-        add(analysis, "thin-steps", thin_cost,
+        add_finding(
+            analysis, "thin-steps", thin_cost,
             strcmp(analysis->config.protocol, "window") != 0
                 ? "Use --protocol window, which lets events flow freely inside a cluster."
                 : "Declare more lookahead on the link that `lockstep run` says limits the window, "
                   "or keep its ends together with "
-                  "--mapping auto. Failing that, use --backend sequential, or --replications.",
+                  "--mapping auto. Failing that, try --protocol time-warp, --backend sequential or "
+                  "--replications.",
             "A step holds only %s events on average, which is %s of work for each worker. There "
             "are %s steps, and the workers wait for %s of the time.",
             words_number(events).text, words_seconds(step_work).text,
             words_count(analysis->end.steps).text,
             share_of_wall(analysis, per_worker(analysis, COST_BARRIER)).text);
     if (!is_thin && is_notable(analysis, losses->serialization - crowding, NOTABLE))
-        add(analysis, "uneven-steps", losses->serialization - crowding,
+        add_finding(
+            analysis, "uneven-steps", losses->serialization - crowding,
             "Make the steps longer with more lookahead, or even them out by stealing: --backend "
             "cilk with a lower --threshold.",
             "The busiest worker changes from step to step, and the others wait for it. The "
@@ -203,7 +194,8 @@ static void find_step_troubles(analysis *analysis, const losses *losses)
             words_percent(analysis->efficiency.serialization).text, words_number(events).text);
     if (!is_thin && !analysis->config.processor_time &&
         is_notable(analysis, losses->barrier - crowding, NOTABLE))
-        add(analysis, "slow-barrier", losses->barrier - crowding,
+        add_finding(
+            analysis, "slow-barrier", losses->barrier - crowding,
             strcmp(analysis->config.wait, "sleep") == 0
                 ? "Use --wait hybrid, which spins before it sleeps."
                 : "Make the steps longer with more lookahead, or try another --backend.",
@@ -221,7 +213,8 @@ static void find_overheads(analysis *analysis)
         dearest = analysis->spawns[kind].total > analysis->spawns[dearest].total ? kind : dearest;
     double spawn = per_worker(analysis, COST_SPAWN);
     if (analysis->spawns[dearest].count > 0 && is_notable(analysis, spawn, NOTABLE))
-        add(analysis, "spawn-heavy", spawn,
+        add_finding(
+            analysis, "spawn-heavy", spawn,
             "Raise --threshold, for fewer and larger tasks, or use --backend posix with none.",
             "Scheduling %u clusters takes %s of the time. The largest part is %s %s, of %s each.",
             analysis->config.clusters, share_of_wall(analysis, spawn).text,
@@ -229,17 +222,18 @@ static void find_overheads(analysis *analysis)
             words_seconds(analysis->spawns[dearest].mean).text);
     double mail = per_worker(analysis, COST_MAIL);
     if (is_notable(analysis, mail, NOTABLE_FOR_MAIL))
-        add(analysis, "mail-heavy", mail,
-            strcmp(analysis->config.protocol, "safe-time") == 0
-                ? "Use --protocol window, which mails only between clusters."
-                : "Cut less traffic: use fewer clusters, or record with --level lp and use "
-                  "`lockstep remap`.",
-            "%s of %s events went through the mail, which takes %s of the time.",
-            words_count(analysis->mail).text, words_count(analysis->end.events).text,
-            share_of_wall(analysis, mail).text);
+        add_finding(analysis, "mail-heavy", mail,
+                    strcmp(analysis->config.protocol, "safe-time") == 0
+                        ? "Use --protocol window, which mails only between clusters."
+                        : "Cut less traffic: use fewer clusters, or record with --level lp and use "
+                          "`lockstep remap`.",
+                    "%s of %s events went through the mail, which takes %s of the time.",
+                    words_count(analysis->mail).text, words_count(analysis->end.events).text,
+                    share_of_wall(analysis, mail).text);
     double tracing = per_worker(analysis, COST_TRACING);
     if (is_notable(analysis, tracing, NOTABLE))
-        add(analysis, "tracing-heavy", tracing,
+        add_finding(
+            analysis, "tracing-heavy", tracing,
             "Record at a lower --level, or only a --time-range, and to a fast disk. Time the run "
             "itself without recording.",
             "Recording takes %s of the time, and the tracer blocked a thread %s times.",
@@ -250,7 +244,8 @@ static void find_pool_misses(analysis *analysis)
 {
     double cost = (double)analysis->usage.pool_miss_ns * 1e-9 / analysis->config.workers;
     if (analysis->pool.hit_rate < 0.95 && is_notable(analysis, cost, NOTABLE_FOR_POOL))
-        add(analysis, "pool-misses", cost,
+        add_finding(
+            analysis, "pool-misses", cost,
             strcmp(analysis->config.pool, "per-worker") != 0
                 ? "Use --pool per-worker, which trades in large batches."
                 : "Send smaller payloads, which are pooled in larger batches.",
@@ -275,10 +270,17 @@ void find_causes(analysis *analysis)
         return;
     losses losses = measure_losses(analysis);
     find_crowding(analysis, &losses);
-    if (config->workers > 1 && config->workers <= config->cpus && analysis->end.steps > 0) {
+    bool is_parallel =
+        config->workers > 1 && config->workers <= config->cpus && analysis->end.steps > 0;
+    if (is_parallel)
         find_imbalance(analysis, &losses);
+    if (analysis->protocol.is_known)
+        find_protocol_troubles(
+            analysis, is_parallel ? waiting_in(analysis->costs) / config->workers -
+                                        losses.imbalance - losses.crowding * (config->workers - 1)
+                                  : 0);
+    else if (is_parallel)
         find_step_troubles(analysis, &losses);
-    }
     find_overheads(analysis);
     find_pool_misses(analysis);
     qsort(analysis->findings, analysis->finding_count, sizeof(finding), costliest_first);

@@ -1,5 +1,6 @@
 #include "analysis/metrics/ledger.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -34,7 +35,9 @@ static bool keep_config(ledger *ledger)
 status ledger_open(ledger *ledger, const trace_event *event, failure *failure)
 {
     const run_config_record *config = &event->config;
-    *ledger = (struct ledger){.result = {.run = event->run, .config = *config}, .seen = 1};
+    *ledger = (struct ledger){.result = {.run = event->run, .config = *config},
+                              .sorter = {.lp_count = config->lps},
+                              .seen = 1};
     ledger->result.detail =
         (run_detail_record){.to = INFINITY, .counters = "", .counter_problems = ""};
     if (config->schema > TRACE_SCHEMA)
@@ -61,6 +64,9 @@ status ledger_open(ledger *ledger, const trace_event *event, failure *failure)
 void ledger_free(ledger *ledger)
 {
     path_feeder_destroy(ledger->paths);
+    batch_sorter_free(&ledger->sorter);
+    free(ledger->culprits.pairs);
+    free(ledger->channels.pairs);
     arena_free(&ledger->scratch);
     arena_free(&ledger->result.memory);
 }
@@ -242,6 +248,17 @@ static status add_counters(ledger *ledger, const words_record *rises, failure *f
     return STATUS_OK;
 }
 
+status ledger_add_events(ledger *ledger, const words_record *batch, failure *failure)
+{
+    words_record sorted;
+    if (ledger->paths != NULL && ledger->result.protocol.config.optimistic) {
+        TRY(batch_sorter_add(&ledger->sorter, batch, &sorted, failure));
+        batch = &sorted;
+    }
+    return ledger->paths != NULL && batch != NULL ? path_feeder_add(ledger->paths, batch, failure)
+                                                  : STATUS_OK;
+}
+
 status ledger_add(ledger *ledger, const trace_event *event, failure *failure)
 {
     ledger->seen++;
@@ -266,8 +283,12 @@ status ledger_add(ledger *ledger, const trace_event *event, failure *failure)
     case TRACE_COUNTERS:
         return add_counters(ledger, &event->words, failure);
     case TRACE_EVENT_BATCH:
-        return ledger->paths != NULL ? path_feeder_add(ledger->paths, &event->words, failure)
-                                     : STATUS_OK;
+        return ledger_add_events(ledger, &event->words, failure);
+    case TRACE_PROTOCOL_CONFIG:
+    case TRACE_PROTOCOL_SPAN:
+    case TRACE_CHANNELS:
+    case TRACE_ROLLBACKS:
+        return ledger_add_protocol(ledger, event, failure);
     case TRACE_STEP:
     case TRACE_THREAD_END:
         return add_span(ledger, event, failure);

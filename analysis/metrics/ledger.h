@@ -1,7 +1,9 @@
 /* The running sums of one run while its events stream by. Its size does not grow with the run. */
 #pragma once
 
+#include "analysis/metrics/pair_tally.h"
 #include "analysis/metrics/path_feeder.h"
+#include "analysis/read/batch_sorter.h"
 #include "analysis/read/trace_reader.h"
 
 typedef struct worker_sums {
@@ -11,6 +13,7 @@ typedef struct worker_sums {
     uint64_t ended_ns;     /* since its process began the run; 0 until it has ended */
     uint64_t step;         /* its latest, */
     uint64_t step_work_ns; /* and its work in that one */
+    uint64_t counts[PROTOCOL_COUNTS];
 } worker_sums;
 
 typedef struct lp_sums {
@@ -29,6 +32,7 @@ typedef struct histograms {
     histogram events_per_step;
     histogram barrier_waits;
     histogram spawns[SPAWN_KIND_COUNT];
+    histogram rollback_lengths;
 } histograms;
 
 typedef struct ledger {
@@ -38,8 +42,12 @@ typedef struct ledger {
     lp_sums *lps;
     int64_t *began_ns; /* per process; 0 until it has begun */
     histograms *histograms;
-    path_feeder *paths;      /* at level event */
-    pool_watch_record watch; /* the sum over the threads */
+    path_feeder *paths;  /* at level event */
+    batch_sorter sorter; /* for `paths`, if the run is optimistic */
+    pair_tally culprits; /* of rollbacks */
+    pair_tally channels;
+    protocol_span_record lag; /* the sum of the samples */
+    pool_watch_record watch;  /* the sum over the threads */
     uint32_t watch_count;
     uint32_t usage_count;
     uint64_t *counted_threads; /* a bit for each whose counters ran */
@@ -58,6 +66,13 @@ status ledger_add(ledger *ledger, const trace_event *event, failure *failure);
 
 /* Adds the open step to the totals. */
 void ledger_end_step(ledger *ledger);
+
+/* Feeds the critical path a batch of events, or with NULL the last of them. */
+status ledger_add_events(ledger *ledger, const words_record *batch, failure *failure);
+
+/* In protocol_ledger.c. Closing needs the costs and the LPs' busy times. */
+status ledger_add_protocol(ledger *ledger, const trace_event *event, failure *failure);
+void ledger_close_protocol(ledger *ledger, analysis *result);
 
 /* Works out the figures, and hands their memory over. */
 status ledger_close(ledger *ledger, const trace_losses *losses, analysis *analysis,

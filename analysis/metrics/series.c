@@ -20,6 +20,7 @@ typedef struct binner {
     const analysis *run;
     lp_progress *lps;
     double *batched_at; /* per thread: when its latest batch or step ended */
+    double *counted_at; /* per worker: when its latest counts of the protocol ended */
     double row_sums[MOST_HEAT_ROWS];
     uint64_t step;
     double step_began;
@@ -67,6 +68,17 @@ static void add_span(binner *binner, const step_record *span, double now)
     binner->batched_at[span->thread] = now;
 }
 
+static void add_counts(binner *binner, const protocol_span_record *span, double now)
+{
+    series *series = binner->series;
+    double since = binner->counted_at[span->worker];
+    spread(series, series->null_messages, since, now, (double)span->counts[NULL_MESSAGES]);
+    spread(series, series->undone_events, since, now, (double)span->counts[UNDONE_EVENTS]);
+    spread(series, series->lag_sum, since, now, span->lag_sum);
+    spread(series, series->lag_samples, since, now, (double)span->samples);
+    binner->counted_at[span->worker] = now;
+}
+
 static void spread_rows(binner *binner, double from, double to)
 {
     for (uint32_t row = 0; row < binner->series->row_count; row++) {
@@ -107,6 +119,8 @@ static status take_event(void *subject, const trace_event *event, failure *failu
     double now = (double)(event->timestamp_ns - run->began_ns) * 1e-9;
     if (event->kind == TRACE_STEP || event->kind == TRACE_THREAD_END)
         add_span(binner, &event->step, now);
+    if (event->kind == TRACE_PROTOCOL_SPAN)
+        add_counts(binner, &event->counted, now);
     if (event->kind == TRACE_LP_LOAD && !binner->series->heat_is_fine)
         add_totals(binner, &event->load, now);
     if ((event->kind != TRACE_LP_STINTS && event->kind != TRACE_EVENT_BATCH) ||
@@ -144,13 +158,18 @@ static void assign_rows(binner *binner)
 
 status series_read(series *series, const char *path, const analysis *run, failure *failure)
 {
-    binner binner = {series, run, calloc((size_t)run->config.lps + 1, sizeof(lp_progress)),
-                     calloc(run->config.threads, sizeof(double)), .step = 0};
+    binner binner = {series,
+                     run,
+                     calloc((size_t)run->config.lps + 1, sizeof(lp_progress)),
+                     calloc(run->config.threads, sizeof(double)),
+                     calloc(run->config.workers, sizeof(double)),
+                     .step = 0};
     series->bin_seconds = fmax(run->wall, 1e-9) / SERIES_BINS;
     series->track_count = run->config.workers < MOST_TRACKS ? run->config.workers : MOST_TRACKS;
     series->heat_is_fine = run->detail.level > LEVEL_STEP && !analysis_is_ranged(run);
-    status status =
-        binner.lps != NULL && binner.batched_at != NULL ? STATUS_OK : out_of_memory(failure);
+    status status = binner.lps != NULL && binner.batched_at != NULL && binner.counted_at != NULL
+                        ? STATUS_OK
+                        : out_of_memory(failure);
     if (status == STATUS_OK) {
         assign_rows(&binner);
         status = trace_read_run(path, run->run, take_event, &binner, NULL, failure);
@@ -160,5 +179,6 @@ status series_read(series *series, const char *path, const analysis *run, failur
         series->pool_bytes[bin] += series->pool_bytes[bin - 1];
     free(binner.lps);
     free(binner.batched_at);
+    free(binner.counted_at);
     return status;
 }

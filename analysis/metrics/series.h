@@ -30,6 +30,10 @@ typedef struct series {
     double allocations[SERIES_BINS];
     double misses[SERIES_BINS];
     double pool_bytes[SERIES_BINS];
+    double null_messages[SERIES_BINS];
+    double undone_events[SERIES_BINS];
+    double lag_sum[SERIES_BINS];
+    double lag_samples[SERIES_BINS];
     bool heat_is_fine; /* from stints, and not from the LPs' occasional totals */
     uint32_t row_count;
     heat_row rows[MOST_HEAT_ROWS];

@@ -67,29 +67,36 @@ static void write_breakdown(const analysis *analysis, const comparison *against,
 
 static void write_workers(const analysis *analysis, const comparison *against, FILE *out)
 {
+    static const cost own_costs[] = {COST_EVENTS, COST_ENGINE,   COST_MAIL,  COST_BARRIER,
+                                     COST_SPAWN,  COST_TRACING,  COST_OTHER, COST_BLOCKED,
+                                     COST_UNDONE, COST_ROLLBACK, COST_SAVING};
     (void)against;
     fputs("id,events", out);
-    for (cost cost = 0; cost <= COST_OTHER; cost++)
-        fprintf(out, ",%s_seconds", cost_names[cost]);
+    for (size_t i = 0; i < COUNT_OF(own_costs); i++)
+        fprintf(out, ",%s_seconds", cost_names[own_costs[i]]);
     fputc('\n', out);
     for (uint32_t id = 0; id < analysis->config.workers; id++) {
         fprintf(out, "%u,%" PRIu64, id, analysis->workers[id].events);
-        csv_end_row(analysis->workers[id].costs, COST_OTHER + 1, out);
+        double figures[COUNT_OF(own_costs)];
+        for (size_t i = 0; i < COUNT_OF(own_costs); i++)
+            figures[i] = analysis->workers[id].costs[own_costs[i]];
+        csv_end_row(figures, COUNT_OF(figures), out);
     }
 }
 
 static void write_lps(const analysis *analysis, const comparison *against, FILE *out)
 {
     (void)against;
-    fputs("id,name,cluster,events,busy_seconds\n", out);
+    fputs("id,name,cluster,events,busy_seconds,undone_events,undone_seconds\n", out);
     for (uint32_t id = 0; id < analysis->config.lps; id++) {
         const lp_load *lp = &analysis->lps[id];
         fprintf(out, "%u,", id);
         csv_text(analysis_lp_name(analysis, id).text, out);
         if (lp->cluster == CLUSTER_UNKNOWN)
-            END_ROW(out, NAN, NAN, NAN);
+            END_ROW(out, NAN, NAN, NAN, NAN, NAN);
         else
-            END_ROW(out, lp->cluster, (double)lp->events, lp->busy);
+            END_ROW(out, lp->cluster, (double)lp->events, lp->busy, (double)lp->undone_events,
+                    lp->undone_busy);
     }
 }
 
@@ -109,6 +116,8 @@ static void write_distributions(const analysis *analysis, const comparison *agai
     write_distribution("barrier_wait", "seconds", &analysis->barrier_waits, out);
     for (spawn_kind kind = 0; kind < SPAWN_KIND_COUNT; kind++)
         write_distribution(spawn_kind_names[kind], "seconds", &analysis->spawns[kind], out);
+    if (analysis->protocol.config.optimistic)
+        write_distribution("rollback_length", "events", &analysis->protocol.rollback_lengths, out);
 }
 
 static const csv_table summary = {{"summary", "the run in one row"}, write_summary};

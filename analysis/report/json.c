@@ -47,7 +47,7 @@ static json_t *costs_object(const double *costs)
     return json_object_of(members, COST_COUNT);
 }
 
-static json_t *distribution_object(const distribution *distribution)
+json_t *json_distribution(const distribution *distribution)
 {
     return JSON_OBJECT(
         {"count", json_count(distribution->count)}, {"total", json_figure(distribution->total)},
@@ -60,7 +60,7 @@ static json_t *spawns_object(const analysis *analysis)
     json_member members[SPAWN_KIND_COUNT];
     for (spawn_kind kind = 0; kind < SPAWN_KIND_COUNT; kind++)
         members[kind] =
-            (json_member){spawn_kind_names[kind], distribution_object(&analysis->spawns[kind])};
+            (json_member){spawn_kind_names[kind], json_distribution(&analysis->spawns[kind])};
     return json_object_of(members, SPAWN_KIND_COUNT);
 }
 
@@ -166,7 +166,9 @@ json_t *json_lp(const analysis *analysis, uint32_t id)
                        {"name", json_text(analysis_lp_name(analysis, id).text)},
                        {"cluster", json_count_if(known, lp->cluster)},
                        {"events", json_count_if(known, lp->events)},
-                       {"busy_seconds", json_figure(known ? lp->busy : NAN)});
+                       {"busy_seconds", json_figure(known ? lp->busy : NAN)},
+                       {"undone_events", json_count(lp->undone_events)},
+                       {"undone_seconds", json_figure(known ? lp->undone_busy : NAN)});
 }
 
 void json_summary(json_stream *stream, const analysis *analysis, const comparison *against)
@@ -191,14 +193,15 @@ void json_summary(json_stream *stream, const analysis *analysis, const compariso
     }
     json_stream_put(stream, "breakdown_seconds", costs_object(analysis->costs));
     json_stream_put(stream, "efficiency", efficiency_object(&analysis->efficiency));
-    json_stream_put(stream, "events_per_step", distribution_object(&analysis->events_per_step));
-    json_stream_put(stream, "barrier_wait_seconds", distribution_object(&analysis->barrier_waits));
+    json_stream_put(stream, "events_per_step", json_distribution(&analysis->events_per_step));
+    json_stream_put(stream, "barrier_wait_seconds", json_distribution(&analysis->barrier_waits));
     json_stream_put(stream, "spawn_seconds", spawns_object(analysis));
     json_stream_put(stream, "pool", pool_object(analysis));
     json_stream_put(stream, "mailed_events", json_count(analysis->mail));
     json_stream_put(stream, "kernel", kernel_object(analysis));
     put_counters(stream, analysis);
     put_critical_path(stream, analysis);
+    json_protocol(stream, analysis);
     json_stream_open(stream, "findings", '[');
     for (const finding *finding = analysis->findings;
          finding < analysis->findings + analysis->finding_count; finding++)

@@ -14,3 +14,7 @@ void json_analysis(json_stream *stream, const analysis *analysis, const comparis
 void json_summary(json_stream *stream, const analysis *analysis, const comparison *against);
 json_t *json_lp(const analysis *analysis, uint32_t id);
 void json_comparison(json_stream *stream, const compared_run *runs, size_t count);
+
+/* Parts of the summary. */
+json_t *json_distribution(const distribution *distribution);
+void json_protocol(json_stream *stream, const analysis *analysis);

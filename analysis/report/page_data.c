@@ -84,6 +84,12 @@ static void put_run(json_stream *stream, const compared_run *run, const series *
     put_numbers(stream, "allocations", series->allocations, SERIES_BINS, 1);
     put_numbers(stream, "misses", series->misses, SERIES_BINS, 1);
     put_numbers(stream, "pool_bytes", series->pool_bytes, SERIES_BINS, 1);
+    if (analysis->protocol.is_known) {
+        put_numbers(stream, "null_messages", series->null_messages, SERIES_BINS, 1);
+        put_numbers(stream, "undone_events", series->undone_events, SERIES_BINS, 1);
+        put_numbers(stream, "lag_sum", series->lag_sum, SERIES_BINS, 1);
+        put_numbers(stream, "lag_samples", series->lag_samples, SERIES_BINS, 1);
+    }
     json_stream_close(stream, '}');
     json_stream_open(stream, "octaves", '{');
     put_octaves(stream, "barrier", &analysis->barrier_waits);

@@ -5,6 +5,7 @@
 #include "analysis/metrics/series.h"
 #include "analysis/read/trace_reader.h"
 #include "analysis/report/json_stream.h"
+#include "probes/protocol_counts.h"
 
 enum {
     MOST_WORKER_STEPS = 100000
@@ -28,6 +29,7 @@ typedef struct exporter {
     step_record totals; /* of the group */
     uint64_t rises[MOST_COUNTERS];
     int64_t pool_bytes;
+    uint64_t protocol_counts[PROTOCOL_COUNTS]; /* so far */
 } exporter;
 
 uint64_t perfetto_steps_merged(const analysis *run)
@@ -61,7 +63,10 @@ static void put_track(exporter *exporter, uint32_t worker)
         phase phase = usual_phase_order[i];
         int64_t end = at + (int64_t)sum->phase_ns[phase];
         if (end > at)
-            put(exporter, "X", phase_names[phase], worker, at, end,
+            put(exporter, "X",
+                phase == PHASE_BARRIER ? cost_names[waiting_cost(exporter->run)]
+                                       : phase_names[phase],
+                worker, at, end,
                 phase != PHASE_WORK ? json_object()
                                     : JSON_OBJECT({"first_step", json_count(track->first_step)},
                                                   {"last_step", json_count(sum->step)},
@@ -88,6 +93,9 @@ static void put_group(exporter *exporter, int64_t now_ns)
     put_counter(exporter, "mail per step", (double)exporter->totals.mail / steps);
     put_counter(exporter, "pool misses per step", (double)exporter->totals.pool_misses / steps);
     put_counter(exporter, "pool bytes", (double)exporter->pool_bytes);
+    protocol_count first = protocol_counts_first(run->protocol.config.optimistic);
+    for (protocol_count count = first; run->protocol.is_known && count < first + 2; count++)
+        put_counter(exporter, protocol_count_name(count), (double)exporter->protocol_counts[count]);
     for (size_t i = 0; i < run->counter_count; i++) {
         char name[160];
         snprintf(name, sizeof name, "counter %s per step", run->counters[i].name);
@@ -139,6 +147,8 @@ static status take_event(void *subject, const trace_event *event, failure *failu
     size_t counters = exporter->run->counter_count;
     if (event->kind == TRACE_STEP || event->kind == TRACE_THREAD_END)
         add_span(exporter, event);
+    for (size_t i = 0; event->kind == TRACE_PROTOCOL_SPAN && i < PROTOCOL_COUNTS; i++)
+        exporter->protocol_counts[i] += event->counted.counts[i];
     if (event->kind == TRACE_COUNTERS && counters > 0) {
         enter_step(exporter, event->words.step);
         for (size_t i = 0; i < event->words.count; i++)

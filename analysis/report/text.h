@@ -23,6 +23,7 @@ void text_analysis(const analysis *analysis, const comparison *against, FILE *ou
 /* The parts of it that say why. */
 void text_findings(const analysis *analysis, FILE *out);
 void text_critical_path(const analysis *analysis, FILE *out);
+void text_protocol(const analysis *analysis, FILE *out);
 void text_counters(const analysis *analysis, FILE *out);
 
 /* The last part of the trace's path, which is what tells a user's traces apart. */

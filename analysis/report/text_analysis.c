@@ -75,7 +75,8 @@ static void print_breakdown(const analysis *analysis, FILE *out)
     table table = table_start("lrrl");
     for (cost cost = 0; cost < COST_COUNT; cost++) {
         double time = analysis->costs[cost];
-        if (cost <= COST_OTHER || time > 0)
+        if (time > 0 || (cost <= COST_OTHER &&
+                         !(cost == COST_BARRIER && analysis->protocol.config.asynchronous)))
             TABLE_ROW(&table, cost_names[cost], words_seconds(time).text,
                       words_percent(time / whole).text, words_bar(time / whole).text);
     }
@@ -94,7 +95,7 @@ static void print_efficiency(const efficiency *factors, FILE *out)
 {
     table table = table_start("lrl");
     add_factor(&table, "load balance", factors->load_balance, "work is even over the run");
-    add_factor(&table, "serialization", factors->serialization, "and within each step");
+    add_factor(&table, "serialization", factors->serialization, "and from moment to moment");
     add_factor(&table, "transfer", factors->transfer, "little goes to mail and waits");
     add_factor(&table, "parallel", factors->parallel, "their product");
     table_finish(&table, "Efficiency", out);
@@ -103,13 +104,14 @@ static void print_efficiency(const efficiency *factors, FILE *out)
 static void print_workers(const analysis *analysis, FILE *out)
 {
     table table = table_start("rrrrrrl");
-    TABLE_ROW(&table, "worker", "events", "working", "mail", "barrier", "spawn");
+    TABLE_ROW(&table, "worker", "events", "working", "mail", cost_names[waiting_cost(analysis)],
+              "spawn");
     for (uint32_t index = 0; index < analysis->config.workers && index < SHOWN_WORKERS; index++) {
         const worker_load *worker = &analysis->workers[index];
         double working = work_in(worker->costs);
         TABLE_ROW(&table, words_count(index).text, words_count(worker->events).text,
                   words_seconds(working).text, words_seconds(worker->costs[COST_MAIL]).text,
-                  words_seconds(worker->costs[COST_BARRIER]).text,
+                  words_seconds(waiting_in(worker->costs)).text,
                   words_seconds(worker->costs[COST_SPAWN]).text,
                   words_bar(working / analysis->wall).text);
     }
@@ -123,12 +125,24 @@ static void print_busiest_lps(const analysis *analysis, FILE *out)
     size_t count = analysis_busiest_lps(analysis, ids, SHOWN_LPS);
     if (count == 0)
         return;
-    table table = table_start("lrrrrl");
-    TABLE_ROW(&table, "LP", "cluster", "events", "busy", "of all");
+    bool undoes = analysis->protocol.config.optimistic;
+    table table = table_start(undoes ? "lrrrrrrl" : "lrrrrl");
+    table_cell(&table, "LP");
+    table_cell(&table, "cluster");
+    if (undoes) {
+        table_cell(&table, "undone");
+        table_cell(&table, "wasted");
+    }
+    TABLE_ROW(&table, "events", "busy", "of all");
     for (size_t i = 0; i < count; i++) {
         const lp_load *lp = &analysis->lps[ids[i]];
-        TABLE_ROW(&table, analysis_lp_name(analysis, ids[i]).text, words_count(lp->cluster).text,
-                  words_count(lp->events).text, words_seconds(lp->busy).text,
+        table_cell(&table, analysis_lp_name(analysis, ids[i]).text);
+        table_cell(&table, words_count(lp->cluster).text);
+        if (undoes) {
+            table_cell(&table, words_count(lp->undone_events).text);
+            table_cell(&table, words_seconds(lp->undone_busy).text);
+        }
+        TABLE_ROW(&table, words_count(lp->events).text, words_seconds(lp->busy).text,
                   words_percent(lp->busy / analysis->all_busy).text,
                   words_bar(lp->busy / analysis->lps[ids[0]].busy).text);
     }
@@ -153,7 +167,10 @@ static void print_distributions(const analysis *analysis, FILE *out)
     table table = table_start("lr");
     TABLE_ROW(&table, "", "count", "mean", "median", "99th", "max");
     add_distribution(&table, "events per step", &analysis->events_per_step, words_number);
-    add_distribution(&table, "barrier wait", &analysis->barrier_waits, words_seconds);
+    add_distribution(&table,
+                     analysis->protocol.config.asynchronous ? "blocked in a step" : "barrier wait",
+                     &analysis->barrier_waits, words_seconds);
+    add_distribution(&table, "rollback length", &analysis->protocol.rollback_lengths, words_number);
     for (spawn_kind kind = 0; kind < SPAWN_KIND_COUNT; kind++)
         add_distribution(&table, spawn_labels[kind], &analysis->spawns[kind], words_seconds);
     table_finish(&table, "Steps, waits and spawns", out);
@@ -190,6 +207,7 @@ void text_analysis(const analysis *analysis, const comparison *against, FILE *ou
     print_efficiency(&analysis->efficiency, out);
     print_workers(analysis, out);
     print_busiest_lps(analysis, out);
+    text_protocol(analysis, out);
     text_critical_path(analysis, out);
     print_distributions(analysis, out);
     print_pool(analysis, out);

@@ -126,14 +126,7 @@ static json_t *recommend(const json_t *cells, size_t baseline)
 static status conclude_pools(experiment *experiment, json_t *summary, failure *failure)
 {
     (void)experiment;
-    const json_t *cells = json_object_get(summary, "cells");
-    json_t *recommendations = json_array();
-    bool is_whole = json_object_set_new(summary, "recommendations", recommendations) == 0;
-    for (size_t i = 0; is_whole && i < json_array_size(cells); i++) {
-        if (cell_index(json_array_get(cells, i), "baseline") == i)
-            is_whole = json_array_append_new(recommendations, recommend(cells, i)) == 0;
-    }
-    return is_whole ? STATUS_OK : out_of_memory(failure);
+    return study_conclude_each(summary, "recommendations", recommend, failure);
 }
 
 static words bytes_if_known(double bytes)
@@ -166,15 +159,11 @@ static void add_row(table *table, const json_t *cell)
 
 static void print_recommendation(const json_t *recommendation, FILE *out)
 {
-    const json_t *ties = json_object_get(recommendation, "ties");
     const char *pool = text_at(recommendation, "pool");
     fputs("  ", out);
     print_plain(text_at(recommendation, "flow"), out);
     fprintf(out, ": %s", pool != NULL ? pool : "none, since no pool ran everywhere");
-    for (size_t i = 0; i < json_array_size(ties); i++)
-        fprintf(out, "%s%s", i == 0 ? "; within the noise of it: " : ", ",
-                json_string_value(json_array_get(ties, i)));
-    fputc('\n', out);
+    study_print_ties(recommendation, out);
 }
 
 static void print_pools(const json_t *summary, FILE *out)

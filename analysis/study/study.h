@@ -3,11 +3,13 @@
 
 #include "analysis/sweep/experiment.h"
 #include "core/base/choice.h"
+#include "core/engine/network.h"
 
 typedef struct study_request {
     const char *model; /* the user's, or NULL */
     json_t *axes;      /* the user's options, as for plan_add; they go before the study's own */
     bool is_quick;
+    const network *network; /* of the user's model, with the first of each list of options */
 } study_request;
 
 typedef struct study {
@@ -29,3 +31,11 @@ extern const choice *const studies[];
  * which may be NULL. */
 status study_add(experiment *experiment, const study_request *request, const char *model,
                  const char *label, const char *axes, json_t *more, failure *failure);
+
+/* Adds a list to the summary, with what `conclude` says of each baseline's cells. */
+status study_conclude_each(json_t *summary, const char *key,
+                           json_t *(*conclude)(const json_t *cells, size_t baseline),
+                           failure *failure);
+
+/* Ends a conclusion's line with the names in its "ties". */
+void study_print_ties(const json_t *conclusion, FILE *out);

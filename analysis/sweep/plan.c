@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/protocols/protocols.h"
 
 #define PARAMETER "p."
 
@@ -81,15 +82,27 @@ static void drop_options(json_t *options, const char *const *names, size_t count
         json_object_del(options, names[i]);
 }
 
+/* `name` may be NULL, for the default. */
+static bool is_optimistic(const char *name)
+{
+    const choice *found =
+        name != NULL ? choice_find(protocols, "protocol", name, &(failure){0}) : protocols[0];
+    return found != NULL && protocol_is_optimistic((const protocol *)found);
+}
+
 /* Takes `options` over. */
 static bool add_with_baseline(plan *plan, const char *model, const char *label, json_t *options)
 {
     static const char *const parallel_only[] = {"protocol", "workers", "threshold", "wait",
                                                 "mapping"};
+    static const char *const optimistic_only[] = {"optimism", "save-every", "cancellation"};
     const char *backend = text_at(options, "backend");
     if (backend != NULL && strcmp(backend, "sequential") == 0)
         drop_options(options, parallel_only, COUNT_OF(parallel_only));
+    if (!is_optimistic(text_at(options, "protocol")))
+        drop_options(options, optimistic_only, COUNT_OF(optimistic_only));
     json_t *sequential = json_copy(options);
+    drop_options(sequential, optimistic_only, COUNT_OF(optimistic_only));
     drop_options(sequential, parallel_only, COUNT_OF(parallel_only));
     json_object_del(sequential, "pool");
     bool is_done = json_object_set_new(sequential, "backend", json_string("sequential")) == 0;

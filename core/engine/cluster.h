@@ -44,7 +44,7 @@ typedef struct cluster {
     unsigned parity; /* of the step */
     bool has_state;  /* any of its LPs */
     bool failed;
-    bool halted; /* out of memory, so that no order can be kept */
+    bool halted; /* for want of memory, say, so that no order can be kept */
     struct simulation *simulation;
     void *protocol_state;
     outbox outboxes[2];
@@ -213,7 +213,8 @@ static inline void cluster_simulate(cluster *cluster, const event *event)
     pool_release(&cluster->worker->pool, lp->id, body, event_body_bytes(body));
 }
 
-/* Handles an event once more, only to rebuild its LP's state: nothing is sent, logged or traced. */
+/* Handles an event once more, only to rebuild its LP's state: nothing is sent, logged or traced.
+ * It must not have failed. */
 void cluster_replay(cluster *cluster, const event *event);
 
 /* Protocols count their events in a local variable, and report them once a step. */

@@ -113,7 +113,7 @@ bool event_queue_push(event_queue *queue, const event *pushed)
 
 /* Widths */
 
-static size_t count_events(const event_queue *queue)
+size_t event_queue_count(const event_queue *queue)
 {
     return (size_t)(queue->sorted_end - queue->next) + queue->near.count + queue->in_ring +
            queue->tray_count + queue->far.count;
@@ -174,7 +174,7 @@ static void gather(event_queue *queue, event_heap *all)
 /* Files every event anew. If memory is short, the queue stays as it is, or becomes a heap. */
 static void rebuild(event_queue *queue, double now, shape shape)
 {
-    size_t count = count_events(queue);
+    size_t count = event_queue_count(queue);
     size_t size = shape.ring_size;
     event **tails = calloc(size, sizeof *tails);
     if (tails == NULL || !ARRAY_RESERVE(queue->near.events, queue->near.capacity, count)) {
@@ -215,7 +215,7 @@ static double guess_rate(const event_heap *heap)
 /* A rebuild costs one pass over the events, and reviews are at least that much work apart. */
 static void review(event_queue *queue, double now)
 {
-    size_t count = count_events(queue);
+    size_t count = event_queue_count(queue);
     shape wanted = {0, 1};
     if (count >= FEWEST_FOR_BUCKETS)
         wanted = shape_for(queue, count,
@@ -352,7 +352,7 @@ static const event *find_first(event_queue *queue, double limit)
             rebuild(queue, queue->far.events[0].time,
                     (shape){queue->buckets_per_time, queue->ring_mask + 1});
         first = first_of_open_bucket(queue);
-        queue->out_of_memory |= first->time == INFINITY && count_events(queue) > 0;
+        queue->out_of_memory |= first->time == INFINITY && event_queue_count(queue) > 0;
     }
     if (first->time < INFINITY && queue->until_review <= 0)
         review(queue, first->time);
@@ -375,6 +375,24 @@ const event *event_queue_pop(event_queue *queue, moment limit)
     queue->until_review--;
     queue->popped = event_heap_pop(&queue->near);
     return &queue->popped;
+}
+
+void event_queue_sweep(event_queue *queue, bool (*drop)(void *owner, const event *event),
+                       void *owner)
+{
+    event_heap *all = &queue->near;
+    size_t count = event_queue_count(queue);
+    if (!ARRAY_RESERVE(all->events, all->capacity, count))
+        return;
+    gather(queue, all);
+    all->count = 0;
+    for (size_t i = 0; i < count; i++) {
+        event moved = all->events[i];
+        if (!drop(owner, &moved))
+            event_heap_push(all, &moved);
+    }
+    queue->until_review = 0;
+    queue->reviewed_at = NAN;
 }
 
 void event_queue_free(event_queue *queue, void (*discard)(void *owner, const event *event),

@@ -63,6 +63,12 @@ void event_queue_init(event_queue *queue, double lookahead);
 void event_queue_free(event_queue *queue, void (*discard)(void *owner, const event *event),
                       void *owner);
 
+size_t event_queue_count(const event_queue *queue);
+
+/* Removes the events for which `drop` returns true; or none, if memory is short. */
+void event_queue_sweep(event_queue *queue, bool (*drop)(void *owner, const event *event),
+                       void *owner);
+
 /* The quick way to push: the place for an event at `time`, which the caller must fill; or NULL. */
 static inline event *event_queue_claim(event_queue *queue, double time)
 {

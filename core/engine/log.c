@@ -88,11 +88,25 @@ void log_end_here(cluster *cluster)
     add_line(cluster, line);
 }
 
+static void clear_out_withdrawn(model_log *log)
+{
+    size_t count = log->count;
+    log->count = log->withdrawals = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (log->lines[i]->is_withdrawn)
+            free(log->lines[i]);
+        else
+            push(log, log->lines[i]);
+    }
+}
+
 void log_withdraw(model_log *log, log_line *newest)
 {
     pthread_mutex_lock(&log->lock);
-    for (log_line *line = newest; line != NULL; line = line->earlier)
+    for (log_line *line = newest; line != NULL; line = line->earlier, log->withdrawals++)
         line->is_withdrawn = true;
+    if (2 * log->withdrawals > log->count)
+        clear_out_withdrawn(log);
     pthread_mutex_unlock(&log->lock);
 }
 

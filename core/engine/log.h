@@ -31,7 +31,8 @@ typedef struct model_log {
     size_t count;
     size_t capacity;
     uint64_t numbered;
-    bool has_ended; /* at a failure; LPs that had run further have no say */
+    size_t withdrawals; /* since those lines were last cleared out */
+    bool has_ended;     /* at a failure; LPs that had run further have no say */
 } model_log;
 
 void log_init(model_log *log, ls_log_sink *sink, void *argument);

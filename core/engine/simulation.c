@@ -173,6 +173,7 @@ static void settle(simulation *simulation, outcome *outcome)
 status simulation_conclude(simulation *simulation, outcome *outcome, failure *failure)
 {
     const step *last = &simulation->last_step;
+    settle(simulation, outcome);
     outcome->wall_ns = simulation->wall_ns;
     outcome->steps = last->number - 1;
     outcome->stop = last->stop;
@@ -182,7 +183,6 @@ status simulation_conclude(simulation *simulation, outcome *outcome, failure *fa
     if (outcome->statistics == NULL)
         return out_of_memory(failure);
 
-    settle(simulation, outcome);
     bool has_failed = last->stop == STOP_FAILED || simulation->failure.status != STATUS_OK;
     for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
         cluster *cluster = &simulation->clusters[index];

@@ -7,6 +7,11 @@
 void tentative_fail(cluster *cluster, const failure *failure)
 {
     tentative *effects = cluster->tentative;
+    if (cluster->is_replaying) {
+        /* It did not fail the first time, so memory has run out, or the model breaks the rules. */
+        cluster->halted = true;
+        cluster_fail_at(cluster, KEY_BEFORE_ALL, failure);
+    }
     if (cluster->is_replaying || effects->failure != NULL)
         return;
     effects->failure = malloc(sizeof *failure);

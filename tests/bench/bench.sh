@@ -2,7 +2,7 @@
 # Runs the benchmark suites. `./bootstrap bench` sets BUILD.
 set -euo pipefail
 HERE=$(dirname "$(realpath "$0")")
-SUITES=(paper small large queue probes users deep predict ross)
+SUITES=(paper small large queue probes users deep predict protocols ross)
 ROSS=
 CIMBA=
 ROUNDS=7
@@ -45,7 +45,7 @@ while [ $# -gt 0 ]; do
     fi
     shift
 done
-[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large queue probes users deep predict ${ROSS:+ross})
+[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large queue probes users deep predict protocols ${ROSS:+ross})
 if [[ " ${chosen[*]} " == *" ross "* && -z $ROSS ]]; then
     echo "The suite ross needs --ross PROGRAM." >&2
     exit 2

@@ -28,6 +28,8 @@ ross_case() {
 ross_round() {
     ross_case small 8192 1000
     ross_case large 1048576 10
+    ross_rate 3 8192 1000 | keep "optimistic ross"
+    measure "optimistic ours" "${SMALL_PHOLD[@]}" --protocol time-warp --workers 2
 }
 
 # ross_figures NAME TARGET
@@ -44,4 +46,8 @@ ross_figures() {
 ross_report() {
     ross_figures small 15
     ross_figures large 60
+    heading "ROSS on small PHOLD, optimistic"
+    figure "its million events a second" "" '.["optimistic ross"].events_per_second / 1e6'
+    figure "time-warp's rate on 2 workers over its" ">= 5" \
+        '.["optimistic ours"].events_per_second / .["optimistic ross"].events_per_second'
 }

@@ -3,12 +3,6 @@
 # shellcheck source=tests/e2e/harness.sh
 . "$(dirname "$0")/harness.sh"
 
-# analysed FOLDER RECORD-ARGUMENTS... ; leaves the run's JSON in run.json, and the analysis in json
-analysed() {
-    lockstep record "${@:2}" -o "$1" --json >run.json 2>err
-    lockstep analyze "$1" --json >json
-}
-
 test_each_lps_events_and_their_causes_match_the_engines_own_log() {
     local model=("$EXAMPLES/shop.dot" --end 400)
     analysed trace "${model[@]}" --level event --backend bsp --workers 2 --mapping round-robin
@@ -93,6 +87,8 @@ test_planted_causes_are_found() {
     holds json '.kernel.minor_faults > 0 and .kernel.voluntary_switches > 0'
     finds imbalance "$EXAMPLES/skewed.dot" --mapping block --end 1000 --workers 2
     finds thin-steps "${SMALL[@]}" -p tick=0 --protocol safe-time --grain 20us --end 2000 --workers 2
+    finds deadlocks queues -p layout=cyclic --mapping block --protocol null-message --grain 20us --end 300 --workers 2
+    finds rollbacks queues -p layout=central-server --protocol time-warp --optimism 100 --grain 20us --end 500 --workers 2
     finds spawn-heavy factory --backend active --protocol safe-time --threshold 1 --end 30 --workers 2
 }
 

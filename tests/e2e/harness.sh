@@ -9,6 +9,7 @@ LOCKSTEP=$BUILD/lockstep
 {
     EXAMPLES=$SOURCE/docs/examples
     COSTS=(--costs "$SOURCE/tests/e2e/costs.json") # made up
+    SUMS='(.breakdown_seconds | add) / (.run.workers * .run.wall_seconds) - 1 | fabs < 0.02'
     SMALL=(factory -p lines=4 -p stations=5 --end 200)
     MPIRUN=(mpirun --allow-run-as-root --oversubscribe --bind-to none --mca plm isolated
         --mca pml ob1 --mca btl "self,vader")
@@ -39,6 +40,12 @@ exits() {
     shift
     "$@" >out 2>err || status=$?
     [ "$status" = "$expected" ] || die "'$*' exited $status, not $expected: $(cat err)"
+}
+
+# analysed FOLDER RECORD-ARGUMENTS... ; leaves the run's JSON in run.json, and the analysis in json
+analysed() {
+    lockstep record "${@:2}" -o "$1" --json >run.json 2>err
+    lockstep analyze "$1" --json >json
 }
 
 # browse FILE CHROMIUM-OPTIONS... ; prints the page's DOM once it has loaded, and fails on a script's error

@@ -3,9 +3,6 @@
 # shellcheck source=tests/e2e/harness.sh
 . "$(dirname "$0")/harness.sh"
 
-# shellcheck disable=SC2016 # jq's variables
-SUMS='(.breakdown_seconds | add) / (.run.workers * .run.wall_seconds) - 1 | fabs < 0.02'
-
 # check_counts COMMAND... ; the LPs' own counts against the trace's
 check_counts() {
     rm -rf trace

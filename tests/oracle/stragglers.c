@@ -78,6 +78,31 @@ static void random_networks_agree_through_rollbacks(void **state)
     assert_true(totals[LAZY_HITS] > 0);
 }
 
+/* Wherever the clusters are when GST passes it. */
+static void the_first_failure_stands_whatever_was_undone(void **state)
+{
+    (void)state;
+    unsigned failures = 0;
+    for (unsigned long shape = 0; shape < tested_shapes() / 2; shape++) {
+        char assignment[32];
+        snprintf(assignment, sizeof assignment, "shape=%lu", shape);
+        const char *assignments[] = {assignment, "hoards=1", "breaks=1", NULL};
+        settings settings = settings_for(&tangle_model, "sequential", assignments);
+        run runs[2];
+        failure expected = {0};
+        failure actual = {0};
+        failures += try_run(&runs[0], &settings, &expected) != STATUS_OK;
+        random_stream random = random_stream_make(shape, 4);
+        choose_at_random(&settings, runs[0].network.lp_count, &random);
+        settings.protocol = pick(protocols, "time-warp");
+        assert_int_equal(try_run(&runs[1], &settings, &actual), expected.status);
+        assert_string_equal(actual.message, expected.message);
+        run_free(&runs[0]);
+        run_free(&runs[1]);
+    }
+    assert_true(failures > tested_shapes() / 8);
+}
+
 static void the_networks_of_olps_agree(void **state)
 {
     (void)state;
@@ -106,6 +131,7 @@ int main(int count, char **words)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_networks_agree_through_deadlocks),
         cmocka_unit_test(random_networks_agree_through_rollbacks),
+        cmocka_unit_test(the_first_failure_stands_whatever_was_undone),
         cmocka_unit_test(the_networks_of_olps_agree),
     };
     return leave_backend(backend_name, cmocka_run_group_tests(tests, NULL, NULL));

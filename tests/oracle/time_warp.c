@@ -1,4 +1,5 @@
 /* Time Warp, against rollbacks worked out by hand, and its bounds. */
+#include "core/engine/event_queue.h"
 #include "core/protocols/protocols.h"
 #include "core/protocols/time_warp/cancellations.h"
 #include "tests/support/chatter.h"
@@ -170,6 +171,43 @@ static void a_cancelled_event_beyond_the_end_does_not_count_as_left(void **state
     }
 }
 
+/* LP 0's tick, run too early, serves a ball. Each LP returns only the first ball that it sees, but
+ * forgets that one when it is cancelled. So the ball can fly for ever, an anti-message behind it.
+ */
+static double flight;
+
+static void play(ls_lp *lp, void *state, const ls_event *event)
+{
+    bool *is_done = state;
+    if (ls_self(lp) == 1 && event->type == TICK) {
+        ls_send(lp, 0, 0.5, NEWS, NULL, 0);
+        return;
+    }
+    bool *has_seen = &is_done[event->type == REPORT];
+    if (event->type != NEWS && !*has_seen)
+        ls_send(lp, 1 - ls_self(lp), flight, REPORT, NULL, 0);
+    *has_seen = true;
+}
+
+static void build_players(ls_builder *builder)
+{
+    static const ls_lp_type type = {"player", 2 * sizeof(bool), start_wavering, .event = play};
+    ls_add_lps(builder, &type, NULL, "player", 2);
+    ls_link_all(builder, 0);
+}
+
+static void an_anti_message_catches_up_with_what_it_chases(void **state)
+{
+    (void)state;
+    static const ls_model model = {"players", "", NULL, 10, build_players};
+    for (size_t i = 0; i < 4; i++) {
+        flight = i < 2 ? 0 : 1e-5;
+        run run = run_like_sequential(in_supersteps(&model, 1000, i % 2 ? "lazy" : "aggressive"));
+        assert_in_range(run.outcome.protocol_counts[ANTI_MESSAGES], 3, 30);
+        run_free(&run);
+    }
+}
+
 static void a_model_with_processes_is_refused_before_it_runs(void **state)
 {
     (void)state;
@@ -236,6 +274,111 @@ static void a_large_state_is_saved_seldom(void **state)
     run_free(&run);
 }
 
+/* What the next three models share: LP 0 does as `act` says, and LP 1 sends it NEWS at times
+ * 0.5, 1.5 and so on, after its own cluster's turn. */
+static void (*act)(ls_lp *lp, uint64_t *state, const ls_event *event);
+static uint32_t first_events;
+
+static void start_pair(ls_lp *lp, void *state)
+{
+    (void)state;
+    for (uint32_t i = 0; i < (ls_self(lp) == 0 ? first_events : 1); i++)
+        ls_send(lp, ls_self(lp), ls_self(lp) == 0 ? 1 : 0.5, TICK, NULL, 0);
+}
+
+static void handle_in_pair(ls_lp *lp, void *state, const ls_event *event)
+{
+    if (ls_self(lp) == 0) {
+        act(lp, state, event);
+        return;
+    }
+    ls_send(lp, 0, 0, NEWS, NULL, 0);
+    ls_send(lp, 1, 1, TICK, NULL, 0);
+}
+
+static void build_pair(ls_builder *builder)
+{
+    static const ls_lp_type type = {"one", 800, start_pair, .event = handle_in_pair};
+    ls_add_lps(builder, &type, NULL, "lp", 2);
+    ls_link_all(builder, 0);
+}
+
+static const ls_model pair = {"pair", "", NULL, 3000, build_pair};
+
+/* Run too early, a tick sets an alarm for long after the end. */
+static void raise_false_alarms(ls_lp *lp, uint64_t *news, const ls_event *event)
+{
+    *news += event->type == NEWS;
+    if (event->type == TICK && (double)*news < ls_now(lp))
+        ls_send(lp, 0, 1e9, REPORT, (char[4000]){0}, 4000);
+    if (event->type == TICK)
+        ls_send(lp, 0, 1, TICK, NULL, 0);
+}
+
+static void cancelled_events_do_not_pile_up(void **state)
+{
+    (void)state;
+    act = raise_false_alarms;
+    first_events = 1;
+    settings settings = in_supersteps(&pair, 5, "aggressive");
+    run run;
+    failure failure;
+    simulation *simulation = NULL;
+    static monitor quiet;
+    assert_int_equal(run_prepare(&run, &settings, &failure), STATUS_OK);
+    assert_int_equal(simulation_create(&simulation, &run.network, &run.mapping, &run.settings,
+                                       &run.layout, &quiet, &failure),
+                     STATUS_OK);
+    assert_int_equal(settings_backend(&settings)->run(simulation, &failure), STATUS_OK);
+    assert_true(simulation->workers[0].probe.protocol.counts[CANCELLED_EVENTS] > 3000);
+    assert_true(event_queue_count(simulation->clusters[0].protocol_state) < 600);
+    simulation_destroy(simulation);
+    run_free(&run);
+    run = run_like_sequential(settings);
+    run_free(&run);
+}
+
+static void count_up(ls_lp *lp, uint64_t *count, const ls_event *event)
+{
+    (void)lp, (void)event;
+    ++*count;
+}
+
+static void a_crowd_of_simultaneous_events_shares_checkpoints(void **state)
+{
+    (void)state;
+    act = count_up;
+    first_events = 30000;
+    settings settings = in_supersteps(&pair, -1, "auto");
+    settings.end = 5;
+    run run = run_like_sequential(settings);
+    assert_true(run.outcome.protocol_counts[SAVED_STATES] < 3000);
+    run_free(&run);
+}
+
+static void fail_when_replayed(ls_lp *lp, uint64_t *count, const ls_event *event)
+{
+    (void)count;
+    if (cluster_of(lp)->is_replaying)
+        ls_fail(lp, "has seen this before");
+    if (event->type == TICK)
+        ls_send(lp, 0, 1, TICK, NULL, 0);
+}
+
+static void a_failure_while_coasting_stops_the_run(void **state)
+{
+    (void)state;
+    act = fail_when_replayed;
+    first_events = 1;
+    settings settings = in_supersteps(&pair, 5, "aggressive");
+    settings.save_every = 100;
+    run run;
+    failure failure;
+    assert_int_equal(try_run(&run, &settings, &failure), STATUS_FAILED);
+    assert_contains(failure.message, "has seen this before");
+    run_free(&run);
+}
+
 static monitor stopper;
 static double latest_line;
 
@@ -281,9 +424,13 @@ int main(void)
         cmocka_unit_test(no_optimism_undoes_nothing),
         cmocka_unit_test(an_error_counts_only_if_its_event_stands),
         cmocka_unit_test(a_cancelled_event_beyond_the_end_does_not_count_as_left),
+        cmocka_unit_test(an_anti_message_catches_up_with_what_it_chases),
         cmocka_unit_test(a_model_with_processes_is_refused_before_it_runs),
         cmocka_unit_test(the_tuned_window_keeps_rollback_from_thrashing),
         cmocka_unit_test(a_large_state_is_saved_seldom),
+        cmocka_unit_test(cancelled_events_do_not_pile_up),
+        cmocka_unit_test(a_crowd_of_simultaneous_events_shares_checkpoints),
+        cmocka_unit_test(a_failure_while_coasting_stops_the_run),
         cmocka_unit_test(an_interrupted_run_has_exactly_the_events_before_gst),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,5 +1,6 @@
 #include "tests/support/tangle.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
@@ -23,6 +24,7 @@ typedef struct node {
     bool ticks;
     bool hoards;
     bool naps;
+    bool breaks;
 } node;
 
 typedef struct keepsake {
@@ -35,6 +37,7 @@ typedef struct keepsake {
 typedef struct memory {
     uint64_t history;
     uint32_t held;
+    bool is_broken;
     keepsake *newest;
     ls_timer alarms[2];
 } memory;
@@ -115,6 +118,11 @@ static void handle(ls_lp *lp, void *state, const ls_event *event)
     const node *node = ls_config(lp);
     if (node->naps && memory->history % 64 == 0)
         nanosleep(&(struct timespec){.tv_nsec = 20000}, NULL);
+    if (memory->is_broken)
+        abort();
+    memory->is_broken = node->breaks && memory->history % 300 == 0;
+    if (memory->is_broken)
+        ls_fail(lp, "breaks");
     if (node->hoards)
         hoard(lp, memory);
     if (event->type == ALARM)
@@ -148,6 +156,7 @@ static void build(ls_builder *builder)
     bool forward_only = random_below(&random, 4) == 0;
     node common = {.lp_count = count, .any_lookahead = -1, .smooth = random_below(&random, 2) == 0};
     common.hoards = ls_parameter_value(builder, "hoards") > 0;
+    common.breaks = ls_parameter_value(builder, "breaks") > 0;
     common.naps = ls_parameter_value(builder, "naps") > 0;
     if (random_below(&random, 4) == 0) {
         common.any_lookahead = lookaheads[least + random_below(&random, 3)];
@@ -174,6 +183,7 @@ static const ls_parameter parameters[] = {
     {"shape", LS_WHOLE, "0", "which network", "", 0, 1e9},
     {"hoards", LS_WHOLE, "0", "memory, timers and a log", "", 0, 1},
     {"naps", LS_WHOLE, "0", "handlers that sleep", "", 0, 1},
+    {"breaks", LS_WHOLE, "0", "handlers that fail", "", 0, 1},
     {0}};
 
 const ls_model tangle_model = {"tangle", "a random network", parameters, 25, build};

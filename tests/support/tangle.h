@@ -7,5 +7,6 @@
  * Every LP's statistics depend on the order and the bytes of all that it has received.
  *
  * With `hoards=1` the LPs also keep a list in memory of their own, set and cancel timers, and log.
- * With `naps=1` some handlers sleep, so that other workers get ahead. */
+ * With `naps=1` some handlers sleep, so that other workers get ahead. With `breaks=1` some
+ * fail, and leave their LP in a state that would abort the next. */
 extern const ls_model tangle_model;

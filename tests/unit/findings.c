@@ -115,10 +115,53 @@ static void overheads_are_ranked_by_their_cost(void **state)
     assert_contains(planted.findings[2].message, "5 steals");
 }
 
+static void plant_protocol(bool is_optimistic)
+{
+    plant(0.5, 0.5, 1);
+    planted.end.events = 1000;
+    planted.costs[COST_BLOCKED] = 1;
+    planted.costs[COST_BARRIER] = 0;
+    planted.protocol = (protocol_figures){.is_known = true,
+                                          .config = {1, is_optimistic, .optimism = -1},
+                                          .counts = {[SAVED_STATES] = 1},
+                                          .link_count = 1,
+                                          .links = {{3, 7, 1, 1}},
+                                          .channel_count = 1,
+                                          .channels = {{0, 1, 2, 6, .blocked = 0.5}}};
+}
+
+static void blocking_names_its_channel_or_is_put_down_to_deadlock(void **state)
+{
+    (void)state;
+    plant_protocol(false);
+    assert_string_equal(found(), "blocked 0.50;");
+    assert_contains(planted.findings[0].message, "lp2 -> lp6");
+    plant_protocol(false);
+    planted.protocol.counts[RECOVERIES] = 400;
+    assert_string_equal(found(), "deadlocks 0.50;");
+}
+
+static void time_warp_has_three_ways_to_lose_time(void **state)
+{
+    (void)state;
+    plant_protocol(true);
+    planted.costs[COST_UNDONE] = 0.3;
+    planted.costs[COST_ROLLBACK] = 0.1;
+    planted.costs[COST_SAVING] = 0.32;
+    planted.costs[COST_BLOCKED] = 0.28;
+    planted.protocol.counts[SAVED_BYTES] = 100000;
+    planted.protocol.config.save_every = 1;
+    assert_string_equal(found(), "rollbacks 0.20;state-saving 0.16;held-back 0.14;");
+    assert_contains(planted.findings[0].message, "lp3 -> lp7");
+    assert_contains(planted.findings[1].advice, "Raise --save-every");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_healthy_run_has_none),
+        cmocka_unit_test(blocking_names_its_channel_or_is_put_down_to_deadlock),
+        cmocka_unit_test(time_warp_has_three_ways_to_lose_time),
         cmocka_unit_test(a_hot_lp_is_named_and_takes_its_part_of_the_imbalance),
         cmocka_unit_test(waiting_is_put_down_to_thin_steps_uneven_ones_or_the_barrier),
         cmocka_unit_test(another_process_is_not_taken_for_uneven_work),

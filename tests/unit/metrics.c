@@ -137,9 +137,24 @@ static void hostile_names_stay_text(void **state)
     arena_free(&run.memory);
 }
 
+static void a_heavy_pair_outlasts_a_flood_of_light_ones(void **state)
+{
+    (void)state;
+    pair_tally tally = {0};
+    for (uint32_t i = 0; i < 300000; i++)
+        assert_true(pair_tally_add(&tally, i % 1000 == 0 ? (pair_sums){7, 7, 2, 1, {0}}
+                                                         : (pair_sums){i, 0, 1, 1, {0}}));
+    pair_tally_rank(&tally);
+    assert_true(tally.capacity < 200000);
+    assert_int_equal(tally.pairs[0].weight, 600);
+    assert_int_equal(tally.pairs[0].count, 300);
+    free(tally.pairs);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_heavy_pair_outlasts_a_flood_of_light_ones),
         cmocka_unit_test(the_figures_follow_their_definitions),
         cmocka_unit_test(a_lost_event_is_reported_and_its_time_is_not_shared_out),
         cmocka_unit_test(a_run_without_closing_totals_has_no_speedup),

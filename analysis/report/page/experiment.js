@@ -25,7 +25,7 @@ function varied(some) {
 
 /** @param {Cell} cell @param {string[]} names @returns {string} */
 function nameOf(cell, names) {
-    const bare = ["backend", "protocol", "pool", "wait", "grain"];
+    const bare = ["backend", "protocol", "pool", "wait", "grain", "cancellation"];
     return names.filter((name) => cell.options[name]).map((name) => (bare.includes(name) ? cell.options[name] : `${name.replace(/^p\./, "")} ${cell.options[name]}`)).join(", ") || "default";
 }
 
@@ -79,9 +79,10 @@ function bars(title, format, rows) {
  * @param {string} title of the x axis
  * @param {{name: string, points: ({x: number, predicted?: boolean} & Estimate)[]}[]} lines
  * @param {number} [most] of the y axis
+ * @param {string[]} [names] of the places 0, 1 and so on, if x is only a rank
  * @returns {HTMLElement}
  */
-function speedupCurves(title, lines, most) {
+function speedupCurves(title, lines, most, names) {
     const places = [...new Set(lines.flatMap((line) => line.points.map((point) => point.x)))].sort((a, b) => a - b);
     const datasets = lines.map((line, index) => ({
         label: line.name, ...seriesStyle(index), pointRadius: 4, segment: { borderDash: ({ p1 }) => (p1.raw.predicted ? [5, 4] : undefined) },
@@ -91,8 +92,8 @@ function speedupCurves(title, lines, most) {
         type: "line", data: { datasets }, plugins: [whiskers],
         options: { interaction: { mode: "nearest", axis: "x", intersect: false },
             scales: { y: axis("speedup", asNumber, { min: 0, suggestedMax: Math.max(most ?? 0, ...lines.flatMap((line) => line.points.map((point) => point.high ?? 0))) }),
-                x: axis(title, asNumber, { type: places[0] > 0 ? "logarithmic" : "linear", min: places[0], max: places.at(-1), afterBuildTicks: (scale) => { scale.ticks = places.map((value) => ({ value })); } }) },
-            plugins: { tooltip: { callbacks: { title: ([item]) => `${title}: ${item.raw.x}`, label: ({ raw, dataset }) => `${dataset.label}: ${withInterval(raw, asSpeedup)}${raw.predicted ? ", predicted" : ""}` } } } },
+                x: axis(title, names ? (place) => names[place] : asNumber, { type: places[0] > 0 ? "logarithmic" : "linear", min: places[0], max: places.at(-1), afterBuildTicks: (scale) => { scale.ticks = places.map((value) => ({ value })); } }) },
+            plugins: { tooltip: { callbacks: { title: ([item]) => `${title}: ${names?.[item.raw.x] ?? item.raw.x}`, label: ({ raw, dataset }) => `${dataset.label}: ${withInterval(raw, asSpeedup)}${raw.predicted ? ", predicted" : ""}` } } } },
     }, 280);
 }
 
@@ -200,7 +201,34 @@ function presentPools() {
     }
 }
 
+/** @param {Cell[]} model @returns {HTMLElement} */
+function protocolCard(model) {
+    const winner = data.winners?.find(({ baseline }) => baseline === model[0].baseline);
+    const names = varied(model.filter((cell) => cell.options.protocol)).filter((name) => name !== "protocol");
+    const name = (cell) => (cell.options.protocol ? nameOf(cell, ["protocol", ...names]) : "sequential");
+    const count = (title, key) => ({ title, value: (cell) => cell.per_event?.[key], format: (value) => (Number.isFinite(value) ? asNumber(value) : "-") });
+    return card(winner?.model ?? model[0].model,
+        winner?.protocol && element("p", element("strong", winner.protocol), ` is quickest, at ${asSpeedup(winner.speedup)}.`, winner.ties.length > 0 && ` Within the noise of it: ${winner.ties.join(", ")}.`),
+        winner?.olps && element("p.note", `In OLPS, ${winner.olps}.`),
+        ...bars("speedup", asSpeedup, model.filter((cell) => cell.speedup).map((cell) => ({ name: name(cell), verdict: cell.verdict, ...cell.speedup }))),
+        element("details", element("summary", "Counts for each event"), table([{ title: "run", value: name }, count("steps", "steps"), count("nulls", "null_messages"), count("recoveries", "recoveries"),
+            count("undone", "undone_events"), count("anti-messages", "anti_messages")], model.filter((cell) => cell.options.protocol))));
+}
+
+function presentProtocols() {
+    const spanning = timed.filter((cell) => cell.label?.startsWith("PHOLD, lookahead"));
+    const lookaheads = [...new Set(spanning.map((cell) => cell.options["p.lookahead"]))];
+    const name = (cell) => nameOf(cell, ["protocol", "backend", "workers"]);
+    const lines = grouped(spanning, name).map((line) => (
+        { name: name(line[0]), points: line.map((cell) => ({ x: lookaheads.indexOf(cell.options["p.lookahead"]), ...cell.speedup })) }));
+    addHeading("Protocols compared");
+    addSection("Which wins where", "Speedup over the sequential simulator, which competes too.", panels(...grouped(timed, (cell) => cell.baseline).map(protocolCard)));
+    if (lines.length > 0)
+        addSection("Speedup against lookahead", "PHOLD with 1,024 LPs, a mean delay of 1, and 5 \u00b5s grain.", panels(card("", speedupCurves("lookahead", lines, undefined, lookaheads))));
+    addBreakdowns();
+}
+
 present(() => {
-    ({ sweep: presentSweep, paper: presentPaper, pools: presentPools })[data.kind]();
+    ({ sweep: presentSweep, paper: presentPaper, pools: presentPools, protocols: presentProtocols })[data.kind]();
     addCellTable();
 });

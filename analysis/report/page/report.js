@@ -64,6 +64,9 @@ function addBreakdown() {
             { title: "steps", value: (run) => run.run.steps, format: asNumber }, ...factors], runs))));
 }
 
+/** An asynchronous run has no barrier. @param {string} phase @param {Run[]} shown @returns {string} */
+const phaseName = (phase, shown) => (phase === "barrier" ? [...new Set(shown.map((run) => (run.asynchronous ? "blocked" : phase)))].join(" or ") : phase);
+
 /** @param {Run} run @returns {Node[]} */
 function timelineOf(run) {
     const phases = Object.entries(PHASE_COLOURS).map(([phase, shade]) => [phase, colour(shade)]);
@@ -80,7 +83,7 @@ function timelineOf(run) {
                 bottom -= part;
             }
         },
-        tell: (row, bin) => [labels[row], ...phases.filter(([phase]) => run.tracks[row][phase][bin] > 0).map(([phase]) => `${phase}: ${run.tracks[row][phase][bin]} %`)].join("\n"),
+        tell: (row, bin) => [labels[row], ...phases.filter(([phase]) => run.tracks[row][phase][bin] > 0).map(([phase]) => `${phaseName(phase, [run])}: ${run.tracks[row][phase][bin]} %`)].join("\n"),
     })];
 }
 
@@ -108,7 +111,8 @@ function lpTableOf(run) {
     return [table([{ title: "LP", value: (lp) => lp.name }, { title: "cluster", value: (lp) => lp.cluster, format: asNumber },
         { title: "events", value: (lp) => lp.events, format: asNumber }, { title: "busy", value: (lp) => lp.busy_seconds, format: asSeconds },
         { title: "per event", value: (lp) => lp.busy_seconds / lp.events, format: asSeconds },
-        { title: "of all", value: (lp) => lp.busy_seconds / run.all_busy_seconds, format: asPercent }], run.lps, 3),
+        { title: "of all", value: (lp) => lp.busy_seconds / run.all_busy_seconds, format: asPercent },
+        ...(run.time_warp ? [{ title: "undone", value: (lp) => lp.undone_events, format: asNumber }, { title: "wasted", value: (lp) => lp.undone_seconds, format: asSeconds }] : [])], run.lps, 3),
     run.lps.length < run.run.lps && element("p.note", `The ${asNumber(run.lps.length)} busiest of ${asNumber(run.run.lps)}. `, ...withCode("`lockstep analyze --csv lps` lists all."))];
 }
 
@@ -154,6 +158,42 @@ function distributionsOf(run) {
         ...[["mean", "mean"], ["median", "median"], ["p99", "99th"], ["max", "max"]].map(([key, title]) => ({ title, value: ({ summary }) => summary[key], format: asSeconds }))], kinds)];
 }
 
+/** @param {[string, string][]} rows @returns {HTMLElement} */
+const figureList = (rows) => element("p", ...rows.flatMap(([figure, name], index) => [index > 0 && "; ", element("strong", figure), ` ${name}`]), ".");
+
+/** @param {{from: ?string, to: ?string}} link @returns {string} */
+const linkName = (link) => `${link.from ?? "any LP"} \u2192 ${link.to ?? "any LP"}`;
+
+/** @param {Run} run @returns {Node[]} */
+function nullMessagesOf({ null_message: figures }) {
+    return [figureList([[asNumber(figures.null_messages_per_event), "null messages for each event"], [asNumber(figures.recoveries), "deadlock recoveries"], [asSeconds(figures.blocked_seconds), "blocked, over all clusters"]]),
+        figures.channels.length > 0 && table([{ title: "clusters", value: (channel) => `${channel.from_cluster} \u2192 ${channel.to_cluster}` }, { title: "shortest link", value: linkName },
+            { title: "null messages", value: (channel) => channel.null_messages, format: asNumber }, { title: "blocked", value: (channel) => channel.blocked_seconds, format: asSeconds }], figures.channels, 3)];
+}
+
+/** @param {Run} run @returns {Node[]} */
+function rollbacksOf({ time_warp: figures }) {
+    const lengths = figures.rollback_length;
+    return [figureList([[asPercent(figures.undone_share), "of the events that ran were undone"], [asNumber(figures.rollbacks), lengths.count > 0 ? `rollbacks, of ${asNumber(lengths.mean)} events on average and ${asNumber(lengths.max)} at most` : "rollbacks"],
+        [asNumber(figures.anti_messages), "anti-messages"], [asNumber(figures.lazy_hits), "sends spared by laziness"], [asNumber(figures.coasted_events), "events coasted through"]]),
+    figureList([[asNumber(figures.saved_states), `states of ${asBytes(figures.saved_bytes / figures.saved_states)} saved in ${asSeconds(figures.state_saving_seconds)}`], [asSeconds(figures.fossil_collection_seconds), "of fossil collection"],
+        [asNumber(figures.mean_gvt_lag), `mean GVT lag, in a window of ${asNumber(figures.mean_window)}`]]),
+    figures.links.length > 0 && table([{ title: "link", value: linkName }, { title: "rollbacks", value: (link) => link.rollbacks, format: asNumber },
+        { title: "events undone", value: (link) => link.undone_events, format: asNumber }], figures.links, 2)];
+}
+
+function addProtocols() {
+    const conservative = runs.filter((run) => run.null_message);
+    const optimistic = runs.filter((run) => run.time_warp);
+    if (conservative.length > 0)
+        addSection("Null messages", "A cluster is blocked by the channel whose clock is earliest. Meanwhile its worker may run another cluster.", eachRun(nullMessagesOf, conservative),
+            panels(overTime("null messages for each event", asNumber, conservative, (sum) => sum("null_messages") / sum("events"))));
+    if (optimistic.length > 0)
+        addSection("Rollbacks", "A link is blamed when its event or anti-message rolls the receiver back. The lag is how far a cluster has run beyond GVT, in simulated time.", eachRun(rollbacksOf, optimistic),
+            panels(overTime("share of events undone", asPercent, optimistic, (sum) => sum("undone_events") / (sum("events") + sum("undone_events"))),
+                overTime("GVT lag", asNumber, optimistic, (sum) => sum("lag_sum") / sum("lag_samples"))));
+}
+
 function addPool() {
     const seen = runs.filter((run) => run.pool.hit_rate !== null);
     addSection("Pool", "Where event bodies come from. An outside allocator hides its misses.",
@@ -193,12 +233,14 @@ function addScaling() {
 }
 
 present(() => {
-    const stepped = runs.filter((run) => run.run.steps > 0);
+    const stepped = runs.filter((run) => run.run.steps > 0 && !run.asynchronous);
     const waiting = stepped.filter((run) => run.barrier_wait_seconds.count > 0);
     const deep = runs.filter((run) => run.critical_path);
     addVerdict();
     addBreakdown();
-    addSection("Workers over time", "Each column is a moment of the run, filled by what the worker did in it.", legend(Object.entries(PHASE_COLOURS)), eachRun(timelineOf));
+    addProtocols();
+    addSection("Workers over time", `Each column is a moment of the run, filled by what the worker did in it.${runs.some((run) => run.time_warp) ? " Work includes what is later undone." : ""}`,
+        legend(Object.entries(PHASE_COLOURS).map(([phase, shade]) => [phaseName(phase, runs), shade])), eachRun(timelineOf));
     addSection("LP load over time", "If there are many LPs, the busiest come first, and then ranges of the rest.", eachRun(heatMapOf));
     addSection("LPs", "Click a heading to sort.", eachRun(lpTableOf));
     if (deep.length > 0)

@@ -108,19 +108,19 @@ static void read_mail(cluster *cluster)
     flow_receive_mail(cluster, take_promise);
 }
 
-/* No event is before GST, so the clocks on cycles may leap to GST and their lookahead. */
+/* No event is before GST, so the clocks on cycles may leap to GST and their lookahead. The cluster
+ * that has the event at GST counts the recovery. */
 static void recover(cluster *cluster, moment gst)
 {
-    const channels *inputs = &((chandy_misra *)cluster->protocol_state)->inputs;
-    bool was_stuck = false;
+    const chandy_misra *state = cluster->protocol_state;
+    const channels *inputs = &state->inputs;
     for (channel *input = inputs->ends; input < inputs->ends + inputs->count; input++) {
-        if (!input->is_on_cycle)
-            continue;
-        was_stuck |= !moment_before(gst, input->clock);
-        advance_clock(input, moment_after(&gst, input->lookahead));
+        if (input->is_on_cycle)
+            advance_clock(input, moment_after(&gst, input->lookahead));
     }
-    probe_count(&cluster->worker->probe, RECOVERIES,
-                was_stuck && !moment_before(gst, flow_earliest(cluster)));
+    if (state->blocker != NULL && state->blocker->is_on_cycle &&
+        !moment_before(gst, flow_earliest(cluster)))
+        probe_count(&cluster->worker->probe, RECOVERIES, 1);
 }
 
 /* If GST has stood still for a whole step, the earliest event of all is blocked. A cycle is
@@ -129,9 +129,9 @@ static double run_step(cluster *cluster, const step *step)
 {
     chandy_misra *state = cluster->protocol_state;
     bool stands_still = step->number > 1 && !moment_before(state->step.gst, step->gst);
-    read_mail(cluster);
     if (stands_still)
         recover(cluster, step->gst);
+    read_mail(cluster);
     state->step = *step;
     state->idle_promises = 0;
     double pace = take_turn(cluster, stands_still);

@@ -6,6 +6,36 @@ enum {
     ALWAYS_TIMED_BYTES = 16384
 };
 
+/* Freeing */
+
+static inline void release_checkpoint(const cluster *cluster, record *record)
+{
+    if (UNLIKELY(cluster->owned != NULL) && record_has_checkpoint(record))
+        checkpoint_release(&cluster->lps[record->event.target], record_checkpoint(record));
+}
+
+static inline void free_epoch(cluster *cluster, record *last)
+{
+    warp *warp = warp_of(cluster);
+    lp_past *past = &warp->lps[last->event.target];
+    for (bool is_first = false; !is_first; past->count--) {
+        record *freed = last;
+        last = freed->earlier;
+        is_first = record_has_checkpoint(freed);
+        release_checkpoint(cluster, freed);
+        cluster_discard(cluster, &freed->event);
+        store_give(&warp->store, freed, freed->size);
+    }
+}
+
+static void end_epoch(cluster *cluster, lp_past *past)
+{
+    past->until_save = 0;
+    past->newest->ends_epoch = true;
+    if (past->newest->is_committed)
+        free_epoch(cluster, past->newest);
+}
+
 /* Running */
 
 static inline void save_state(cluster *cluster, record *record)
@@ -40,6 +70,8 @@ static inline void add_to_stretches(warp *warp, record *added)
 static inline record *add_record(cluster *cluster, lp_past *past, const event *event)
 {
     warp *warp = warp_of(cluster);
+    if (UNLIKELY(past->is_crowded) && event->time > past->time && past->until_save > 0)
+        end_epoch(cluster, past);
     size_t saved =
         past->until_save == 0 ? checkpoint_bytes(cluster, &cluster->lps[event->target]) : 0;
     size_t size = sizeof(record) + saved;
@@ -48,8 +80,12 @@ static inline record *add_record(cluster *cluster, lp_past *past, const event *e
                         : NULL;
     if (UNLIKELY(added == NULL))
         return NULL;
-    if (saved > 0)
-        past->until_save = (uint16_t)tuner_interval(&warp->tuner, saved, &warp->meter);
+    if (saved > 0) {
+        past->is_crowded = history_is_full(warp) && event->time == past->time;
+        past->until_save = past->is_crowded
+                               ? MOST_SAVE_EVERY
+                               : (uint16_t)tuner_interval(&warp->tuner, saved, &warp->meter);
+    }
     *added = (record){*event, past->newest, .size = size, .weight = (uint32_t)(size / CACHE_LINE),
                       .ends_epoch = --past->until_save == 0};
     if (saved > 0)
@@ -86,7 +122,7 @@ void history_execute(cluster *cluster, const event *event)
         cluster_drop(cluster, event->body);
         return;
     }
-    if (UNLIKELY(past->has_failed)) {
+    if (UNLIKELY(past->has_failed || cluster->failed)) {
         record->is_skipped = true;
     } else if (cluster_admits(cluster, &record->event)) {
         record->is_event = true;
@@ -97,28 +133,6 @@ void history_execute(cluster *cluster, const event *event)
     if (UNLIKELY(warp->effects.is_used))
         keep_effects(cluster, past, record);
     warp->weight += record->weight;
-}
-
-/* Freeing */
-
-static inline void release_checkpoint(const cluster *cluster, record *record)
-{
-    if (UNLIKELY(cluster->owned != NULL) && record_has_checkpoint(record))
-        checkpoint_release(&cluster->lps[record->event.target], record_checkpoint(record));
-}
-
-static inline void free_epoch(cluster *cluster, record *last)
-{
-    warp *warp = warp_of(cluster);
-    lp_past *past = &warp->lps[last->event.target];
-    for (bool is_first = false; !is_first; past->count--) {
-        record *freed = last;
-        last = freed->earlier;
-        is_first = record_has_checkpoint(freed);
-        release_checkpoint(cluster, freed);
-        cluster_discard(cluster, &freed->event);
-        store_give(&warp->store, freed, freed->size);
-    }
 }
 
 /* Undoing */
@@ -163,7 +177,7 @@ static void coast_forward(cluster *cluster, record *last)
     }
     checkpoint_restore(cluster, &cluster->lps[at->event.target], record_checkpoint(at));
     for (;;) {
-        if (!at->is_skipped)
+        if (!at->is_skipped && !cluster->halted)
             cluster_replay(cluster, &at->event);
         probe_count(&cluster->worker->probe, COASTED_EVENTS, at->is_event);
         if (later == NULL)
@@ -190,12 +204,12 @@ uint64_t history_undo(cluster *cluster, record *oldest, receipt **sent)
         undo_record(cluster, undone, sent);
     }
     past->until_save = 0;
+    past->is_crowded = false;
     past->time = past->count > 0 ? past->newest->event.time : -INFINITY;
     if (!record_has_checkpoint(oldest)) {
-        coast_forward(cluster, past->newest);
-        past->newest->ends_epoch = true;
-        if (past->newest->is_committed)
-            free_epoch(cluster, past->newest);
+        if (!past->has_failed) /* else its state will never be used */
+            coast_forward(cluster, past->newest);
+        end_epoch(cluster, past);
     }
     return events;
 }

@@ -11,7 +11,9 @@ enum {
      * may. */
     WORKER_HISTORY_BYTES = 1 << 20,
     LEAST_HISTORY_BYTES = 64 << 10,
-    PREFETCH_DISTANCE = 6
+    PREFETCH_DISTANCE = 6,
+    CHASES_PER_PAUSE = 8,
+    FEWEST_TO_SWEEP = 256 /* tombstones */
 };
 
 /* Rollback */
@@ -54,6 +56,9 @@ static void annihilate(cluster *cluster, const receipt *anti)
     for (uint32_t left = past->count; left > 0 && ran->event.time >= anti->time; left--) {
         if (ran->event.body->ticket == anti->ticket) {
             roll_back(cluster, ran, anti->sender);
+            warp->was_caught_out |=
+                mapping_place(&cluster->simulation->mapping, anti->sender).cluster !=
+                cluster->index;
             break;
         }
         ran = ran->earlier;
@@ -89,6 +94,20 @@ static void undo_all_after(cluster *cluster, moment last, void (*undo)(struct cl
 
 /* Turns */
 
+static inline bool is_cancelled(const warp *warp, const event *queued)
+{
+    return warp->tombstones.count > 0 && tombstones_has(&warp->tombstones, queued->body->ticket);
+}
+
+static bool drop_if_cancelled(void *owner, const event *taken)
+{
+    warp *warp = warp_of(owner);
+    if (!tombstones_remove(&warp->tombstones, &warp->store, taken->body->ticket))
+        return false;
+    cluster_discard(owner, taken);
+    return true;
+}
+
 /* The earliest event that stands, or one at infinity. Cancellations are settled on the way. */
 static NOINLINE const event *find_next_slowly(cluster *cluster)
 {
@@ -98,9 +117,8 @@ static NOINLINE const event *find_next_slowly(cluster *cluster)
         const event *first = event_queue_first(&warp->queue);
         if (moment_before(warp->held_until, event_moment(first)))
             sends_cancel_overdue(cluster, event_moment(first));
-        else if (warp->tombstones.count > 0 && first->time < INFINITY &&
-                 tombstones_remove(&warp->tombstones, &warp->store, first->body->ticket))
-            cluster_discard(cluster, event_queue_pop(&warp->queue, MOMENT_NEVER));
+        else if (first->time < INFINITY && is_cancelled(warp, first))
+            drop_if_cancelled(cluster, event_queue_pop(&warp->queue, MOMENT_NEVER));
         else
             return first;
     }
@@ -110,10 +128,9 @@ static inline const event *find_next(cluster *cluster)
 {
     warp *warp = warp_of(cluster);
     const event *next = warp->queue.next;
-    if (UNLIKELY(
-            warp->first_anti != NULL || warp->holder_count > 0 ||
-            !event_queue_next_may_go(&warp->queue, next, INFINITY) ||
-            (warp->tombstones.count > 0 && tombstones_has(&warp->tombstones, next->body->ticket))))
+    if (UNLIKELY(warp->first_anti != NULL || warp->holder_count > 0 ||
+                 !event_queue_next_may_go(&warp->queue, next, INFINITY) ||
+                 is_cancelled(warp, next)))
         return find_next_slowly(cluster);
     if (warp->queue.sorted_end - next > PREFETCH_DISTANCE) {
         PREFETCH_TO_WRITE(next[PREFETCH_DISTANCE].body);
@@ -123,15 +140,11 @@ static inline const event *find_next(cluster *cluster)
     return next;
 }
 
-static bool is_full(const warp *warp)
-{
-    return warp->weight >= warp->most_weight;
-}
-
 /* An event at GST always may, so the run cannot get stuck. */
 static bool may_run(const warp *warp, const event *next, double limit)
 {
-    return next->time <= limit && (!is_full(warp) || !moment_before(warp->gst, event_moment(next)));
+    return next->time <= limit && ((!history_is_full(warp) && !warp->is_cautious) ||
+                                   !moment_before(warp->gst, event_moment(next)));
 }
 
 /* The mail must have been read. */
@@ -172,6 +185,7 @@ static void give_way(cluster *cluster, record *oldest)
     roll_back(cluster, oldest, cluster->lps[oldest->event.target].id);
 }
 
+/* The pace only tells all clusters whether any was caught out. */
 static double run_step(cluster *cluster, const step *step)
 {
     warp *warp = warp_of(cluster);
@@ -189,14 +203,20 @@ static double run_step(cluster *cluster, const step *step)
 
     /* A history that is full of what is far ahead must not hold up the events that GST waits for.
      */
-    if (is_full(warp) && latest > step->gst.time &&
+    if (history_is_full(warp) && latest > step->gst.time &&
         !moment_before(step->gst, event_moment(find_next(cluster)))) {
         undo_all_after(cluster, through_time(step->gst.time), give_way);
         history_commit(cluster, step->gst);
     }
+    /* Cancelled events in the far future would otherwise pile up. */
+    if (warp->tombstones.count > FEWEST_TO_SWEEP + event_queue_count(&warp->queue) / 2)
+        event_queue_sweep(&warp->queue, drop_if_cancelled, cluster);
     tuner_review(&warp->tuner);
+    warp->is_cautious = step->pace == 0 && ++warp->chases % CHASES_PER_PAUSE == 0;
     take_turn(cluster);
-    return INFINITY;
+    double pace = warp->was_caught_out ? 0 : INFINITY;
+    warp->was_caught_out = false;
+    return pace;
 }
 
 /* While there is history, GST stops at the end time, so that one more step commits it. */

@@ -1,5 +1,5 @@
-/* The tickets of queued events that have been cancelled. The queue cannot remove an event, so each
- * is dropped when it comes first. A zeroed set is empty. */
+/* The tickets of queued events that have been cancelled. The queue cannot remove one event, so
+ * each is dropped when it comes first, or in a sweep. A zeroed set is empty. */
 #pragma once
 
 #include "core/protocols/time_warp/store.h"
@@ -13,6 +13,7 @@ typedef struct tombstones {
 /* False if out of memory. */
 bool tombstones_add(tombstones *set, store *store, uint64_t ticket);
 
-/* For both, the set must not be empty. Removing returns whether the ticket was in it. */
+/* For both, something must have been added before. Removing returns whether the ticket was in it.
+ */
 bool tombstones_has(const tombstones *set, uint64_t ticket);
 bool tombstones_remove(tombstones *set, store *store, uint64_t ticket);

@@ -56,8 +56,11 @@ typedef struct lp_past {
     receipt *held;       /* undone sends that await lazy cancellation, the oldest first */
     uint32_t count;      /* of its records */
     uint16_t until_save; /* events left in the open epoch */
-    bool has_failed;
-    bool is_holding; /* it is among the cluster's `holders` */
+    bool has_failed : 1;
+    /* The open epoch takes all its events at this time. They run though the history is full, and
+     * none can be committed before the last has, so a checkpoint for each would know no bound. */
+    bool is_crowded : 1;
+    bool is_holding : 1; /* it is among the cluster's `holders` */
 } lp_past;
 
 /* Uncommitted records that ran one after another with no step back in time. */
@@ -73,6 +76,12 @@ typedef struct warp {
     uint64_t last_ticket;
     moment gst;
     tentative effects; /* of the running event */
+
+    /* An anti-message is no quicker than the wrong event that it follows, and could chase its
+     * descendants round a cycle for ever. So now and then, all clusters let it gain a step. */
+    bool was_caught_out; /* by one from another cluster, since the last report */
+    uint32_t chases;     /* steps in which some cluster was */
+    bool is_cautious;    /* in this step only the events at GST run */
 
     stretch *stretches; /* in the order in which they began */
     size_t stretch_count;
@@ -99,6 +108,11 @@ static inline warp *warp_of(const cluster *cluster)
 }
 
 /* history.c */
+
+static inline bool history_is_full(const warp *warp)
+{
+    return warp->weight >= warp->most_weight;
+}
 
 /* Runs the event, which is its LP's next as far as is known, and keeps a record of it. */
 void history_execute(cluster *cluster, const event *event);

@@ -1,0 +1,52 @@
+# shellcheck shell=bash
+# Null-message and time-warp, on 2 workers.
+
+BLIND_PHOLD=(phold -p lookahead=0 --grain 5us --end 15)
+TANDEM=(queues -p stations=64 --grain 5us --end 2000)
+
+# measure_memory NAME END RUN-ARGUMENTS...
+measure_memory() {
+    measure "$1 short" "${@:3}" --workers 2 --end "$2"
+    measure "$1 long" "${@:3}" --workers 2 --end $(($2 * 10))
+}
+
+protocols_round() {
+    local backend protocol
+    calibrate
+    measure "blind sequential" "${BLIND_PHOLD[@]}" --calibration "$CALIBRATION" --backend sequential
+    for protocol in window safe-time null-message; do
+        measure "blind $protocol" "${BLIND_PHOLD[@]}" --calibration "$CALIBRATION" --protocol $protocol --workers 2
+    done
+    measure "tandem sequential" "${TANDEM[@]}" --calibration "$CALIBRATION" --backend sequential
+    for backend in "${PARALLEL_BACKENDS[@]}"; do
+        local how=(--backend "$backend" --workers 2 --calibration "$CALIBRATION")
+        measure "blind $backend" "${BLIND_PHOLD[@]}" "${how[@]}" --protocol time-warp
+        measure "tandem $backend" "${TANDEM[@]}" "${how[@]}" --protocol null-message
+        for protocol in null-message time-warp; do
+            measure "small $protocol $backend" "${SMALL_PHOLD[@]}" "${how[@]}" --protocol $protocol
+        done
+    done
+    for protocol in null-message time-warp; do
+        measure_memory "phold $protocol" 1000 phold --protocol $protocol
+        measure_memory "tandem $protocol" 20000 queues -p stations=64 --protocol $protocol
+    done
+}
+
+protocols_report() {
+    local b p model
+    heading "PHOLD with no lookahead, 5 us grain: speedup"
+    for b in "${PARALLEL_BACKENDS[@]}"; do speedup "time-warp, $b" ">= 1.5" "blind $b" "blind sequential"; done
+    for p in window safe-time null-message; do speedup "$p, posix" "" "blind $p" "blind sequential"; done
+    heading "A tandem line of 64 stations, 5 us grain: speedup"
+    for b in "${PARALLEL_BACKENDS[@]}"; do speedup "null-message, $b" ">= 1.7" "tandem $b" "tandem sequential"; done
+    heading "Small PHOLD: million events a second"
+    for p in null-message time-warp; do
+        for b in "${PARALLEL_BACKENDS[@]}"; do figure "$p, $b" "" ".[\"small $p $b\"].events_per_second / 1e6"; done
+    done
+    heading "Peak memory at ten times the end time"
+    for p in null-message time-warp; do
+        for model in phold tandem; do
+            figure "$p, $model" "<= 1.2" ".[\"$model $p long\"].peak_rss_bytes / .[\"$model $p short\"].peak_rss_bytes"
+        done
+    done
+}
