@@ -22,8 +22,8 @@ for backend in sequential posix active cilk bsp; do
 done
 record lp INFO --workers 1
 LOCKSTEP_COUNTERS=events record event DEBUG --workers 1
-record null-message NOTICE --workers 2 --mapping round-robin --protocol null-message
-record time-warp DEBUG --workers 2 --mapping round-robin --protocol time-warp
+record null-message NOTICE --workers 2 --mapping round-robin --protocol null-message --end 20
+record time-warp DEBUG --workers 2 --mapping round-robin --protocol time-warp --backend cilk --optimism 10 --end 20
 
 # Neither the indexes nor the launcher's own trace, which has no events, are needed to read them.
 find "$folder" -name index -prune -exec rm -r {} +

@@ -42,7 +42,7 @@ static const struct {
      "{\"p.lps\": [\"1024\"], \"p.lookahead\": [\"0.1\"], " GRAIN "}", "60", NULL, false, NULL},
     {"PHOLD, lookahead 0.9", "phold",
      "{\"p.lps\": [\"1024\"], \"p.lookahead\": [\"0.9\"], " GRAIN "}", "60", "2", false, NULL},
-    {"PHOLD, no grain", "phold", "{}", "30", NULL, false, NULL},
+    {"small PHOLD, no grain", "phold", "{}", "150", NULL, false, NULL},
 };
 
 /* All of them, or those that can run the user's model. */
@@ -141,7 +141,7 @@ static json_t *find_winner(const json_t *cells, size_t baseline)
         if (cell_index(cell, "baseline") == baseline && label == NULL)
             label = text_at(cell, "label");
         if (is_contender(cell, baseline) &&
-            (best == NULL || cell_median(cell, "wall_seconds") < cell_median(best, "wall_seconds")))
+            (best == NULL || cell_median(cell, "speedup") > cell_median(best, "speedup")))
             best = cell;
     }
     json_t *ties = json_array();

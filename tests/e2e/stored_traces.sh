@@ -47,6 +47,15 @@ test_the_deeper_levels_still_read_the_same() {
     done
 }
 
+test_the_other_protocols_traces_agree_with_the_plain_reader() {
+    counted() { babeltrace2 "$TRACES/$1" | sed -En "s/.*lockstep:protocol_span:.* $2 = ([0-9]+).*/\1/p" | jq -s add; }
+    lockstep compare "$TRACES"/{null-message,time-warp} --json >json
+    holds json ".same_simulation and all(.runs[]; .complete and ($SUMS))"
+    holds json ".runs[0].null_message | .recoveries > 0 and .null_messages == $(counted null-message null_messages)"
+    holds json ".runs[1].time_warp | .rollbacks > 0 and .rollback_length.total == $(counted time-warp undone_events)"
+    holds json '.runs[1] | .critical_path.events == .run.events'
+}
+
 test_text_and_every_csv_table_show_the_same_run() {
     local table
     exits 0 lockstep analyze "$TRACES/cilk" --baseline "$TRACES/sequential"

@@ -43,7 +43,7 @@ static inline void save_state(cluster *cluster, record *record)
     probe *probe = &cluster->worker->probe;
     size_t bytes = record->size - sizeof *record;
     uint64_t weight = bytes < ALWAYS_TIMED_BYTES ? SAVES_PER_SAMPLE : 1;
-    bool is_timed = probe_on(probe) && warp_of(cluster)->saves++ % weight == 0;
+    bool is_timed = probe_on(probe) && ++warp_of(cluster)->saves % weight == 0;
     uint64_t began = is_timed ? probe_chore_begin(probe) : 0;
     checkpoint_save(cluster, &cluster->lps[record->event.target], record_checkpoint(record));
     if (is_timed)
