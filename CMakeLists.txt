@@ -41,6 +41,10 @@ if(LOCKSTEP_SANITIZE)
 elseif(CMAKE_BUILD_TYPE STREQUAL Release)
     include(CheckIPOSupported)
     check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION LANGUAGES C)
+    if(CMAKE_INTERPROCEDURAL_OPTIMIZATION AND LOCKSTEP_TESTS AND CMAKE_C_COMPILER_ID STREQUAL GNU)
+        set(LOCKSTEP_FAT_OBJECTS ON) # they hold plain code too, for the tests to link
+        list(TRANSFORM CMAKE_C_COMPILE_OPTIONS_IPO REPLACE -fno-fat-lto-objects -ffat-lto-objects)
+    endif()
 endif()
 
 set(THREADS_PREFER_PTHREAD_FLAG ON)

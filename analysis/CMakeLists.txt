@@ -10,7 +10,7 @@ file(GLOB page_files CONFIGURE_DEPENDS report/page/*)
 set_source_files_properties(report/page/embedded.S PROPERTIES OBJECT_DEPENDS "${page_files}"
                             INCLUDE_DIRECTORIES "${CMAKE_CURRENT_SOURCE_DIR}/report/page;${CHART_JS_FOLDER}")
 
-file(GLOB sources CONFIGURE_DEPENDS load/*.c predict/*.c read/*.c metrics/*.c report/*.c record/*.c study/*.c sweep/*.c verify/*.c)
+file(GLOB sources CONFIGURE_DEPENDS load/*.c load/fab/*.c predict/*.c read/*.c metrics/*.c report/*.c record/*.c study/*.c sweep/*.c verify/*.c)
 lockstep_floor(lockstep_analysis ${sources} report/page/embedded.S)
 target_link_libraries(lockstep_analysis PUBLIC lockstep_backends PkgConfig::JANSSON
     PRIVATE PkgConfig::BABELTRACE PkgConfig::CGRAPH PkgConfig::ELF PkgConfig::LTTNG_CTL ${CMAKE_DL_LIBS})

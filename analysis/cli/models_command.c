@@ -1,8 +1,8 @@
 #include "analysis/cli/commands.h"
+#include "analysis/load/built_in.h"
 #include "analysis/load/model_source.h"
 #include "analysis/report/table.h"
 #include "core/engine/parameters.h"
-#include "core/models/models.h"
 
 static const char *or_empty(const char *text)
 {

@@ -1,5 +1,6 @@
 #include "analysis/cli/results.h"
 
+#include "analysis/cli/highlights.h"
 #include "analysis/cli/tuning.h"
 #include "analysis/report/csv.h"
 #include "analysis/report/json.h"
@@ -102,6 +103,7 @@ status results_text(const results *results, bool all_statistics, FILE *out, fail
              words_number(run->settings.warmup).text, words_number(run->outcome.time).text,
              each ? "" : ", by type of LP (--all-statistics lists each LP)");
     table_finish(&table, title, out);
+    highlights_text(run, !each, out);
     return whole ? STATUS_OK : out_of_memory(failure);
 }
 
@@ -136,6 +138,7 @@ status results_json(const results *results, FILE *out, failure *failure)
         json_stream_put(&stream, "replications", json_integer(results->replications->count));
     if (results->is_brief)
         return json_stream_finish(&stream, failure);
+    highlights_json(run, &stream);
     json_stream_open(&stream, "statistics", '{');
     visit_each_lp(results, add_member, &stream);
     json_stream_close(&stream, '}');

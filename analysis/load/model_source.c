@@ -5,8 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "analysis/load/built_in.h"
 #include "analysis/load/plugin.h"
-#include "core/models/models.h"
 
 static bool has_ending(const char *name, const char *ending)
 {

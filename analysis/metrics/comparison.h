@@ -5,6 +5,8 @@
 
 typedef struct comparison {
     double speedup;        /* NaN unless both runs are closed */
+    double work_ratio;     /* its `events` and `engine` over the baseline's; NaN unless both are
+                              complete */
     char differences[512]; /* in what they simulated; empty if they did the same work */
 } comparison;
 

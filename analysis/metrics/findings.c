@@ -185,13 +185,15 @@ static void find_step_troubles(analysis *analysis, const losses *losses)
             words_count(analysis->end.steps).text,
             share_of_wall(analysis, per_worker(analysis, COST_BARRIER)).text);
     if (!is_thin && is_notable(analysis, losses->serialization - crowding, NOTABLE))
-        add_finding(
-            analysis, "uneven-steps", losses->serialization - crowding,
-            "Make the steps longer with more lookahead, or even them out by stealing: --backend "
-            "cilk with a lower --threshold.",
-            "The busiest worker changes from step to step, and the others wait for it. The "
-            "serialization factor is %s, with %s events in a step.",
-            words_percent(analysis->efficiency.serialization).text, words_number(events).text);
+        add_finding(analysis, "uneven-steps", losses->serialization - crowding,
+                    "Try --protocol null-message, under which a worker goes on without waiting for "
+                    "the step. Or make the steps longer with more lookahead, or even them out by "
+                    "stealing: --backend "
+                    "cilk with a lower --threshold.",
+                    "The busiest worker changes from step to step, and the others wait for it. The "
+                    "serialization factor is %s, with %s events in a step.",
+                    words_percent(analysis->efficiency.serialization).text,
+                    words_number(events).text);
     if (!is_thin && !analysis->config.processor_time &&
         is_notable(analysis, losses->barrier - crowding, NOTABLE))
         add_finding(

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "core/protocols/pacer.h"
-#include "core/protocols/window/horizon.h"
+#include "core/protocols/window/damper.h"
 
 enum {
     /* A replay of thin steps on many clusters stops after looking at so many horizons' inputs. */
@@ -21,6 +21,7 @@ typedef struct cluster_play {
     uint32_t next; /* its first piece that has not run */
     horizon_map map;
     pacer pacer;
+    damper damper;
 } cluster_play;
 
 typedef struct player {
@@ -151,8 +152,9 @@ static double play_window(player *player, uint32_t index, const step *step,
     const workload *workload = player->workload;
     double paced = fmin(workload->run->config.end,
                         pacer_limit(&cluster->pacer, step, player->mapping->cluster_count));
-    moment limit = moment_min(horizon_find(&cluster->map, next_events, step->gst).limit,
-                              (moment){fmax(paced, step->gst.time), UINT32_MAX});
+    horizon horizon = damp(&cluster->damper, horizon_find(&cluster->map, next_events, step->gst),
+                           next_events, index);
+    moment limit = moment_min(horizon.limit, (moment){fmax(paced, step->gst.time), UINT32_MAX});
     uint64_t budget = pacer_budget(&cluster->pacer);
     uint64_t events = 0;
     for (; events < budget && moment_before((moment){next_time(player, cluster), 0}, limit);
@@ -160,6 +162,7 @@ static double play_window(player *player, uint32_t index, const step *step,
         run_piece(player, index, &workload->pieces[cluster->next]);
         events += workload->pieces[cluster->next].events;
     }
+    cluster->damper.events = events;
     return pacer_advance(&cluster->pacer, fmin(next_time(player, cluster), limit.time), events);
 }
 

@@ -188,6 +188,7 @@ void json_summary(json_stream *stream, const analysis *analysis, const compariso
                     json_string(analysis->config.processor_time ? "processor" : "wall"));
     if (against != NULL) {
         json_stream_put(stream, "speedup", json_figure(against->speedup));
+        json_stream_put(stream, "work_ratio", json_figure(against->work_ratio));
         json_stream_put(stream, "same_simulation", json_boolean(same_simulation(against)));
         json_stream_put(stream, "differences", json_text(against->differences));
     }

@@ -5,6 +5,8 @@
 #include "analysis/report/text.h"
 #include "core/base/words.h"
 
+#define NOTABLE_WORK_CHANGE 0.1
+
 enum {
     SHOWN_LPS = 10,
     SHOWN_WORKERS = 64
@@ -62,6 +64,11 @@ static void print_caveats(const analysis *analysis, const comparison *against, F
     if (against == NULL)
         return;
     fprintf(out, "\nSpeedup over the baseline: %s\n", words_speedup(against->speedup).text);
+    if (same_simulation(against) && fabs(against->work_ratio - 1) >= NOTABLE_WORK_CHANGE)
+        fprintf(out,
+                "The same events take %s times as long as there, which the efficiency leaves out. "
+                "The cause\nis the caches, or the machine's changing speed.\n",
+                words_speedup(against->work_ratio).text);
     if (!same_simulation(against)) {
         fputs("The baseline did not simulate the same thing: ", out);
         print_plain(against->differences, out);

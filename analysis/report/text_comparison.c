@@ -51,6 +51,7 @@ static void add_runs(table *table, const compared_run *runs, size_t count)
     EACH_RUN("workers", words_count(analysis->config.workers).text);
     EACH_RUN("wall time", words_seconds(analysis->wall).text);
     EACH_RUN("speedup", words_speedup(run->comparison.speedup).text);
+    EACH_RUN("work ratio", words_speedup(run->comparison.work_ratio).text);
     EACH_RUN("efficiency", words_percent(analysis->efficiency.parallel).text);
     EACH_RUN("top finding", analysis->finding_count > 0 ? analysis->findings[0].code : "-");
     EACH_RUN("events per step", or_dash(&analysis->events_per_step,

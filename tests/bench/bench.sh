@@ -2,22 +2,27 @@
 # Runs the benchmark suites. `./bootstrap bench` sets BUILD.
 set -euo pipefail
 HERE=$(dirname "$(realpath "$0")")
-SUITES=(paper small large queue probes users deep predict protocols ross)
+SUITES=(paper small large queue probes users deep predict protocols ross fab)
 ROSS=
 CIMBA=
+FAB=
+PYSCFABSIM=
 ROUNDS=7
 
 usage() {
     cat <<END
-Usage: ./bootstrap bench [--rounds N] [--ross PROGRAM] [--cimba PROGRAM] [SUITE...]
+Usage: ./bootstrap bench [--rounds N] [--ross PROGRAM] [--cimba PROGRAM]
+                         [--fab FOLDER [--pyscfabsim FILE]] [SUITE...]
 
 Runs every case once per round, interleaved, and prints the median of each round's ratio with its
 range. Run nothing else meanwhile.
 
-  SUITE            ${SUITES[*]} (default: all, but ross only with --ross)
+  SUITE            ${SUITES[*]} (default: all, but ross and fab only with their option)
   --rounds N       default: $ROUNDS
   --ross PROGRAM   the phold program of a release build of ROSS
   --cimba PROGRAM  the MM1_single program of a release build of Cimba
+  --fab FOLDER     a fab's tables, such as SMT2020's HVLM
+  --pyscfabsim FILE  the main.py of PySCFabSim, which is run with pypy3
 END
 }
 
@@ -36,6 +41,13 @@ while [ $# -gt 0 ]; do
         # shellcheck disable=SC2034 # for the suite
         CIMBA=$(realpath "$2")
         shift
+    elif [ "$1" = --fab ] && [ -d "${2:-}" ]; then
+        FAB=$(realpath "$2")
+        shift
+    elif [ "$1" = --pyscfabsim ] && [ -f "${2:-}" ] && command -v pypy3 >/dev/null; then
+        # shellcheck disable=SC2034 # for the suite
+        PYSCFABSIM=$(realpath "$2")
+        shift
     elif [[ " ${SUITES[*]} " == *" $1 "* ]]; then
         chosen+=("$1")
     else
@@ -45,9 +57,9 @@ while [ $# -gt 0 ]; do
     fi
     shift
 done
-[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large queue probes users deep predict protocols ${ROSS:+ross})
-if [[ " ${chosen[*]} " == *" ross "* && -z $ROSS ]]; then
-    echo "The suite ross needs --ross PROGRAM." >&2
+[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large queue probes users deep predict protocols ${ROSS:+ross} ${FAB:+fab})
+if [[ " ${chosen[*]} " == *" ross "* && -z $ROSS || " ${chosen[*]} " == *" fab "* && -z $FAB ]]; then
+    echo "The suite ross needs --ross PROGRAM, and fab needs --fab FOLDER." >&2
     exit 2
 fi
 

@@ -33,8 +33,8 @@ test_the_trace_of_time_warp_separates_committed_from_undone_work() {
         holds json '.breakdown_seconds.undone / (.breakdown_seconds.undone + .breakdown_seconds.events) - .time_warp.undone_share | fabs < 0.15'
         holds json '.time_warp | .optimism == 20 and .save_every == 3 and .coasted_events > 0 and .max_gvt_lag <= 20 and .mean_gvt_lag > 0'
     done
-    lockstep run "${TANGLED[@]}" --backend sequential --json >sequential
-    same "$(jq .digest run.json)" "$(jq .digest sequential)"
+    lockstep run "${TANGLED[@]}" --backend sequential --json >reference
+    same "$(jq .digest run.json)" "$(jq .digest reference)"
     exits 0 lockstep analyze posix
     has out "Links that undo most"
     lockstep export posix -o timeline.json >/dev/null

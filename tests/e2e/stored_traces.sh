@@ -63,6 +63,8 @@ test_text_and_every_csv_table_show_the_same_run() {
         "barrier wait" "task spawn" "hit rate"; do
         has out "$table"
     done
+    lockstep compare "$TRACES"/{sequential,cilk} --json >json
+    holds json ".runs[1].work_ratio - $(plain_sum "$TRACES/cilk" work_ns) / $(plain_sum "$TRACES/sequential" work_ns) | fabs < 1e-6"
     for table in summary breakdown workers lps distributions; do
         lockstep analyze "$TRACES/cilk" --csv $table >$table.csv
         same "$(awk -F, '{ print NF }' $table.csv | sort -u | wc -l)" 1

@@ -129,6 +129,24 @@ static void large_models_agree(void **state)
     }
 }
 
+static void the_fab_agrees_under_every_protocol(void **state)
+{
+    (void)state;
+    for (uint32_t i = 0; i < 2; i++) {
+        const char *assignments[] = {small_fab(), i == 0 ? "dispatch=fifo" : "dispatch=cr", NULL};
+        settings settings = settings_for(built_in("fab"), backend_name, assignments);
+        settings.end = 15;
+        reference reference = make_reference(settings);
+        settings.workers = workers_of(1);
+        settings.mapping = pick(mappers, i == 0 ? "auto" : "round-robin");
+        for (const choice *const *protocol = protocols; *protocol != NULL; protocol++) {
+            settings.protocol = *protocol;
+            check(&settings, &reference);
+        }
+        run_free(&reference.run);
+    }
+}
+
 static void random_networks_agree_however_they_are_run(void **state)
 {
     (void)state;
@@ -302,6 +320,7 @@ int main(int count, char **words)
         cmocka_unit_test(the_factory_agrees_on_all_workers_pools_and_thresholds),
         cmocka_unit_test(phold_agrees_on_all_workers_pools_and_thresholds),
         cmocka_unit_test(large_models_agree),
+        cmocka_unit_test(the_fab_agrees_under_every_protocol),
         cmocka_unit_test(random_networks_agree_however_they_are_run),
         cmocka_unit_test(processes_timers_and_the_log_agree),
         cmocka_unit_test(the_first_failure_in_event_order_ends_the_run_and_its_log),

@@ -186,6 +186,37 @@ static link_findings findings_of(const settings *settings, run *run)
                                   run->outcome.link_watch_count);
 }
 
+/* Undamped, A would run 300 events while B runs 100, and then the other way round. */
+static void clusters_on_a_cycle_do_not_see_saw(void **state)
+{
+    (void)state;
+    const script script = {2, (script_link[]){{'A', 'B', 1}, {'B', 'A', 3}, {0}},
+                           (script_rule[]){{'A', 0, 'A', 0.01, 'x'},
+                                           {'A', 'x', 'A', 0.01, 'x'},
+                                           {'B', 0, 'B', 0.01, 'x'},
+                                           {'B', 'x', 'B', 0.01, 'x'},
+                                           {0}}};
+    settings settings = in_clusters_of(1, script_model(&script), NULL);
+    run run;
+    failure failure;
+    monitor monitor = {0};
+    simulation *simulation = NULL;
+    assert_int_equal(run_prepare(&run, &settings, &failure), STATUS_OK);
+    assert_int_equal(simulation_create(&simulation, &run.network, &run.mapping, &run.settings,
+                                       &run.layout, &monitor, &failure),
+                     STATUS_OK);
+    step step = simulation_next_step(simulation, 0, simulation->opening);
+    while (step.number < 30) {
+        uint64_t before = simulation->clusters[0].lps[0].events;
+        report report = simulation_step(&simulation->workers[0], simulation->local, &step);
+        if (step.number > 10)
+            assert_in_range(simulation->clusters[0].lps[0].events - before, 195, 205);
+        step = simulation_next_step(simulation, step.number, report);
+    }
+    simulation_destroy(simulation);
+    run_free(&run);
+}
+
 static void the_summary_names_the_least_delay_and_the_limiting_link(void **state)
 {
     (void)state;
@@ -237,6 +268,7 @@ int main(void)
         cmocka_unit_test(a_clusters_own_cycle_and_the_mail_in_flight_count),
         cmocka_unit_test(horizons_are_exact_in_small_graphs_and_safe_in_large_ones),
         cmocka_unit_test(a_source_runs_only_a_few_batches_ahead),
+        cmocka_unit_test(clusters_on_a_cycle_do_not_see_saw),
         cmocka_unit_test(the_summary_names_the_least_delay_and_the_limiting_link),
         cmocka_unit_test(phold_has_as_many_events_and_steps_as_theory_says),
     };

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/models/models.h"
+#include "analysis/load/built_in.h"
 
 void check_near(double actual, double expected, double tolerance, const char *what,
                 const char *file, int line)
@@ -78,6 +78,11 @@ const ls_model *built_in(const char *name)
             return *model;
     }
     missing(name);
+}
+
+const char *small_fab(void)
+{
+    return "data=" EXAMPLES "/small_fab";
 }
 
 settings settings_for(const ls_model *model, const char *backend, const char *const *assignments)

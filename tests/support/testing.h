@@ -31,6 +31,9 @@ const choice *any_of(const choice *const *table, random_stream *random);
 const choice *pick(const choice *const *table, const char *name);
 const ls_model *built_in(const char *name);
 
+/* The assignment that gives `fab` the example's folder. */
+const char *small_fab(void);
+
 /* The defaults, with a model, a backend, and NULL-terminated NAME=VALUE texts or NULL. */
 settings settings_for(const ls_model *model, const char *backend, const char *const *assignments);
 

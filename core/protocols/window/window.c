@@ -4,12 +4,13 @@
 #include "core/engine/flow.h"
 #include "core/engine/simulation.h"
 #include "core/protocols/pacer.h"
-#include "core/protocols/window/horizon.h"
+#include "core/protocols/window/damper.h"
 
 typedef struct window {
     event_queue queue; /* first, as flow.h wants it */
     horizon_map map;
     pacer pacer;
+    damper damper;
 } window;
 
 static double run_step(cluster *cluster, const step *step)
@@ -20,12 +21,14 @@ static double run_step(cluster *cluster, const step *step)
 
     const _Atomic double *next_events =
         window->map.count > 0 ? forecast_board(&simulation->forecast, step->number - 1) : NULL;
-    horizon horizon = horizon_find(&window->map, next_events, step->gst);
+    horizon horizon = damp(&window->damper, horizon_find(&window->map, next_events, step->gst),
+                           next_events, cluster->index);
     moment paced =
         moment_min(through_time(simulation->settings.end),
                    through_time(pacer_limit(&window->pacer, step, simulation->layout.clusters)));
     moment limit = moment_min(horizon.limit, paced);
     uint64_t events = flow_simulate(cluster, limit, pacer_budget(&window->pacer));
+    window->damper.events = events;
 
     moment next = flow_earliest(cluster);
     if (moment_before(next, paced) && !moment_before(next, horizon.limit))

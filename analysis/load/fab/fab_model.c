@@ -1,0 +1,63 @@
+/* The built-in model `fab`. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "analysis/load/fab/fab_reader.h"
+
+static const ls_parameter parameters[] = {
+    {"data", LS_TEXT, NULL, "a folder of tables in the format of SMT2020", "", 0, 0},
+    {"dispatch", LS_TEXT, "fifo",
+     "after priority and setup: fifo, or cr for the least critical ratio", "", 0, 0},
+    {"stagger", LS_WHOLE, "1",
+     "if 0, the tools of a group all have their maintenance by time at once", "", 0, 1},
+    {"patience", LS_REAL, "1", "how long an idle tool waits for the rest of its least run", "days",
+     0, 1e9},
+    {0},
+};
+
+uint32_t name_number(fab_folder *folder, name_list *list, const char *name)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        if (strcasecmp(list->names[i], name) == 0)
+            return (uint32_t)i;
+    }
+    if (ARRAY_RESERVE(list->names, list->capacity, list->count + 1)) {
+        list->names[list->count] = name;
+        return (uint32_t)list->count++;
+    }
+    if (!folder_has_failed(folder))
+        (void)out_of_memory(&folder->failure);
+    return 0;
+}
+
+static void build(ls_builder *builder)
+{
+    const char *dispatch = ls_parameter_text(builder, "dispatch");
+    fab_reader reader = {.folder = {builder, ls_parameter_text(builder, "data")},
+                         .fab = ls_allocate_config(builder, sizeof(fab))};
+    if (reader.fab == NULL)
+        return;
+    reader.fab->by_critical_ratio = strcasecmp(dispatch, "cr") == 0;
+    reader.fab->is_staggered = ls_parameter_value(builder, "stagger") > 0;
+    reader.fab->patience = ls_parameter_value(builder, "patience");
+    if (!reader.fab->by_critical_ratio && strcasecmp(dispatch, "fifo") != 0)
+        failure_set(&reader.folder.failure, STATUS_BAD_INPUT,
+                    "parameter 'dispatch' must be fifo or cr, not '%.200s'", dispatch);
+    read_equipment(&reader);
+    read_routes(&reader);
+    read_lots(&reader);
+    if (folder_has_failed(&reader.folder))
+        ls_reject(builder, "%s", reader.folder.failure.message);
+    else
+        fab_build(builder, reader.fab);
+    free(reader.setups.names);
+    arena_free(&reader.folder.memory);
+}
+
+const ls_model fab_model = {
+    .name = "fab",
+    .summary = "a wafer fab from the tables of the SMT2020 testbed; time is in days",
+    .parameters = parameters,
+    .end = 365,
+    .build = build,
+};

@@ -1,0 +1,226 @@
+/* What each tool is doing: its work, breakdowns and maintenance. */
+#include <string.h>
+
+#include "group.h"
+
+static void tell(const group *group, double delay, uint32_t type, uint32_t tool, uint32_t number)
+{
+    ls_send(group->lp, ls_self(group->lp), delay > 0 ? delay : 0, type, &(tool_event){tool, number},
+            sizeof(tool_event));
+}
+
+static double *clocks_of(const group *group, uint32_t index)
+{
+    return &group->state->clocks[(size_t)index * group->config->calendar_count];
+}
+
+static void change(const group *group, uint32_t index, activity activity, int failures)
+{
+    group_state *state = group->state;
+    tool *tool = &state->tools[index];
+    if (tool->activity == IDLE && activity != IDLE) {
+        *(tool->older != ANY_TOOL ? &state->tools[tool->older].newer : &state->longest_idle) =
+            tool->newer;
+        *(tool->newer != ANY_TOOL ? &state->tools[tool->newer].older : &state->latest_idle) =
+            tool->older;
+    } else if (tool->activity != IDLE && activity == IDLE) {
+        tool->older = state->latest_idle;
+        tool->newer = ANY_TOOL;
+        *(tool->older != ANY_TOOL ? &state->tools[tool->older].newer : &state->longest_idle) =
+            (uint16_t)index;
+        state->latest_idle = (uint16_t)index;
+    }
+    state->doing[tool->broken > 0 ? DOWN : tool->activity]--;
+    tool->activity = activity;
+    tool->broken = (int8_t)(tool->broken + failures);
+    state->doing[tool->broken > 0 ? DOWN : tool->activity]++;
+}
+
+/* Breakdowns */
+
+static void await_failure(const group *group, uint32_t index)
+{
+    tool *tool = &group->state->tools[index];
+    const double *clocks = clocks_of(group, index);
+    tool->failure_at = INFINITY;
+    for (uint32_t i = 0; i < group->config->calendar_count; i++) {
+        if (group->config->calendars[i].kind == BREAKDOWNS && clocks[i] < tool->failure_at) {
+            tool->failure_at = clocks[i];
+            tool->failure_calendar = i;
+        }
+    }
+    if (tool->failure_at < INFINITY)
+        tell(group, tool->failure_at - group->now, TOOL_FAILS, index, tool->failures);
+}
+
+/* No clock of failures runs during a repair. */
+static double draw_repair(const group *group, uint32_t index)
+{
+    tool *tool = &group->state->tools[index];
+    const fab_calendar *calendars = group->config->calendars;
+    double *clocks = clocks_of(group, index);
+    double repair = law_draw(group->lp, &calendars[tool->failure_calendar].length);
+    tell(group, tool->failure_at + repair - group->now, TOOL_IS_REPAIRED, index, 0);
+    clocks[tool->failure_calendar] +=
+        law_draw(group->lp, &calendars[tool->failure_calendar].between);
+    for (uint32_t i = 0; i < group->config->calendar_count; i++)
+        clocks[i] += calendars[i].kind == BREAKDOWNS ? repair : 0;
+    tool->failures++;
+    await_failure(group, index);
+    return repair;
+}
+
+/* The repairs that interrupt `work`, which begins after `delay`. */
+static double repairs_during(const group *group, uint32_t index, double delay, double work)
+{
+    const tool *tool = &group->state->tools[index];
+    double resumed = group->now + delay;
+    double repairs = 0;
+    while (tool->failure_at < resumed + repairs + work || tool->failure_at <= resumed + repairs)
+        repairs += draw_repair(group, index);
+    return repairs;
+}
+
+static void take_down(const group *group, uint32_t index, double work)
+{
+    change(group, index, DOWN, 0);
+    tell(group, work + repairs_during(group, index, 0, work), TOOL_IS_FREE, index, 0);
+}
+
+/* If the tool is at work, the repair was drawn when that began, or will be when it ends. */
+static void fail(const group *group, tool_event failure)
+{
+    tool *tool = &group->state->tools[failure.tool];
+    if (failure.number == tool->failures) {
+        tool->failure_at = group->now; /* the two may differ by a rounding */
+        if (tool->activity == IDLE)
+            take_down(group, failure.tool, 0);
+    }
+    change(group, failure.tool, tool->activity, 1);
+}
+
+/* Maintenance */
+
+static bool start_maintenance(const group *group, uint32_t index)
+{
+    double *clocks = clocks_of(group, index);
+    for (uint32_t i = 0; i < group->config->calendar_count; i++) {
+        const fab_calendar *calendar = &group->config->calendars[i];
+        if (calendar->kind == MAINTENANCE_BY_TIME && clocks[i] > 0)
+            clocks[i]--;
+        else if (calendar->kind == MAINTENANCE_BY_PIECES && clocks[i] <= 0)
+            clocks[i] = law_draw(group->lp, &calendar->between);
+        else
+            continue;
+        take_down(group, index, law_draw(group->lp, &calendar->length));
+        return true;
+    }
+    group->state->tools[index].wants_maintenance = false;
+    return false;
+}
+
+static void fall_due(const group *group, tool_event due)
+{
+    tool *tool = &group->state->tools[due.tool];
+    clocks_of(group, due.tool)[due.number]++;
+    tool->wants_maintenance = true;
+    tell(group, law_draw(group->lp, &group->config->calendars[due.number].between),
+         MAINTENANCE_IS_DUE, due.tool, due.number);
+    if (tool->activity == IDLE)
+        start_maintenance(group, due.tool);
+}
+
+void tool_wear(const group *group, uint32_t index, uint32_t pieces)
+{
+    double *clocks = clocks_of(group, index);
+    for (uint32_t i = 0; i < group->config->calendar_count; i++) {
+        if (group->config->calendars[i].kind == MAINTENANCE_BY_PIECES && (clocks[i] -= pieces) <= 0)
+            group->state->tools[index].wants_maintenance = true;
+    }
+}
+
+/* Work */
+
+double tool_start(const group *group, uint32_t index, double setup, double processing)
+{
+    double repairs = 0;
+    change(group, index, setup > 0 ? SETTING_UP : PROCESSING, 0);
+    if (setup > 0) {
+        repairs = repairs_during(group, index, 0, setup);
+        tell(group, setup + repairs, TOOL_IS_SET_UP, index, 0);
+    }
+    repairs += repairs_during(group, index, setup + repairs, processing);
+    tell(group, setup + repairs + processing, TOOL_IS_FREE, index, 0);
+    return repairs;
+}
+
+void tool_rest(const group *group, uint32_t index)
+{
+    tool *tool = &group->state->tools[index];
+    change(group, index, IDLE, 0);
+    if (tool->run_left > 0)
+        tell(group, group->fab->patience, TOOL_LOSES_PATIENCE, index, ++tool->spells);
+}
+
+bool tool_handle(const group *group, uint32_t type, tool_event event)
+{
+    tool *tool = &group->state->tools[event.tool];
+    switch (type) {
+    case TOOL_IS_FREE:
+        if (tool->failure_at > group->now)
+            return !tool->wants_maintenance || !start_maintenance(group, event.tool);
+        take_down(group, event.tool, 0);
+        return false;
+    case TOOL_IS_SET_UP:
+        change(group, event.tool, PROCESSING, 0);
+        return false;
+    case TOOL_FAILS:
+        fail(group, event);
+        return false;
+    case TOOL_IS_REPAIRED:
+        change(group, event.tool, tool->activity, -1);
+        return false;
+    case MAINTENANCE_IS_DUE:
+        fall_due(group, event);
+        return false;
+    default:
+        if (tool->activity != IDLE || tool->spells != event.number)
+            return false;
+        tool->run_left = 0;
+        return true;
+    }
+}
+
+static void *allocate_zeroed(ls_lp *lp, size_t size)
+{
+    void *memory = ls_resize(lp, NULL, size + 1);
+    return memory != NULL ? memset(memory, 0, size) : NULL;
+}
+
+bool tools_init(const group *group)
+{
+    const fab_group *config = group->config;
+    group_state *state = group->state;
+    state->tools = allocate_zeroed(group->lp, config->tools * sizeof(tool));
+    state->clocks =
+        allocate_zeroed(group->lp, (size_t)config->tools * config->calendar_count * sizeof(double));
+    state->batch_wafers = allocate_zeroed(group->lp, config->batch_steps * sizeof(uint64_t));
+    if (state->tools == NULL || state->clocks == NULL || state->batch_wafers == NULL)
+        return false;
+    state->longest_idle = state->latest_idle = ANY_TOOL;
+    state->doing[DOWN] = config->tools;
+    for (uint32_t index = 0; index < config->tools; index++) {
+        state->tools[index].activity = DOWN;
+        change(group, index, IDLE, 0);
+        for (uint32_t i = 0; i < config->calendar_count; i++) {
+            double first = law_draw(group->lp, &config->calendars[i].first);
+            if (config->calendars[i].kind == MAINTENANCE_BY_TIME)
+                tell(group, group->fab->is_staggered ? first * (index + 1) / config->tools : first,
+                     MAINTENANCE_IS_DUE, index, i);
+            else
+                clocks_of(group, index)[i] = first;
+        }
+        await_failure(group, index);
+    }
+    return true;
+}
