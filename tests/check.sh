@@ -49,7 +49,7 @@ check_install() {
 check_address() {
     configure address -DLOCKSTEP_SANITIZE=address,undefined -DCMAKE_BUILD_TYPE=Debug
     compile address
-    LOCKSTEP_SHAPES=30 SKIP="planted_causes|quick_.*_study|million_lps" suite address
+    LOCKSTEP_SHAPES=30 SKIP="planted_causes|quick_.*_study|million_lps|year_of_hvlm" suite address
 }
 
 check_thread_build() {

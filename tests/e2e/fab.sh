@@ -45,6 +45,12 @@ test_a_bad_folder_exits_2_with_the_cause() {
     sed -i '4s/Stepper/Steper/' own/route_logic.txt
     exits 2 lockstep run fab -p data=own/
     has err "own/route_logic.txt:4: column 3 (STNFAM): unknown tool group 'Steper'"
+    sed -i '4s/^long/lnog/' own/route_logic.txt
+    exits 2 lockstep run fab -p data=own
+    has err "own/route_logic.txt:4: column 1 (ROUTE): unknown route 'lnog'"
+    printf 'STNFAM\0\0\0\0STNQTY\n' >own/tool.txt
+    exits 2 lockstep run fab -p data=own
+    has err "own/tool.txt: "
     cp own/tool.txt own/tool.txt.1l
     exits 2 lockstep run fab -p data=own
     has err "keep one"

@@ -55,6 +55,7 @@ static void a_mistake_names_its_file_line_and_column(void **state)
         {{.tool = "STNFAM;STNQTY\nA;1\na;1"},
          "tool.txt:3: column 1 (STNFAM): 'a' is on line 2 already"},
         {{.tool = "STNFAM;STNQTY\nA;1.5"}, "(STNQTY): it must be a whole number"},
+        {{.tool = "STNFAM;STNQTY\nA;1.000"}, "(STNQTY): '1.000' is ambiguous"},
         {{.tool = "STNFAM;STNQTY"}, "unknown tool group 'A'"},
         {{.tool = ""}, "tool.txt:1: there is no header"},
         {{.order = "LOT;PART;PIECES;START\nx;r;4;1/1/30"},

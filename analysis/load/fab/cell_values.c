@@ -54,17 +54,20 @@ static char thousands_mark(const char *text)
     return '\0';
 }
 
+static void reject_as_ambiguous(const fab_table *table, const char *column)
+{
+    cell_reject(table, column,
+                "'%s' is ambiguous: is that a decimal sign, or does it part the thousands? Write "
+                "numbers with "
+                "a decimal point, and nothing between the thousands",
+                cell_text(table, column));
+}
+
 static double read_number(const fab_table *table, const char *column, const char *text,
                           double least, double most)
 {
-    if (may_be_thousands(text, table->has_decimal_commas ? '.' : ',')) {
-        cell_reject(table, column,
-                    "'%s' is ambiguous: is that a decimal sign, or does it part the thousands? "
-                    "Write numbers with "
-                    "a decimal point, and nothing between the thousands",
-                    text);
-        return least;
-    }
+    if (may_be_thousands(text, table->has_decimal_commas ? '.' : ','))
+        reject_as_ambiguous(table, column);
     char plain[64];
     char mark = thousands_mark(text);
     size_t length = 0;
@@ -76,8 +79,8 @@ static double read_number(const fab_table *table, const char *column, const char
     double value = least;
     if (strlen(text) >= sizeof plain ||
         parse_real("", plain, least, most, &value, &(failure){0}) != STATUS_OK)
-        cell_reject(table, column, "it must be a number from %g to %g, not '%.200s'", least, most,
-                    text);
+        cell_reject(table, column, "it must be a number from %.10g to %.10g, not '%.200s'", least,
+                    most, text);
     return value;
 }
 
@@ -92,6 +95,9 @@ double cell_number(const fab_table *table, const char *column, double least, dou
 uint32_t cell_whole(const fab_table *table, const char *column, uint32_t least, uint32_t most,
                     double fallback)
 {
+    if (may_be_thousands(cell_text(table, column), '.') ||
+        may_be_thousands(cell_text(table, column), ','))
+        reject_as_ambiguous(table, column);
     double value = cell_number(table, column, least, most, fallback);
     if (value != floor(value))
         cell_reject(table, column, "it must be a whole number, not '%s'", cell_text(table, column));

@@ -196,8 +196,10 @@ fab_table table_open(fab_folder *folder, const char *name, const fab_column *col
         failure_set(failure, STATUS_BAD_INPUT, "folder '%.300s' has no file %.200s", folder->path,
                     name);
     sheet sheet = {0};
-    if (table.path != NULL && sheet_open(&sheet, table.path, failure) == STATUS_OK &&
-        read_rows(&table, &sheet, columns, is_required, failure) != STATUS_OK)
+    if (table.path != NULL && sheet_open(&sheet, table.path, failure) != STATUS_OK)
+        failure_prefix(failure, "%s", table.path);
+    else if (table.path != NULL &&
+             read_rows(&table, &sheet, columns, is_required, failure) != STATUS_OK)
         failure_prefix(failure, "%s:%zu", table.path, sheet.line);
     sheet_close(&sheet);
     table.row = 0;

@@ -4,7 +4,6 @@
 #include "analysis/load/fab/fab_reader.h"
 
 #define SECONDS_PER_DAY 86400
-#define MOST_RELEASES 1e15
 
 // clang-format off
 static const fab_column order_columns[] = {
@@ -66,14 +65,11 @@ static void read_order(fab_reader *reader, const fab_table *row, double origin)
     if (kind.allowance < 0)
         cell_reject(row, "DUE", "it is before START; are both month/day/year?");
     bool repeats = cell_is_filled(row, "REPEAT");
-    double releases = cell_number(row, "RPT#", 0, MOST_RELEASES, repeats ? MOST_RELEASES : 1);
-    if (releases != floor(releases))
-        cell_reject(row, "RPT#", "it must be a whole number, not '%s'", cell_text(row, "RPT#"));
-    kind.releases = (uint64_t)releases;
+    kind.releases = cell_whole(row, "RPT#", 0, UINT32_MAX, repeats ? UINT32_MAX : 1);
     kind.lots_per_release = cell_whole(row, "LOTSPERRPT", 1, 1000000, 1);
-    if (repeats || releases > 1)
+    if (repeats || kind.releases > 1)
         kind.interval = cell_law(row, (law_columns){"RDIST", "REPEAT", "RUNITS"});
-    if (releases > 1 && law_mean(&kind.interval) == 0)
+    if (kind.releases > 1 && law_mean(&kind.interval) == 0)
         cell_reject(row, "REPEAT", "it must be above 0; LOTSPERRPT releases several lots at once");
     add_kind(reader, row, kind, name);
 }

@@ -221,8 +221,11 @@ static route_source open_route(const fab_table *part)
                     cell_text(part, "ROUTEFILE"));
     source.rows = folder_scratch(part->folder, table->row_count, sizeof *source.rows);
     for (bool is_own = true; table_next(table);) {
-        if (route[0] != '\0' && cell_is_filled(table, "ROUTE"))
+        if (route[0] != '\0' && cell_is_filled(table, "ROUTE")) {
+            cell_refer(table, "ROUTE", part, "ROUTE",
+                       "route"); /* or a misspelt step would vanish */
             is_own = cell_is(table, "ROUTE", route);
+        }
         if (is_own)
             source.rows[source.count++] =
                 (numbered_row){cell_whole(table, "STEP", 0, UINT32_MAX, REQUIRED), table->row};
