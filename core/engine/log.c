@@ -25,16 +25,22 @@ static bool line_before(const log_line *a, const log_line *b)
     return key_before(&a->key, &b->key) || (!key_before(&b->key, &a->key) && a->number < b->number);
 }
 
+/* There must be room for it. */
+static void insert(model_log *log, log_line *line)
+{
+    size_t hole = log->count++;
+    for (; hole > 0 && line_before(line, log->lines[(hole - 1) / 2]); hole = (hole - 1) / 2)
+        log->lines[hole] = log->lines[(hole - 1) / 2];
+    log->lines[hole] = line;
+}
+
 static bool push(model_log *log, log_line *line)
 {
     if (!ARRAY_RESERVE(log->lines, log->capacity, log->count + 1)) {
         free(line);
         return false;
     }
-    size_t hole = log->count++;
-    for (; hole > 0 && line_before(line, log->lines[(hole - 1) / 2]); hole = (hole - 1) / 2)
-        log->lines[hole] = log->lines[(hole - 1) / 2];
-    log->lines[hole] = line;
+    insert(log, line);
     return true;
 }
 
@@ -96,7 +102,7 @@ static void clear_out_withdrawn(model_log *log)
         if (log->lines[i]->is_withdrawn)
             free(log->lines[i]);
         else
-            push(log, log->lines[i]);
+            insert(log, log->lines[i]);
     }
 }
 

@@ -36,7 +36,7 @@ void *folder_keep(fab_folder *folder, size_t count, size_t size)
 const char *folder_keep_text(fab_folder *folder, const char *text)
 {
     char *kept = folder_keep(folder, strlen(text), 1);
-    return kept != NULL ? memcpy(kept, text, strlen(text)) : "";
+    return kept != NULL ? memcpy(kept, text, strlen(text) + 1) : "";
 }
 
 /* Finding the file */
