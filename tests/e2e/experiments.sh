@@ -108,7 +108,7 @@ test_recorded_cells_get_a_breakdown_and_names_stay_text() {
 
 test_a_brief_run_has_all_but_the_statistics() {
     exits 0 lockstep run "${SMALL[@]}" --brief --json
-    same "$(jq -c keys out)" "$(lockstep run "${SMALL[@]}" --json | jq -c 'del(.statistics) | keys')"
+    same "$(jq -c keys out)" "$(lockstep run "${SMALL[@]}" --json | jq -c 'del(.statistics, .bottlenecks) | keys')"
     exits 0 lockstep run "${SMALL[@]}" --brief
     if grep Statistics out; then die "it is not brief"; fi
     exits 2 lockstep run "${SMALL[@]}" --brief --csv
