@@ -18,10 +18,12 @@ target_link_libraries(lockstep_analysis PUBLIC lockstep_backends PkgConfig::JANS
 # The program holds the engine, and goes by the library's name. A plugin that links the library then
 # calls the program's copy, and the process has only one provider of tracepoints.
 file(GLOB sources CONFIGURE_DEPENDS cli/*.c)
-add_executable(lockstep ${sources})
+add_library(lockstep_commands OBJECT ${sources})
+target_link_libraries(lockstep_commands PUBLIC lockstep_analysis)
+lockstep_warnings(lockstep_commands)
+add_executable(lockstep)
 add_executable(Lockstep::program ALIAS lockstep)
 lockstep_link_engine(lockstep)
-target_link_libraries(lockstep PRIVATE lockstep_analysis)
+target_link_libraries(lockstep PRIVATE lockstep_commands)
 target_link_options(lockstep PRIVATE LINKER:--export-dynamic LINKER:-soname,liblockstep.so.${LOCKSTEP_SOVERSION})
 set_target_properties(lockstep PROPERTIES EXPORT_NAME program)
-lockstep_warnings(lockstep)

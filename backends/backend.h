@@ -14,6 +14,8 @@
 typedef struct process_group {
     /* Whether a launcher started this process as one of a group. */
     bool (*is_member)(void);
+    /* Its rank if so, which needs no joining. */
+    uint32_t (*given_rank)(void);
     /* Runs `count` copies of the command as a group, and waits. An interrupt reaches them as
      * LAUNCHER_INTERRUPT. The exit status is as a shell gives it. */
     status (*launch)(char *const *command, uint32_t count, const monitor *monitor, int *exit_status,
@@ -22,6 +24,8 @@ typedef struct process_group {
     status (*join)(layout *layout, failure *failure);
     /* Gives every process the first one's bytes. */
     void (*share)(void *data, size_t size);
+    /* Whether all processes have the same value. */
+    bool (*is_common)(uint64_t value);
     /* If any process failed, gives all of them the failure that is earliest `at`, which may be
      * NULL. */
     status (*agree)(status mine, const event_key *at, failure *failure);
@@ -30,7 +34,10 @@ typedef struct process_group {
     /* Moves every process's log lines from before `gst` to the first one's log. `log` may be NULL.
      */
     void (*gather_log)(model_log *log, moment gst);
-    /* Leaves the group for good. It also happens when the process exits with status 0. */
+    /* Says whether model code may be running, and so the others rely on this process to go on. */
+    void (*engage)(bool is_engaged);
+    /* Leaves the group for good. It also happens when a process that is not engaged exits with
+     * status 0. */
     void (*leave)(void);
 } process_group;
 

@@ -6,6 +6,7 @@
 
 #include "backends/options.h"
 #include "backends/run.h"
+#include "core/base/number.h"
 #include "core/engine/lp_directory.h"
 
 struct ls_simulation {
@@ -69,7 +70,9 @@ static status set(ls_simulation *simulation, const char *name, const char *value
 ls_status ls_simulation_set(ls_simulation *simulation, const char *option, const char *value)
 {
     simulation->error = (failure){STATUS_OK, ""};
+    locale_t callers = use_plain_numbers();
     status status = set(simulation, option, value, &simulation->error);
+    uselocale(callers);
     if (simulation->refusal.status == STATUS_OK)
         simulation->refusal = simulation->error;
     return (ls_status)status;
@@ -114,8 +117,10 @@ ls_status ls_simulation_run(ls_simulation *simulation)
 {
     forget_results(simulation);
     simulation->error = simulation->refusal;
+    locale_t callers = use_plain_numbers();
     status status = simulation->refusal.status != STATUS_OK ? simulation->refusal.status
                                                             : run_in_turn(simulation);
+    uselocale(callers);
     simulation->has_results = status == STATUS_OK;
     simulation->monitor.interrupt = false;
     return (ls_status)status;

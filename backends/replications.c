@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "core/base/machine.h"
+#include "core/base/number.h"
 
 typedef struct relay {
     const run *first;
@@ -63,6 +64,7 @@ static void hand_in(relay *relay, uint32_t index, const run *run, const failure 
 static void *take_runs(void *argument)
 {
     relay *relay = argument;
+    use_plain_numbers();
     for (uint32_t index; !relay->stopped && (index = relay->taken++) < relay->count;) {
         run run = *relay->first; /* shares the network and the mapping, which are constant */
         failure failure = {STATUS_OK, ""};

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "backends/fingerprint.h"
 #include "backends/lay_out.h"
 #include "core/base/machine.h"
 #include "core/engine/describe.h"
@@ -23,6 +24,12 @@ static status agree(const run *run, const simulation *simulation, status mine, f
     bool has_key = simulation != NULL && simulation->failure.status != STATUS_OK;
     return group != NULL ? group->agree(mine, has_key ? &simulation->failed_at : NULL, failure)
                          : mine;
+}
+
+static void engage(const run *run, bool is_engaged)
+{
+    if (joined_group(run) != NULL)
+        joined_group(run)->engage(is_engaged);
 }
 
 bool run_needs_launch(const run *run)
@@ -93,7 +100,7 @@ static status build_and_lay_out(run *run, failure *failure)
     uint64_t began = clock_wall();
     TRY(pool_check((const pool_strategy *)settings->pool, failure));
     TRY(network_build(&run->network, settings->model, settings->assignments,
-                      settings->assignment_count, failure));
+                      settings->assignment_count, run->layout.processes, failure));
     TRY(lay_out(run, failure));
     run->setup_ns = clock_wall() - began;
     return STATUS_OK;
@@ -121,9 +128,15 @@ status run_prepare(run *run, const settings *settings, failure *failure)
     layout->cpus = (uint32_t)CPU_COUNT(&layout->cpu_set);
     status status = fill_defaults(&run->settings, failure);
     TRY(count_workers(run, failure));
+    engage(run, true);
     if (status == STATUS_OK)
         status = build_and_lay_out(run, failure);
+    engage(run, false);
     TRY(agree(run, NULL, status, failure));
+    if (joined_group(run) != NULL && !joined_group(run)->is_common(run_fingerprint(run)))
+        return reject(failure, "the processes did not build the same run. Each host needs the same "
+                               "Lockstep, options and files, "
+                               "and the model's build must give the same network every time");
     calibrate(run);
     return STATUS_OK;
 }
@@ -163,6 +176,7 @@ status run_execute(run *run, monitor *monitor, failure *failure)
         return give_up(failure, "the %s backend needs its processes launched first",
                        run->settings.backend->name);
     simulation *simulation = NULL;
+    engage(run, true);
     status status = set_up(run, &simulation, monitor, failure);
     status = agree(run, simulation, status, failure);
     if (status == STATUS_OK)
@@ -172,6 +186,7 @@ status run_execute(run *run, monitor *monitor, failure *failure)
     if (run->settings.log_sink != NULL && simulation != NULL)
         log_release(&simulation->log, &run->network, MOMENT_NEVER);
     simulation_destroy(simulation);
+    engage(run, false);
     return status;
 }
 

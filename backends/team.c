@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/base/machine.h"
+#include "core/base/number.h"
 
 /* Less than the usual 8 MiB, because --threshold can ask for thousands of threads. */
 #define STACK_BYTES ((size_t)1 << 20)
@@ -24,12 +25,15 @@ static void *serve(void *argument)
 {
     const member *member = argument;
     team *team = member->team;
+    use_plain_numbers();
+    simulation_greet(member->worker->simulation, member->worker);
     worker_begin(member->worker);
     pthread_rwlock_rdlock(&team->gate);
     pthread_rwlock_unlock(&team->gate);
     if (team->complete)
         team->job.task(member->worker, team->job.shared);
     worker_end(member->worker);
+    simulation_greet(member->worker->simulation, NULL);
     return NULL;
 }
 

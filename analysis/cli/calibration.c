@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "core/base/files.h"
+#include "core/base/output_file.h"
 #include "core/engine/grain.h"
 
 /* Wide enough for a processor's changes of frequency, but not for another processor. */
@@ -46,11 +47,11 @@ static uint64_t load(const char *path)
 /* A cache that cannot be written costs nothing but the sharing, which `compare` checks. */
 static void store(const char *path, uint64_t calibration)
 {
-    FILE *file = fopen(path, "we");
-    if (file == NULL)
+    output_file file;
+    if (output_file_open(&file, path, "", &(failure){0}) != STATUS_OK)
         return;
-    fprintf(file, "%" PRIu64 "\n", calibration);
-    fclose(file);
+    fprintf(file.stream, "%" PRIu64 "\n", calibration);
+    output_file_finish(&file, STATUS_OK, &(failure){0});
 }
 
 uint64_t shared_calibration(void)

@@ -1,11 +1,14 @@
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "analysis/cli/commands.h"
+#include "analysis/cli/crash.h"
 #include "analysis/report/table.h"
+#include "core/base/number.h"
 
 static const choice *const commands[] = {
     &run_command.choice,     &record_command.choice, &analyze_command.choice,
@@ -95,9 +98,29 @@ static int dispatch(char **words, failure *failure)
                             failure);
 }
 
+/* Otherwise the next file to be opened would take the stream's place, and get what is printed. */
+static void plug_closed_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++) {
+        if (fcntl(stream, F_GETFD) < 0)
+            (void)open("/dev/null", O_RDONLY);
+    }
+}
+
+/* A write past `ulimit -f` then fails like any other. Unlike SIG_IGN, children do not inherit it.
+ */
+static void pass_over(int signal)
+{
+    (void)signal;
+}
+
 int main(int count, char **words)
 {
     failure failure = {STATUS_OK, ""};
+    plug_closed_streams();
+    use_plain_numbers(); /* a plugin may set a locale */
+    signal(SIGXFSZ, pass_over);
+    crash_catch();
     setvbuf(stderr, NULL, _IOLBF, 0);
     int exit_status = dispatch(count > 0 ? words + 1 : words, &failure);
     if ((fflush(stdout) != 0 || ferror(stdout)) && failure.status == STATUS_OK)

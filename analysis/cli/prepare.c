@@ -4,6 +4,7 @@
 
 #include "analysis/cli/calibration.h"
 #include "analysis/cli/commands.h"
+#include "analysis/cli/crash.h"
 #include "analysis/cli/log_output.h"
 
 status prepare_from(const arguments *arguments, prepared *prepared, failure *failure)
@@ -11,6 +12,7 @@ status prepare_from(const arguments *arguments, prepared *prepared, failure *fai
     *prepared = (struct prepared){0};
     settings settings = arguments->settings;
     settings.calibrate = shared_calibration;
+    settings.greet = crash_note_worker;
     if (arguments->json && arguments->statistics_csv)
         return reject(failure, "choose one of --json and --csv");
     if (arguments->is_brief && arguments->statistics_csv)
@@ -19,8 +21,13 @@ status prepare_from(const arguments *arguments, prepared *prepared, failure *fai
     if (arguments->replications > 0)
         settings.backend = choice_find(backends, "backend", "sequential", failure);
     TRY(log_output_connect(arguments, &settings, failure));
-    TRY(model_source_open(&prepared->source, arguments->operands.words[0], &settings, failure));
-    return run_prepare(&prepared->run, &settings, failure);
+    crash_note_building(arguments->operands.words[0]);
+    status status =
+        model_source_open(&prepared->source, arguments->operands.words[0], &settings, failure);
+    if (status == STATUS_OK)
+        status = run_prepare(&prepared->run, &settings, failure);
+    crash_note_building(NULL);
+    return status;
 }
 
 void prepared_free(prepared *prepared)

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "core/base/number.h"
 #include "core/base/words.h"
 #include "probes/clock.h"
 
@@ -27,6 +28,7 @@ static bool finished_within(progress *progress, uint64_t nanoseconds)
 static void *follow(void *argument)
 {
     progress *progress = argument;
+    use_plain_numbers();
     uint64_t began = clock_wall();
     if (finished_within(progress, 1000000000))
         return NULL;

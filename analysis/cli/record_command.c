@@ -1,4 +1,6 @@
 #include <inttypes.h>
+#include <limits.h>
+#include <unistd.h>
 
 #include "analysis/cli/commands.h"
 #include "analysis/cli/prepare.h"
@@ -58,21 +60,40 @@ static status check_wishes(const arguments *arguments, failure *failure)
     return arguments->counters != NULL ? check_counters(arguments->counters, failure) : STATUS_OK;
 }
 
+/* The group whose launcher started this process, or NULL. */
+static const process_group *own_group(void)
+{
+    for (const choice *const *row = backends; *row != NULL; row++) {
+        const process_group *group = ((const backend *)*row)->processes;
+        if (group != NULL && group->is_member())
+            return group;
+    }
+    return NULL;
+}
+
+/* Under a launcher each rank records itself, into a folder of its own. */
 static int record_words(const arguments *arguments, char *const *words, uint32_t processes,
                         failure *failure)
 {
-    recording recording = {.folder = arguments->output,
-                           .command = words,
-                           .level = level_of(arguments),
-                           .time_range = arguments->time_range,
-                           .counters = arguments->counters,
-                           .watches_pool = arguments->watches_pool,
-                           .processes = processes,
-                           .interrupt = &signals_catch()->interrupt};
+    const process_group *group = own_group();
+    uint32_t rank = group != NULL ? group->given_rank() : 0;
+    char folder[PATH_MAX + 32];
+    snprintf(folder, sizeof folder, "%.*s/rank-%u", PATH_MAX, arguments->output, rank);
+    recording recording = {
+        .folder = group != NULL && arguments->output[0] != '\0' ? folder : arguments->output,
+        .command = words,
+        .level = level_of(arguments),
+        .time_range = arguments->time_range,
+        .counters = arguments->counters,
+        .watches_pool = arguments->watches_pool,
+        .processes = processes,
+        .interrupt = &signals_catch()->interrupt};
     TRY(record(&recording, failure));
     if (recording.lost_events > 0)
         warn("LTTng lost %" PRIu64 " events, so the trace is incomplete", recording.lost_events);
-    if (recording.exit_status == 0 && !arguments->json && !arguments->statistics_csv &&
+    if (recording.exit_status > 128 && signals_exit_status(0) == 0)
+        warn("the run %s. Its trace is incomplete", child_describe_end(recording.exit_status).text);
+    if (recording.exit_status == 0 && rank == 0 && !arguments->json && !arguments->statistics_csv &&
         arguments->program == NULL) {
         fputs("\nRecorded in ", stdout);
         print_plain(arguments->output, stdout);
@@ -81,19 +102,20 @@ static int record_words(const arguments *arguments, char *const *words, uint32_t
     return recording.exit_status != 0 ? signals_exit_status(recording.exit_status) : 0;
 }
 
-/* The run is prepared here first, so that bad input is refused before anything is created. */
+/* The run is prepared here first, so that bad input is refused before anything is created. But
+ * only one process of a rank can join its group, and that must be the one that runs. */
 static int record_model(const arguments *arguments, failure *failure)
 {
     const process_group *group = settings_backend(&arguments->settings)->processes;
-    if (group != NULL && group->is_member())
-        return reject(failure, "record the launcher instead: lockstep record -o DIR -- mpirun ... "
-                               "lockstep run ...");
-    prepared prepared;
+    bool is_rank = group != NULL && group->is_member();
+    prepared prepared = {0};
     rerun rerun = {0};
-    int exit_status = (int)prepare_from(arguments, &prepared, failure);
+    int exit_status = is_rank ? 0 : (int)prepare_from(arguments, &prepared, failure);
     if (exit_status == 0)
         exit_status = (int)rerun_make(&rerun, arguments, &prepared.run, failure);
-    uint32_t processes = group != NULL ? prepared.run.layout.workers : 1;
+    uint32_t processes = is_rank         ? (uint32_t)sysconf(_SC_NPROCESSORS_ONLN)
+                         : group != NULL ? prepared.run.layout.workers
+                                         : 1;
     prepared_free(&prepared);
     if (exit_status == 0)
         exit_status = record_words(arguments, rerun.command, processes, failure);

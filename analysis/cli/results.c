@@ -82,6 +82,11 @@ status results_text(const results *results, bool all_statistics, FILE *out, fail
     run_config_record config = config_record(&run->settings, &run->layout, &run->network);
     run_end_record end = closing_record(&run->outcome);
     text_run_heading(&config, &end, true, out);
+    if (run->outcome.stop == STOP_INTERRUPTED && results->replications == NULL)
+        fprintf(out,
+                "Every LP has reached time %s of %s; one that ran ahead is counted up to its own "
+                "time.\n",
+                words_number(run->outcome.time).text, words_number(run->settings.end).text);
     if (results->replications == NULL)
         tuning_text(run, out);
     else
@@ -132,6 +137,7 @@ status results_json(const results *results, FILE *out, failure *failure)
     run_end_record end = closing_record(&run->outcome);
     json_stream stream = json_stream_start(out);
     json_stream_merge(&stream, json_run(&config, &end, true));
+    json_stream_put(&stream, "reached_time", json_figure(run->outcome.time));
     if (results->replications == NULL)
         tuning_json(run, &stream);
     else

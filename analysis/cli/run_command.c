@@ -1,9 +1,13 @@
+#include <string.h>
+
 #include "analysis/cli/commands.h"
+#include "analysis/cli/crash.h"
 #include "analysis/cli/prepare.h"
 #include "analysis/cli/progress.h"
 #include "analysis/cli/results.h"
 #include "analysis/cli/signals.h"
 #include "analysis/sweep/rerun.h"
+#include "core/base/child.h"
 
 /* The launched processes do the run, and the first of them prints. */
 static int launch(const arguments *arguments, run *run, failure *failure)
@@ -12,14 +16,19 @@ static int launch(const arguments *arguments, run *run, failure *failure)
     rerun rerun = {0};
     int exit_status = 0;
     status status = rerun_make(&rerun, arguments, run, failure);
+    const char *tasks = getenv("SLURM_STEP_NUM_TASKS");
+    if (tasks != NULL && strcmp(tasks, "1") != 0)
+        warn("srun did not connect its tasks, so each does a whole run of its own; give it "
+             "--mpi=pmix");
     network_free(&run->network);
     progress_pass_on();
     if (status == STATUS_OK)
         status = group->launch(rerun.command, run->layout.workers, signals_catch(), &exit_status,
                                failure);
     rerun_free(&rerun);
-    if (status == STATUS_OK && exit_status > STATUS_BAD_INPUT && signals_exit_status(0) == 0)
-        status = give_up(failure, "a process of the run ended with status %d", exit_status);
+    if (status == STATUS_OK && exit_status > STATUS_BAD_INPUT && signals_exit_status(0) == 0 &&
+        !crash_was_reported(exit_status))
+        status = give_up(failure, "a process of the run %s", child_describe_end(exit_status).text);
     return status != STATUS_OK ? (int)status : signals_exit_status(exit_status);
 }
 
@@ -49,6 +58,8 @@ static status print(const arguments *arguments, const run *run, const replicatio
     if (!arguments->statistics_csv)
         return results_text(&results, arguments->all_statistics, stdout, failure);
     results_csv(&results, stdout);
+    if (run->outcome.stop == STOP_INTERRUPTED)
+        warn("interrupted; the statistics cover only a part of the run");
     return STATUS_OK;
 }
 

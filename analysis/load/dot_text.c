@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "analysis/load/attributes.h"
+#include "analysis/load/dot_size.h"
 #include "core/base/text_file.h"
 
 typedef struct scanner {
@@ -12,7 +13,7 @@ typedef struct scanner {
     size_t line;
     char *word; /* the last token, if it could be an attribute's name */
     size_t word_length;
-    size_t depth;
+    dot_size size;
     bool closed; /* the graph's last brace has been seen */
 } scanner;
 
@@ -109,9 +110,7 @@ static status take_token(scanner *scanner, failure *failure)
         return reject(failure, "there is a curly quote; use a straight one (\")");
     if (*at == '=')
         TRY(take_attribute_name(scanner, failure));
-    scanner->depth += *at == '{';
-    if (*at == '}' && scanner->depth > 0)
-        scanner->closed = --scanner->depth == 0;
+    scanner->closed |= *at == '}' && scanner->size.depth == 1;
 
     const char *end = *at == '"'   ? end_of_quoted(at)
                       : *at == '<' ? end_of_html(at)
@@ -121,7 +120,10 @@ static status take_token(scanner *scanner, failure *failure)
     size_t quote = *at == '"' || *at == '<';
     scanner->word = at + quote;
     scanner->word_length = (size_t)(end - at) - 2 * quote;
-    advance_to(scanner, end > at ? end : at + 1);
+    if (end == at)
+        end += starts_with(at, "->") ? 2 : 1;
+    TRY(dot_size_add(&scanner->size, at, (size_t)(end - at), failure));
+    advance_to(scanner, end);
     return STATUS_OK;
 }
 
@@ -133,8 +135,9 @@ static status scan(scanner *scanner, failure *failure)
             break;
         TRY(take_token(scanner, failure));
     }
-    return scanner->depth == 0 ? STATUS_OK
-                               : reject(failure, "the file ends before the graph's closing brace");
+    return scanner->size.depth == 0
+               ? STATUS_OK
+               : reject(failure, "the file ends before the graph's closing brace");
 }
 
 status dot_text_prepare(char *text, failure *failure)

@@ -9,7 +9,7 @@
 #include "analysis/load/overrides.h"
 #include "analysis/load/traffic.h"
 #include "core/engine/builder.h"
-#include "core/engine/random.h"
+#include "core/engine/fold.h"
 
 #define USUAL_END 10000
 
@@ -39,13 +39,6 @@ static void build(ls_builder *builder)
     for (size_t i = 0; i < file->graph.warning_count; i++)
         ls_warn(builder, "%s", file->graph.warnings[i]);
     builder_describe(builder, file->description);
-}
-
-static uint64_t fold_real(uint64_t hash, double value)
-{
-    uint64_t bits = 0;
-    memcpy(&bits, &value, sizeof bits);
-    return scramble(hash + bits + 1);
 }
 
 static uint64_t fold_law(uint64_t hash, const law *law)

@@ -41,21 +41,22 @@ static status take_event(void *subject, const trace_event *event, failure *failu
     return ledger_open(&ledgers->runs[ledgers->count++], event, failure);
 }
 
-static status close_ledgers(ledgers *ledgers, const trace_losses *losses, trace_analysis *trace,
-                            failure *failure)
+static status close_ledgers(ledgers *ledgers, trace_analysis *trace, failure *failure)
 {
+    if (ledgers->count == 0 && trace->notes.unreadable > 0)
+        return reject(failure, "%s", trace->notes.first_flaw.message);
     if (ledgers->count == 0 && ledgers->orphans > 0)
         return reject(failure, "no run's configuration is in it; enable 'lockstep:*', and start "
                                "recording before the run");
     if (ledgers->count == 0)
-        return reject(failure, "it holds no Lockstep events");
+        return reject(failure, "it holds no Lockstep events; perhaps it is another program's");
     trace->runs = calloc(ledgers->count, sizeof *trace->runs);
     if (trace->runs == NULL)
         return out_of_memory(failure);
     trace->orphans = ledgers->orphans;
     for (size_t i = 0; i < ledgers->count; i++) {
         trace->run_count++;
-        TRY(ledger_close(&ledgers->runs[i], losses, &trace->runs[i], failure));
+        TRY(ledger_close(&ledgers->runs[i], &trace->notes, &trace->runs[i], failure));
     }
     return STATUS_OK;
 }
@@ -64,10 +65,9 @@ status analyse_trace(const char *path, trace_analysis *trace, failure *failure)
 {
     *trace = (trace_analysis){0};
     ledgers ledgers = {0};
-    trace_losses losses;
-    status status = trace_read(path, take_event, &ledgers, &losses, failure);
+    status status = trace_read(path, take_event, &ledgers, &trace->notes, failure);
     if (status == STATUS_OK)
-        status = close_ledgers(&ledgers, &losses, trace, failure);
+        status = close_ledgers(&ledgers, trace, failure);
     for (size_t i = 0; i < ledgers.count; i++)
         ledger_free(&ledgers.runs[i]);
     free(ledgers.runs);

@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "analysis/metrics/histogram.h"
+#include "analysis/read/trace_reader.h"
 #include "core/base/failure.h"
 #include "core/base/memory.h"
 #include "probes/counters.h"
@@ -150,7 +151,9 @@ typedef struct analysis {
 
     bool complete;
     uint64_t lost_events; /* trace events; a lower bound unless the run is closed */
-    uint64_t stalls;      /* times a thread was blocked by the tracer */
+    uint32_t hosts;       /* these two are the whole trace's */
+    double clock_offset;
+    uint64_t stalls; /* times a thread was blocked by the tracer */
 
     double costs[COST_COUNT]; /* they sum to workers times wall */
     worker_load *workers;
@@ -180,6 +183,7 @@ typedef struct trace_analysis {
     analysis *runs;
     size_t run_count;
     uint64_t orphans; /* events of runs whose configuration is not in the trace */
+    trace_notes notes;
 } trace_analysis;
 
 /* Fails unless there is at least one run. `trace` must be freed either way. */

@@ -1,5 +1,6 @@
 /* From a run's sums to its figures. docs/analysis.md gives the definitions. */
 #include <math.h>
+#include <string.h>
 
 #include "analysis/metrics/findings.h"
 #include "analysis/metrics/ledger.h"
@@ -24,15 +25,40 @@ static void stand_in_for_totals(const ledger *ledger, analysis *result)
         result->end.events += ledger->workers[worker].events;
 }
 
+/* CTF has no checksum, so damage within an event shows only in sums that do not add up. A run that
+ * was stopped early settles some events after its last step. */
+static bool adds_up(const ledger *ledger, const analysis *result)
+{
+    uint64_t by_step = 0;
+    uint64_t by_lp = 0;
+    bool fits = true;
+    for (uint32_t worker = 0; worker < result->config.workers; worker++) {
+        double time = 0;
+        for (phase phase = 0; phase < PHASE_COUNT; phase++)
+            time += seconds(ledger->workers[worker].phase_ns[phase]);
+        fits &= time <=
+                (result->config.processor_time ? result->config.workers : 1) * 1.05 * result->wall +
+                    0.001;
+        by_step += ledger->workers[worker].events;
+    }
+    for (uint32_t lp = 0; lp < result->config.lps; lp++)
+        by_lp += result->lps[lp].events;
+    const char *reason = result->end.stop_reason;
+    if (strcmp(reason, "failed") == 0)
+        return true; /* and its processes' totals are not combined */
+    return fits && by_lp == result->end.events &&
+           (by_step == by_lp || strcmp(reason, "interrupted") == 0);
+}
+
 /* The run's own totals are exact. The tracer's count covers the whole trace and misses a lost file,
  * so it serves only when they are missing. */
-static void check_totals(const ledger *ledger, const trace_losses *losses, analysis *result)
+static void check_totals(const ledger *ledger, const trace_notes *notes, analysis *result)
 {
     bool all_closed = ledger->closed_processes == result->config.processes;
-    result->complete = all_closed && ledger->seen == ledger->promised;
+    result->complete = all_closed && ledger->seen == ledger->promised && adds_up(ledger, result);
     result->lost_events = ledger->promised > ledger->seen ? ledger->promised - ledger->seen : 0;
-    if (!all_closed && losses->events + losses->packets > result->lost_events)
-        result->lost_events = losses->events + losses->packets;
+    if (!all_closed && notes->lost_events + notes->lost_packets > result->lost_events)
+        result->lost_events = notes->lost_events + notes->lost_packets;
 }
 
 static void book_worker(const worker_sums *sums, const analysis *result, worker_load *worker)
@@ -178,8 +204,7 @@ static void check_counters(const ledger *ledger, analysis *result)
     result->has_usage = ledger->usage_count == result->config.threads;
 }
 
-status ledger_close(ledger *ledger, const trace_losses *losses, analysis *analysis,
-                    failure *failure)
+status ledger_close(ledger *ledger, const trace_notes *notes, analysis *analysis, failure *failure)
 {
     *analysis = ledger->result;
     ledger->result.memory = (arena){0};
@@ -187,7 +212,9 @@ status ledger_close(ledger *ledger, const trace_losses *losses, analysis *analys
         stand_in_for_totals(ledger, analysis);
     ledger_end_step(ledger);
     analysis->wall = seconds(analysis->end.wall_ns);
-    check_totals(ledger, losses, analysis);
+    analysis->hosts = notes->hosts;
+    analysis->clock_offset = (double)notes->clock_offset_ns * NANOSECOND;
+    check_totals(ledger, notes, analysis);
     book_costs(ledger, analysis);
     estimate_busy_time(ledger, analysis);
     ledger_close_protocol(ledger, analysis);

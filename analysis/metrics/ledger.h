@@ -75,6 +75,5 @@ status ledger_add_protocol(ledger *ledger, const trace_event *event, failure *fa
 void ledger_close_protocol(ledger *ledger, analysis *result);
 
 /* Works out the figures, and hands their memory over. */
-status ledger_close(ledger *ledger, const trace_losses *losses, analysis *analysis,
-                    failure *failure);
+status ledger_close(ledger *ledger, const trace_notes *notes, analysis *analysis, failure *failure);
 void ledger_free(ledger *ledger);

@@ -210,7 +210,7 @@ status workload_read(workload *workload, const char *path, const analysis *run,
     if (workload->piece_count == 0)
         return reject(failure, "the trace has no event in its time range");
     finish_pieces(&collector, lone_step_seconds);
-    return network_build(&workload->network, &workload->model, NULL, 0, failure);
+    return network_build(&workload->network, &workload->model, NULL, 0, 1, failure);
 }
 
 static int earliest_first(const void *left, const void *right)

@@ -18,12 +18,12 @@ static int by_name(const FTSENT **a, const FTSENT **b)
 
 static bool add_folder(trace_folders *folders, const FTSENT *metadata)
 {
-    if (!ARRAY_RESERVE(folders->paths, folders->capacity, folders->count + 1))
+    if (!ARRAY_RESERVE(folders->folders, folders->capacity, folders->count + 1))
         return false;
     char *path =
         strndup(metadata->fts_path, (size_t)(metadata->fts_pathlen - metadata->fts_namelen));
     if (path != NULL)
-        folders->paths[folders->count++] = path;
+        folders->folders[folders->count++] = (trace_folder){.path = path};
     return path != NULL;
 }
 
@@ -53,8 +53,8 @@ status trace_folders_find(const char *root, trace_folders *folders, failure *fai
 void trace_folders_free(trace_folders *folders)
 {
     for (size_t i = 0; i < folders->count; i++)
-        free(folders->paths[i]);
-    free(folders->paths);
+        free(folders->folders[i].path);
+    free(folders->folders);
 }
 
 /* CTF 1.8, section 7.1. */
@@ -84,14 +84,32 @@ static bool packets_are_whole(FILE *file, long size)
     return size > 0;
 }
 
-status trace_check_metadata(const char *folder, failure *failure)
+/* The host's name, and the clock's id, which changes when it boots. LTTng puts both near the top.
+ */
+static void read_host(FILE *file, trace_folder *folder)
+{
+    static const char *const marks[] = {"hostname = \"", "\"monotonic\";\n\tuuid = \""};
+    char text[4096];
+    rewind(file);
+    size_t size = fread(text, 1, sizeof text - 1, file);
+    text[size] = '\0';
+    for (size_t i = 0, used = 0; i < COUNT_OF(marks); i++, used = strlen(folder->host)) {
+        const char *mark = memmem(text, size, marks[i], strlen(marks[i]));
+        const char *value = mark != NULL ? mark + strlen(marks[i]) : "";
+        snprintf(folder->host + used, sizeof folder->host - used, "%.*s ",
+                 (int)strcspn(value, "\""), value);
+    }
+}
+
+status trace_folder_inspect(trace_folder *folder, failure *failure)
 {
     char path[PATH_MAX];
-    snprintf(path, sizeof path, "%smetadata", folder);
+    snprintf(path, sizeof path, "%smetadata", folder->path);
     FILE *file = fopen(path, "rbe");
     if (file == NULL)
         return reject(failure, "cannot read %s: %s", path, strerror(errno));
     bool whole = fseek(file, 0, SEEK_END) == 0 && packets_are_whole(file, ftell(file));
+    read_host(file, folder);
     fclose(file);
     if (!whole)
         return reject(failure,

@@ -5,8 +5,13 @@
 
 #include "core/base/failure.h"
 
+typedef struct trace_folder {
+    char *path;
+    char host[160]; /* the same for folders that share a clock; set by trace_folder_inspect */
+} trace_folder;
+
 typedef struct trace_folders {
-    char **paths; /* sorted */
+    trace_folder *folders; /* sorted by path */
     size_t count;
     size_t capacity;
 } trace_folders;
@@ -16,4 +21,4 @@ status trace_folders_find(const char *root, trace_folders *folders, failure *fai
 void trace_folders_free(trace_folders *folders);
 
 /* Rejects metadata that is cut short, on which Babeltrace would hang. */
-status trace_check_metadata(const char *folder, failure *failure);
+status trace_folder_inspect(trace_folder *folder, failure *failure);

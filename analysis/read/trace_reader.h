@@ -1,4 +1,5 @@
-/* Streams Lockstep's events out of the traces under a folder, in time order. */
+/* Streams Lockstep's events out of the traces under a folder, in time order. Those of a step come
+ * before those of the next, even if several hosts recorded them. */
 #pragma once
 
 #include <stdbool.h>
@@ -6,15 +7,19 @@
 #include "analysis/read/trace_event.h"
 #include "core/base/failure.h"
 
-/* What the tracer itself says it dropped. It cannot say from which run. */
-typedef struct trace_losses {
-    uint64_t events;
-    uint64_t packets;
-} trace_losses;
+/* What is known of a trace as a whole, and not of any one run in it. */
+typedef struct trace_notes {
+    uint64_t lost_events; /* as the tracer itself counts them */
+    uint64_t lost_packets;
+    uint32_t hosts;
+    int64_t clock_offset_ns; /* the most that two hosts' clocks differed; it has been corrected */
+    uint32_t unreadable;     /* folders that were left out, */
+    failure first_flaw;      /* and why the first of them was */
+} trace_notes;
 
 typedef status trace_visitor(void *subject, const trace_event *event, failure *failure);
 
-status trace_read(const char *path, trace_visitor *visit, void *subject, trace_losses *losses,
+status trace_read(const char *path, trace_visitor *visit, void *subject, trace_notes *notes,
                   failure *failure);
 
 /* Visits the events of one run, until the visitor sets `*enough`, which may be NULL. */

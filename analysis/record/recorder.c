@@ -1,11 +1,13 @@
 #include "analysis/record/recorder.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include "analysis/read/trace_files.h"
@@ -13,6 +15,11 @@
 #include "analysis/record/doorman.h"
 #include "core/base/files.h"
 #include "core/base/memory.h"
+
+enum {
+    LEAST_ROOM_BYTES = 256 << 10,
+    LONGEST_PATH = 3800 /* LTTng adds folders and files of its own */
+};
 
 static status refuse_existing_trace(const char *folder, failure *failure)
 {
@@ -24,16 +31,45 @@ static status refuse_existing_trace(const char *folder, failure *failure)
     return status;
 }
 
-/* `absolute` has room for PATH_MAX bytes. */
-static status prepare_folder(const char *folder, char *absolute, bool *made, failure *failure)
+/* LTTng says nothing when it cannot write. Only trying tells of a quota too. Returns 0 or the
+ * error. */
+static int find_lack_of_room(const char *folder)
 {
-    *made = access(folder, F_OK) != 0;
-    if (!*made)
-        TRY(refuse_existing_trace(folder, failure));
-    if (!make_folders(folder) || realpath(folder, absolute) == NULL ||
-        access(absolute, W_OK | X_OK) != 0)
+    char path[PATH_MAX + 32];
+    snprintf(path, sizeof path, "%s/.room-XXXXXX", folder);
+    int file = mkostemp(path, O_CLOEXEC);
+    if (file < 0)
+        return errno;
+    unlink(path);
+    int error = posix_fallocate(file, 0, LEAST_ROOM_BYTES);
+    close(file);
+    return error == ENOSPC || error == EDQUOT ? error : 0;
+}
+
+typedef struct destination {
+    char path[PATH_MAX]; /* absolute */
+    bool is_new;
+    int lock; /* or -1 */
+} destination;
+
+static status claim_folder(const char *folder, destination *claimed, failure *failure)
+{
+    bool is_new = access(folder, F_OK) != 0;
+    if (!make_folders(folder) || realpath(folder, claimed->path) == NULL ||
+        (claimed->lock = open(claimed->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC)) < 0)
         return reject(failure, "%s", strerror(errno));
-    return STATUS_OK;
+    if (flock(claimed->lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+        return reject(failure, "another recording is going on in it");
+    claimed->is_new = is_new;
+    if (strlen(claimed->path) > LONGEST_PATH)
+        return reject(failure, "LTTng takes paths of up to %d bytes, and this one has %zu",
+                      LONGEST_PATH, strlen(claimed->path));
+    TRY(refuse_existing_trace(folder, failure));
+    int error = find_lack_of_room(claimed->path);
+    if (error != 0)
+        failure_set(failure, error == ENOSPC || error == EDQUOT ? STATUS_FAILED : STATUS_BAD_INPUT,
+                    "%s", strerror(error));
+    return error != 0 ? failure->status : STATUS_OK;
 }
 
 /* The traced processes find the wishes in their environment. Afterwards none is left there. */
@@ -105,19 +141,28 @@ static status check_not_empty(const recording *recording, failure *failure)
     return STATUS_OK;
 }
 
+static status record_and_check(recording *recording, const char *folder, failure *failure)
+{
+    status status = record_into(recording, folder, failure);
+    int error = find_lack_of_room(folder);
+    if (error == ENOSPC || error == EDQUOT)
+        return give_up(failure, "the trace in '%.300s' may be cut short: %s", recording->folder,
+                       strerror(error));
+    return status == STATUS_OK && recording->exit_status == 0 ? check_not_empty(recording, failure)
+                                                              : status;
+}
+
 status record(recording *recording, failure *failure)
 {
-    char absolute[PATH_MAX];
-    bool made = false;
-    status status = prepare_folder(recording->folder, absolute, &made, failure);
-    if (status != STATUS_OK) {
-        failure_prefix(failure, "cannot record into '%s'", recording->folder);
-        return status;
-    }
-    status = record_into(recording, absolute, failure);
-    if (status == STATUS_OK && recording->exit_status == 0)
-        status = check_not_empty(recording, failure);
-    if (made && (status != STATUS_OK || recording->exit_status != 0))
-        remove_empty_folders(absolute);
+    destination folder = {.lock = -1};
+    status status = claim_folder(recording->folder, &folder, failure);
+    if (status == STATUS_OK)
+        status = record_and_check(recording, folder.path, failure);
+    else
+        failure_prefix(failure, "cannot record into '%.300s'", recording->folder);
+    if (folder.is_new && (status != STATUS_OK || recording->exit_status != 0))
+        remove_empty_folders(folder.path);
+    if (folder.lock >= 0)
+        close(folder.lock);
     return status;
 }

@@ -184,6 +184,8 @@ void json_summary(json_stream *stream, const analysis *analysis, const compariso
     json_stream_put(stream, "complete", json_boolean(analysis->complete));
     json_stream_put(stream, "lost_events", json_count(analysis->lost_events));
     json_stream_put(stream, "tracer_stalls", json_count(analysis->stalls));
+    json_stream_put(stream, "hosts", json_count(analysis->hosts));
+    json_stream_put(stream, "clock_offset_seconds", json_figure(analysis->clock_offset));
     json_stream_put(stream, "clock",
                     json_string(analysis->config.processor_time ? "processor" : "wall"));
     if (against != NULL) {

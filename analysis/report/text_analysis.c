@@ -58,6 +58,11 @@ static void print_caveats(const analysis *analysis, const comparison *against, F
     if (analysis->stalls > 0)
         fprintf(out, "\nThe tracer blocked a thread %s time%s, which slowed the run down.\n",
                 words_count(analysis->stalls).text, plural(analysis->stalls));
+    if (analysis->hosts > 1)
+        fprintf(out,
+                "\nRecorded on %u hosts. Their clocks differed by up to %s, which has been "
+                "corrected.\n",
+                analysis->hosts, words_seconds(analysis->clock_offset).text);
     if (analysis->config.processor_time)
         fprintf(out, "\n%u threads shared %u CPU%s, so times are processor time.\n",
                 analysis->config.threads, analysis->config.cpus, plural(analysis->config.cpus));

@@ -12,13 +12,8 @@
 
 static void find_complaint(captured *captured)
 {
-    int signal = captured->exit_status - 128;
-    if (signal > 0 && signal < NSIG)
-        snprintf(captured->complaint, sizeof captured->complaint, "it was ended by signal %d (%s)",
-                 signal, strsignal(signal));
-    else
-        snprintf(captured->complaint, sizeof captured->complaint,
-                 "it ended with status %d and no result", captured->exit_status);
+    snprintf(captured->complaint, sizeof captured->complaint, "it gave no result, and %s",
+             child_describe_end(captured->exit_status).text);
     char *line = NULL;
     size_t capacity = 0;
     while (getline(&line, &capacity, captured->errors) > 0) {
@@ -46,8 +41,8 @@ static status run_into(captured *captured, char *const *command, FILE *output,
                        const atomic_bool *interrupt, failure *failure)
 {
     pid_t child = 0;
-    TRY(child_start_into(command, (int[]){fileno(output), fileno(captured->errors)}, &child,
-                         failure));
+    TRY(child_start_into(command, CHILD_PLAIN, (int[]){fileno(output), fileno(captured->errors)},
+                         &child, failure));
     captured->exit_status = child_wait_relaying(child, interrupt, SIGTERM);
     rewind(captured->errors);
     if (captured->exit_status == 0)

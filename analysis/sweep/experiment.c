@@ -200,7 +200,7 @@ status experiment_record(experiment *experiment, const json_t *cell, recording w
         status = record(&wishes, failure);
     rerun_free(&rerun);
     if (status == STATUS_OK && wishes.exit_status != 0)
-        return give_up(failure, "the recorded run ended with status %d", wishes.exit_status);
+        return give_up(failure, "the recorded run %s", child_describe_end(wishes.exit_status).text);
     return status == STATUS_OK ? analyse_trace(folder.text, trace, failure) : status;
 }
 

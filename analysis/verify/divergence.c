@@ -26,9 +26,10 @@ static status journal_open(journal *journal, char *const *command, failure *fail
     int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
     pid_t child = 0;
     journal->stream = fdopen(ends[0], "r");
-    status status = journal->stream != NULL
-                        ? child_start_into(command, (int[]){ends[1], nowhere}, &child, failure)
-                        : out_of_memory(failure);
+    status status =
+        journal->stream != NULL
+            ? child_start_into(command, CHILD_PLAIN, (int[]){ends[1], nowhere}, &child, failure)
+            : out_of_memory(failure);
     journal->child = status == STATUS_OK ? child : 0;
     close(ends[1]);
     close(nowhere);

@@ -3,9 +3,9 @@
 #include <limits.h>
 #include <mpi.h>
 #include <stdlib.h>
+#include <time.h>
 
 #include "backends/bsp/group.h"
-#include <time.h>
 
 enum {
     TAGS = 32768, /* the least that MPI allows; the tag tells the sender's CPU */
@@ -44,6 +44,8 @@ exchange *exchange_create(const settings *settings, const layout *layout, size_t
         peer->receive = peer->sends[0] = peer->sends[1] = MPI_REQUEST_NULL;
         for (buffer *outgoing = peer->outgoing; outgoing < peer->outgoing + 2; outgoing++)
             ready = ready && ARRAY_RESERVE(outgoing->bytes, outgoing->capacity, reserved);
+        ready = ready && ARRAY_RESERVE(peer->incoming.bytes, peer->incoming.capacity,
+                                       reserved + SMALL_MESSAGE_BYTES);
     }
     if (ready)
         return exchange;
@@ -88,9 +90,9 @@ static bool start_receiving(exchange *exchange, int rank)
     int words = 0;
     MPI_Get_count(&envelope, MPI_UINT64_T, &words);
     peer->incoming.size = (size_t)words * sizeof(uint64_t);
-    /* The sender is waiting for this message to be taken, so there is no orderly way out. */
     if (!ARRAY_RESERVE(peer->incoming.bytes, peer->incoming.capacity, peer->incoming.size))
-        MPI_Comm_call_errhandler(mpi_ranks, MPI_ERR_NO_MEM);
+        abort_ranks(
+            "out of memory for the mail of one superstep; events may be multiplying without bound");
     MPI_Imrecv(peer->incoming.bytes, words, MPI_UINT64_T, &message, &peer->receive);
     return true;
 }
@@ -129,7 +131,7 @@ void exchange_buffers(exchange *exchange)
         size_t words = outgoing->size / sizeof(uint64_t);
         peer->heard = rank == exchange->self;
         if (words > INT_MAX)
-            MPI_Comm_call_errhandler(mpi_ranks, MPI_ERR_COUNT);
+            abort_ranks("the mail of one superstep for one rank is over the limit of 16 GiB");
         if (rank != exchange->self)
             MPI_Isend(outgoing->bytes, (int)words, MPI_UINT64_T, rank, tag, mpi_ranks,
                       &peer->sends[exchange->turn]);

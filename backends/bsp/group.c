@@ -1,15 +1,37 @@
 #include "backends/bsp/group.h"
 
 #include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 MPI_Comm mpi_ranks = MPI_COMM_NULL;
 
 /* Asks the environment, because starting MPI to find out takes a third of a second. */
+static const char *rank_text(void)
+{
+    static const char *const variables[] = {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"};
+    const char *text = NULL;
+    for (size_t i = 0; text == NULL && i < COUNT_OF(variables); i++)
+        text = getenv(variables[i]);
+    return text;
+}
+
 static bool is_member(void)
 {
-    return getenv("Ompi_ranks_SIZE") != NULL || getenv("PMIX_RANK") != NULL ||
-           getenv("PMI_RANK") != NULL;
+    return rank_text() != NULL;
+}
+
+static uint32_t given_rank(void)
+{
+    const char *text = rank_text();
+    return text != NULL ? (uint32_t)strtoul(text, NULL, 10) : 0;
+}
+
+void abort_ranks(const char *cause)
+{
+    fprintf(stderr, "lockstep: rank %u: %s\n", given_rank(), cause);
+    MPI_Abort(mpi_ranks, STATUS_FAILED);
+    abort();
 }
 
 /* A launcher may have bound each rank to its own core, so a host's CPUs are its ranks' union. */
@@ -35,11 +57,19 @@ static void leave(void)
         MPI_Finalize();
 }
 
-/* A process that exits with an error may be alone in that, and must not wait for the others. */
+static atomic_bool is_in_run;
+
+static void engage(bool is_engaged)
+{
+    is_in_run = is_engaged;
+}
+
+/* A process that exits with an error, or from within a model, may be alone in that, and must not
+ * wait for the others. */
 static void leave_on_exit(int exit_status, void *unused)
 {
     (void)unused;
-    if (exit_status == 0)
+    if (exit_status == 0 && !is_in_run)
         leave();
 }
 
@@ -68,6 +98,13 @@ static status join(layout *layout, failure *failure)
 static void share(void *data, size_t size)
 {
     MPI_Bcast(data, (int)size, MPI_BYTE, 0, mpi_ranks);
+}
+
+static bool is_common(uint64_t value)
+{
+    uint64_t bits[] = {value, ~value};
+    MPI_Allreduce(MPI_IN_PLACE, bits, 2, MPI_UINT64_T, MPI_BOR, mpi_ranks);
+    return (bits[0] & bits[1]) == 0;
 }
 
 /* Whether no process that failed did so at an earlier key. Every process calls it. */
@@ -127,9 +164,9 @@ static void combine(outcome *outcome)
     overlay(outcome->link_watches, outcome->link_watch_count * sizeof *outcome->link_watches);
 }
 
-static void out_of_memory_for_log(void)
+static _Noreturn void out_of_memory_for_log(void)
 {
-    MPI_Comm_call_errhandler(mpi_ranks, MPI_ERR_NO_MEM);
+    abort_ranks("out of memory for the log");
 }
 
 static void receive_log(model_log *log, int rank)
@@ -169,11 +206,14 @@ static void gather_log(model_log *log, moment gst)
 
 const process_group mpi_group = {
     .is_member = is_member,
+    .given_rank = given_rank,
     .launch = launch_ranks,
     .join = join,
     .share = share,
+    .is_common = is_common,
     .agree = agree,
     .combine = combine,
     .gather_log = gather_log,
+    .engage = engage,
     .leave = leave,
 };

@@ -11,6 +11,10 @@ extern const process_group mpi_group;
  */
 extern MPI_Comm mpi_ranks;
 
+/* Ends them all, as an MPI error would. It is for a process that cannot take a message, whose
+ * sender would wait for ever. */
+_Noreturn void abort_ranks(const char *cause);
+
 /* Starts the ranks on this host with mpirun. See process_group.launch. */
 status launch_ranks(char *const *command, uint32_t count, const monitor *monitor, int *exit_status,
                     failure *failure);

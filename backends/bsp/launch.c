@@ -1,11 +1,18 @@
-#include <limits.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "backends/bsp/group.h"
 #include "core/base/child.h"
 #include "core/base/files.h"
+
+enum {
+    POLL_MS = 100
+};
 
 // clang-format off
 static const char *const open_mpi_options[] = {
@@ -23,6 +30,45 @@ static const char *const open_mpi_options[] = {
     "--mca", "mpi_yield_when_idle", "0",                /* --wait decides that */
 };
 // clang-format on
+
+/* Copies until the ranks have ended, or until `interrupt`, which may be NULL. True in that case. */
+static bool copy_output(int from, const atomic_bool *interrupt)
+{
+    char bytes[16384];
+    while (interrupt == NULL || !*interrupt) {
+        if (poll(&(struct pollfd){from, POLLIN, 0}, 1, POLL_MS) <= 0)
+            continue;
+        ssize_t size = TEMP_FAILURE_RETRY(read(from, bytes, sizeof bytes));
+        if (size <= 0)
+            return false;
+        fwrite(bytes, 1, (size_t)size, stdout);
+        fflush(stdout);
+    }
+    return true;
+}
+
+/* The ranks' output passes through this process, because mpirun hides a failure to write it. */
+static status supervise(char *const *command, const monitor *monitor, int *exit_status,
+                        failure *failure)
+{
+    int output[2];
+    if (pipe2(output, O_CLOEXEC) != 0)
+        return give_up(failure, "cannot run mpirun: %s", strerror(errno));
+    pid_t launcher = 0;
+    status status = child_start_into(command, CHILD_OWN_GROUP, (int[]){output[1], STDERR_FILENO},
+                                     &launcher, failure);
+    close(output[1]);
+    if (status == STATUS_OK && copy_output(output[0], &monitor->interrupt)) {
+        kill(launcher, LAUNCHER_INTERRUPT);
+        copy_output(output[0], NULL);
+    }
+    close(output[0]);
+    if (status == STATUS_OK)
+        *exit_status = child_wait(launcher);
+    else
+        failure_prefix(failure, "the bsp backend needs Open MPI (Debian: openmpi-bin)");
+    return status;
+}
 
 static status run_mpirun(char *const *command, uint32_t count, const char *scratch,
                          const monitor *monitor, int *exit_status, failure *failure)
@@ -42,13 +88,8 @@ static status run_mpirun(char *const *command, uint32_t count, const char *scrat
     end = mempcpy(end, own_options, sizeof own_options);
     memcpy(end, command, length * sizeof *command);
 
-    pid_t launcher = 0;
-    status status = child_start((char *const *)words, CHILD_OWN_GROUP, &launcher, failure);
+    status status = supervise((char *const *)words, monitor, exit_status, failure);
     free(words);
-    if (status == STATUS_OK)
-        *exit_status = child_wait_relaying(launcher, &monitor->interrupt, LAUNCHER_INTERRUPT);
-    else
-        failure_prefix(failure, "the bsp backend needs Open MPI (Debian: openmpi-bin)");
     return status;
 }
 

@@ -47,9 +47,7 @@ static report unpack_head(const simulation *simulation, uint64_t number, const c
 
 static void fail_for_memory(simulation *simulation)
 {
-    failure failure;
-    (void)out_of_memory(&failure);
-    simulation_fail(simulation, KEY_BEFORE_ALL, &failure);
+    simulation_run_out_of_memory(simulation, simulation->monitor->gst);
 }
 
 static inline void pack(worker *worker, buffer *buffer, const event *event, const event_body *body,

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -30,8 +31,8 @@ static void become(char *const *command, child_flags flags, const int *streams, 
     execvp(command[0], command);
 }
 
-static status start(char *const *command, child_flags flags, const int *streams, pid_t *child,
-                    failure *failure)
+status child_start_into(char *const *command, child_flags flags, const int streams[2], pid_t *child,
+                        failure *failure)
 {
     int errors[2]; /* closed by a successful exec */
     if (pipe2(errors, O_CLOEXEC) != 0)
@@ -54,12 +55,7 @@ static status start(char *const *command, child_flags flags, const int *streams,
 
 status child_start(char *const *command, child_flags flags, pid_t *child, failure *failure)
 {
-    return start(command, flags, NULL, child, failure);
-}
-
-status child_start_into(char *const *command, const int streams[2], pid_t *child, failure *failure)
-{
-    return start(command, CHILD_PLAIN, streams, child, failure);
+    return child_start_into(command, flags, NULL, child, failure);
 }
 
 int child_wait_relaying(pid_t child, const atomic_bool *interrupt, int signal)
@@ -78,4 +74,18 @@ int child_wait_relaying(pid_t child, const atomic_bool *interrupt, int signal)
 int child_wait(pid_t child)
 {
     return child_wait_relaying(child, NULL, 0);
+}
+
+child_fate child_describe_end(int exit_status)
+{
+    child_fate fate;
+    int signal = exit_status - 128;
+    if (signal > 0 && signal < NSIG)
+        snprintf(fate.text, sizeof fate.text, "was ended by signal %d (%s)%s", signal,
+                 strsignal(signal),
+                 signal == SIGKILL ? ": by a user, a batch system, or the kernel for want of memory"
+                                   : "");
+    else
+        snprintf(fate.text, sizeof fate.text, "ended with status %d", exit_status);
+    return fate;
 }

@@ -17,7 +17,8 @@ typedef enum child_flags {
 status child_start(char *const *command, child_flags flags, pid_t *child, failure *failure);
 
 /* The same, with its standard output and standard error going to the two descriptors. */
-status child_start_into(char *const *command, const int streams[2], pid_t *child, failure *failure);
+status child_start_into(char *const *command, child_flags flags, const int streams[2], pid_t *child,
+                        failure *failure);
 
 /* The exit status, or 128 plus the signal that ended it. */
 int child_wait(pid_t child);
@@ -25,3 +26,10 @@ int child_wait(pid_t child);
 /* The same, but sends the child `signal` whenever a signal handler has run and `*interrupt` is set.
  */
 int child_wait_relaying(pid_t child, const atomic_bool *interrupt, int signal);
+
+typedef struct child_fate {
+    char text[160];
+} child_fate;
+
+/* "was ended by signal 9 (Killed), ..." or "ended with status 3". */
+child_fate child_describe_end(int exit_status);

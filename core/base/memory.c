@@ -1,11 +1,30 @@
 #include "core/base/memory.h"
 
+#include <stdatomic.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 
+#include "core/base/machine.h"
+
 #define HUGE_PAGE ((size_t)2 << 20)
+#define MOST_UNASKED ((int64_t)32 << 20)
+
+bool memory_claim(size_t bytes)
+{
+    /* What may be taken before the kernel is asked again. Memory belongs to the whole process, and
+     * so does this. It is only an estimate, so relaxed. */
+    static _Atomic int64_t allowance = MOST_UNASKED;
+    if (bytes <= MOST_UNASKED && atomic_fetch_sub_explicit(&allowance, (int64_t)bytes,
+                                                           memory_order_relaxed) >= (int64_t)bytes)
+        return true;
+    uint64_t left = machine_memory_left();
+    uint64_t share = left > bytes ? (left - bytes) / 8 : 0; /* other processes may be growing too */
+    atomic_store_explicit(&allowance, share < MOST_UNASKED ? (int64_t)share : MOST_UNASKED,
+                          memory_order_relaxed);
+    return left >= bytes;
+}
 
 void *allocate_lines(size_t count, size_t size)
 {
@@ -15,7 +34,7 @@ void *allocate_lines(size_t count, size_t size)
     size_t alignment = bytes >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE;
     bytes = round_up(bytes > 0 ? bytes : 1, CACHE_LINE);
     void *memory = NULL;
-    if (posix_memalign(&memory, alignment, bytes) != 0)
+    if (!memory_claim(bytes) || posix_memalign(&memory, alignment, bytes) != 0)
         return NULL;
     if (alignment == HUGE_PAGE)
         madvise(memory, bytes, MADV_HUGEPAGE); /* only a hint: without it, more TLB misses */
@@ -25,6 +44,8 @@ void *allocate_lines(size_t count, size_t size)
 bool array_grow(void *items, size_t *capacity, size_t needed, size_t item_size)
 {
     size_t larger = *capacity * 2 > needed ? *capacity * 2 : needed;
+    if (larger > SIZE_MAX / 2 / item_size || !memory_claim((larger - *capacity) * item_size))
+        return false;
     void *array = NULL;
     memcpy(&array, items, sizeof array);
     array = reallocarray(array, larger, item_size);

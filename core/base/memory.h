@@ -21,6 +21,11 @@ static inline size_t round_up(size_t size, size_t unit)
     return (size + unit - 1) / unit * unit;
 }
 
+/* Whether the process can afford `bytes` more. Linux grants memory that it does not have, and kills
+ * a process that then touches it, so whatever can grow without bound asks here first. The helpers
+ * below do. */
+bool memory_claim(size_t bytes);
+
 /* A zeroed array on cache lines of its own, in huge pages if it is large. Released with free. */
 void *allocate_lines(size_t count, size_t size);
 

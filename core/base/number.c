@@ -8,6 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* The C library keeps the one "C" locale, so there is nothing to free. */
+locale_t use_plain_numbers(void)
+{
+    return uselocale(newlocale(LC_ALL_MASK, "C", (locale_t)0));
+}
+
 /* Reads a finite decimal number. Returns what follows it, blanks skipped, or NULL. */
 static const char *read_decimal(const char *text, double *value)
 {

@@ -1,9 +1,14 @@
 /* Numbers as users type them. A rejection names `what`, the text and what is allowed. */
 #pragma once
 
+#include <locale.h>
 #include <stdint.h>
 
 #include "core/base/failure.h"
+
+/* Makes the calling thread read and write numbers with a decimal point, whatever locale the program
+ * has set. Returns what to give uselocale to undo that. */
+locale_t use_plain_numbers(void);
 
 /* A finite number from `least` to `most`; `most` may be infinite. */
 status parse_real(const char *what, const char *text, double least, double most, double *value,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits.h>
+#include <stdbool.h>
 #include <stdio.h>
 
 #include "core/base/failure.h"
@@ -10,7 +11,8 @@ typedef struct output_file {
     FILE *stream;
     const char *given;
     char path[PATH_MAX];
-    char temporary[PATH_MAX + 16]; /* empty for a device or a pipe, which is written directly */
+    char temporary[PATH_MAX + 32]; /* empty for a device or a pipe, which is written directly */
+    bool is_nameless;              /* until it is finished */
 } output_file;
 
 /* It replaces a file only if that is empty or starts with `signature`, and so is an earlier output

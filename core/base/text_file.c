@@ -7,10 +7,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "core/base/memory.h"
 
-#define LARGEST_FILE ((size_t)1 << 30)
+#define LARGEST_FILE ((size_t)256 << 20)
+#define READ_BYTES 65536
 
 typedef struct bytes {
     char *data;
@@ -20,12 +22,14 @@ typedef struct bytes {
 
 static status read_bytes(FILE *file, bytes *bytes, failure *failure)
 {
+    struct stat about;
+    bool is_too_large = fstat(fileno(file), &about) == 0 && (size_t)about.st_size > LARGEST_FILE;
     do {
-        if (bytes->size >= LARGEST_FILE)
-            return reject(failure, "it is larger than the limit of 1 GiB");
-        if (!ARRAY_RESERVE(bytes->data, bytes->capacity, bytes->size + 65536))
+        if (is_too_large || bytes->size > LARGEST_FILE)
+            return reject(failure, "it is larger than the limit of %zu MiB", LARGEST_FILE >> 20);
+        if (!ARRAY_RESERVE(bytes->data, bytes->capacity, bytes->size + READ_BYTES + 1))
             return out_of_memory(failure);
-        bytes->size += fread(bytes->data + bytes->size, 1, bytes->capacity - bytes->size - 1, file);
+        bytes->size += fread(bytes->data + bytes->size, 1, READ_BYTES, file);
         if (ferror(file))
             return reject(failure, "%s", strerror(errno));
     } while (!feof(file));
@@ -122,6 +126,15 @@ static status decode(bytes *bytes, char *text, bool *guessed, failure *failure)
     return STATUS_OK;
 }
 
+/* With no NUL either. */
+static bool is_ascii(const bytes *bytes)
+{
+    unsigned char all = 0;
+    for (size_t i = 0; i < bytes->size; i++)
+        all |= (unsigned char)bytes->data[i];
+    return all < 0x80 && memchr(bytes->data, '\0', bytes->size) == NULL;
+}
+
 status text_file_read(const char *path, char **text, bool *guessed, failure *failure)
 {
     *text = NULL;
@@ -132,6 +145,12 @@ status text_file_read(const char *path, char **text, bool *guessed, failure *fai
     bytes bytes = {0};
     status status = read_bytes(file, &bytes, failure);
     fclose(file);
+    if (status == STATUS_OK && is_ascii(&bytes)) {
+        bytes.data[bytes.size] = '\0';
+        normalise(bytes.data);
+        *text = bytes.data;
+        return STATUS_OK;
+    }
     if (status == STATUS_OK) {
         *text = malloc(3 * bytes.size + 1);
         status = *text != NULL ? decode(&bytes, *text, guessed, failure) : out_of_memory(failure);

@@ -5,11 +5,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/base/machine.h"
+#include "core/base/words.h"
 #include "core/engine/cluster.h"
+#include "core/engine/fold.h"
+#include "core/engine/link_watch.h"
 #include "core/engine/lp_directory.h"
 #include "core/engine/parameters.h"
 #include "core/engine/process.h"
 #include "core/engine/statistic.h"
+
+enum {
+    MOST_LINKS = 2000000000,
+    CHECK_BYTES = 16 << 20
+};
 
 struct ls_builder {
     network *network;
@@ -17,6 +26,9 @@ struct ls_builder {
     size_t warning_capacity;
     size_t group_capacity;
     size_t link_capacity;
+    uint32_t processes;
+    double run_bytes; /* the least that a run will need beside the network, in this process */
+    double next_check;
     failure failure;
 };
 
@@ -28,7 +40,28 @@ static bool failed(const ls_builder *builder)
 static void note_no_memory(ls_builder *builder)
 {
     if (!failed(builder))
-        (void)out_of_memory(&builder->failure);
+        failure_set(&builder->failure, STATUS_FAILED,
+                    "out of memory, with %s LPs and %s links built",
+                    words_count(builder->network->lp_count).text,
+                    words_count(builder->network->link_count).text);
+}
+
+/* Finding out by filling the memory would take long. */
+static void expect_bytes(ls_builder *builder, double bytes)
+{
+    const network *network = builder->network;
+    builder->run_bytes += bytes;
+    if (builder->run_bytes < builder->next_check || failed(builder))
+        return;
+    builder->next_check = builder->run_bytes + CHECK_BYTES;
+    uint64_t left = machine_memory_left();
+    if (builder->run_bytes > (double)left)
+        failure_set(&builder->failure, STATUS_FAILED,
+                    "out of memory: its first %s LPs and %s links alone need at least %s more, and "
+                    "%s is left",
+                    words_count(network->lp_count).text, words_count(network->link_count).text,
+                    words_bytes((uint64_t)fmin(builder->run_bytes, 0x1p63)).text,
+                    words_bytes(left).text);
 }
 
 void ls_reject(ls_builder *builder, const char *format, ...)
@@ -96,6 +129,17 @@ void builder_describe(ls_builder *builder, const char *parameters)
         note_no_memory(builder);
 }
 
+void builder_note_source(ls_builder *builder, const char *text)
+{
+    builder->network->source_hash = fold_text(builder->network->source_hash, text);
+}
+
+void builder_fail(ls_builder *builder, const failure *failure)
+{
+    if (!failed(builder))
+        builder->failure = *failure;
+}
+
 void *ls_allocate_config(ls_builder *builder, size_t size)
 {
     if (failed(builder))
@@ -126,7 +170,7 @@ static void lay_out_state(ls_builder *builder, lp_group *group)
 {
     const ls_lp_type *type = group->type;
     if (type->state_size > (size_t)1 << 40)
-        ls_reject(builder, "the state of type '%s' is too large", type->name);
+        ls_reject(builder, "the state of type '%s' is over the limit of 1 TiB", type->name);
     group->metric_count = count_metrics(builder, type);
     group->handler =
         type->state_size == 0 && group->metric_count > 0 ? handle_without_state : type->event;
@@ -167,12 +211,17 @@ static ls_lp_id add_group(ls_builder *builder, lp_group group)
     network->groups[network->group_count++] = group;
     network->lp_count += group.count;
     network->statistic_count += (size_t)group.count * group.metric_count;
+    expect_bytes(builder,
+                 group.count * ((double)(sizeof(lp_record) + group.bytes) / builder->processes +
+                                (double)(group.metric_count * sizeof(statistic))));
     return group.first;
 }
 
 ls_lp_id ls_add_lp(ls_builder *builder, const ls_lp_type *type, const void *config,
                    const char *name_format, ...)
 {
+    if (failed(builder))
+        return builder->network->lp_count;
     lp_name name;
     va_list arguments;
     va_start(arguments, name_format);
@@ -200,14 +249,16 @@ void ls_link(ls_builder *builder, ls_lp_id from, ls_lp_id to, double lookahead)
 {
     network *network = builder->network;
     check_lookahead(builder, lookahead);
-    if (network->link_count == TIMER_LINK - 1)
-        ls_reject(builder, "a model may have at most %u links", TIMER_LINK - 1);
+    if (network->link_count == MOST_LINKS)
+        ls_reject(builder, "a model may have at most %d links, beside those of ls_link_all",
+                  MOST_LINKS);
     if (failed(builder) || from == to)
         return;
     if (ARRAY_RESERVE(network->links, builder->link_capacity, (size_t)network->link_count + 1))
         network->links[network->link_count++] = (lp_link){from, to, lookahead};
     else
         note_no_memory(builder);
+    expect_bytes(builder, sizeof(link_watch));
 }
 
 void ls_link_all(ls_builder *builder, double lookahead)
@@ -276,10 +327,12 @@ static status build(ls_builder *builder, const char *const *assignments, size_t 
 }
 
 status network_build(network *network, const ls_model *model, const char *const *assignments,
-                     size_t assignment_count, failure *failure)
+                     size_t assignment_count, uint32_t processes, failure *failure)
 {
     *network = (struct network){.model = model, .any_lookahead = INFINITY};
     ls_builder builder = {.network = network,
+                          .processes = processes,
+                          .next_check = CHECK_BYTES,
                           .values = calloc(parameter_count(model) + 1, sizeof(parameter_value))};
     status status = build(&builder, assignments, assignment_count);
     free(builder.values);

@@ -3,6 +3,8 @@
 
 #include <lockstep/model.h>
 
+#include "core/base/failure.h"
+
 const ls_model *builder_model(const ls_builder *builder);
 
 /* Gives the LP that was added last a grain of its own. */
@@ -10,3 +12,9 @@ void builder_set_grain(ls_builder *builder, uint64_t grain_ns);
 
 /* Replaces the description of the parameters, by which runs are told apart. */
 void builder_describe(ls_builder *builder, const char *parameters);
+
+/* Notes the text of a file that the model is made from. */
+void builder_note_source(ls_builder *builder, const char *text);
+
+/* Like ls_reject, but keeps the failure's status. */
+void builder_fail(ls_builder *builder, const failure *failure);

@@ -67,10 +67,16 @@ void cluster_free(cluster *cluster)
     free(cluster->lps);
 }
 
+static void take_up(cluster *cluster, worker *worker)
+{
+    cluster->worker = worker;
+    worker->cluster = cluster;
+}
+
 /* Asynchronous mail goes out by parity 0, and its parcels come back by parity 1. */
 static void begin_turn(cluster *cluster, worker *worker)
 {
-    cluster->worker = worker;
+    take_up(cluster, worker);
     if (cluster->outboxes[0].made < cluster->outboxes[0].owned)
         outbox_reclaim(&cluster->outboxes[0], &cluster->simulation->inboxes[1][cluster->index]);
 }
@@ -106,7 +112,7 @@ static void begin_step(cluster *cluster, worker *worker, uint64_t number)
         begin_turn(cluster, worker);
         return;
     }
-    cluster->worker = worker;
+    take_up(cluster, worker);
     cluster->parity = number % 2;
     outbox_reuse(&cluster->outboxes[cluster->parity]);
 }
@@ -126,7 +132,7 @@ static void update_forecast(const cluster *cluster, uint64_t number, moment queu
 static report end_step(cluster *cluster, uint64_t number, double pace)
 {
     simulation *simulation = cluster->simulation;
-    moment queued = simulation->protocol->earliest(cluster);
+    moment queued = cluster->halted ? MOMENT_NEVER : simulation->protocol->earliest(cluster);
     if (simulation->forecast.boards != NULL)
         update_forecast(cluster, number, queued);
     report report = {moment_min(post_mail(cluster), queued), pace, STOP_NOT_YET};
@@ -222,12 +228,23 @@ void cluster_held_back(const cluster *cluster, uint32_t link)
         .held_back++;
 }
 
-void cluster_finish(cluster *cluster, double time)
+static double closing_time(const cluster *cluster, uint32_t index, double gst)
 {
+    const simulation *simulation = cluster->simulation;
+    return simulation->protocol->reached == NULL
+               ? gst
+               : fmax(gst, fmin(simulation->protocol->reached(cluster, index),
+                                simulation->settings.end));
+}
+
+void cluster_finish(cluster *cluster, double gst)
+{
+    take_up(cluster, cluster->worker);
     cluster->never = -INFINITY;
     for (uint32_t index = 0; index < cluster->lp_count && !cluster->failed; index++) {
         lp_record *lp = &cluster->lps[index];
         const ls_lp_type *type = lp->group->type;
+        double time = closing_time(cluster, index, gst);
         cluster->running = (ls_lp){.record = lp, .now = {time, 0}};
         if (type->finish != NULL)
             type->finish(&cluster->running, lp_own_state(lp));

@@ -4,6 +4,7 @@
 
 #include <lockstep/model.h>
 
+#include "core/engine/census.h"
 #include "core/engine/network.h"
 #include "core/engine/owned.h"
 #include "core/engine/protocol.h"
@@ -60,6 +61,7 @@ typedef struct cluster {
     timer_list *timers;  /* per LP, once one has started a timer */
     owned_block **owned; /* likewise, once one has called ls_resize */
     arena states;
+    census *census; /* while events are discarded after running out of memory */
 
     /* In an asynchronous run. */
     bool is_blocked;   /* it can do nothing until mail or the next step comes */
@@ -103,8 +105,9 @@ report cluster_step(cluster *cluster, worker *worker, const step *step);
 /* In an asynchronous run, backends call this between steps, whenever the cluster can go on. */
 void cluster_resume(cluster *cluster, worker *worker);
 
-/* Closes the statistics at `time`, and runs every LP's finish. */
-void cluster_finish(cluster *cluster, double time);
+/* Runs every LP's finish and closes its statistics: at `gst`, or for an LP that an interrupt found
+ * ahead of that, at its own. */
+void cluster_finish(cluster *cluster, double gst);
 
 event_key cluster_event_key(const cluster *cluster, const event *event);
 event_key cluster_running_key(const cluster *cluster);
@@ -130,6 +133,8 @@ void cluster_held_back(const cluster *cluster, uint32_t link);
 /* Frees the body of an event for one of the cluster's LPs. */
 static inline void cluster_discard(cluster *cluster, const event *event)
 {
+    if (UNLIKELY(cluster->census != NULL))
+        census_add(cluster->census, event);
     pool_release(&cluster->worker->pool, cluster->lps[event->target].id, event->body,
                  event_body_bytes(event->body));
 }

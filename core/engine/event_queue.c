@@ -194,7 +194,7 @@ static void rebuild(event_queue *queue, double now, shape shape)
     queue->near.count = 0;
     for (size_t i = 0; i < count; i++) {
         event moved = events[i];
-        if (!file(queue, &moved)) {
+        if (queue->out_of_memory || !file(queue, &moved)) {
             queue->out_of_memory = true;
             event_heap_push(&queue->near, &moved);
         }

@@ -25,12 +25,17 @@ static bool is_past_failure(const cluster *cluster)
     return !key_before(&key, &cluster->failed_at);
 }
 
-void cluster_fail_at(cluster *cluster, event_key key, const failure *failure)
+static void drop_events_from(cluster *cluster, event_key key)
 {
     if (!cluster->failed || key_before(&key, &cluster->failed_at))
         cluster->failed_at = key;
     cluster->failed = true;
     cluster->countdown = 1;
+}
+
+void cluster_fail_at(cluster *cluster, event_key key, const failure *failure)
+{
+    drop_events_from(cluster, key);
     simulation_fail(cluster->simulation, key, failure);
 }
 
@@ -48,10 +53,9 @@ void cluster_out_of_memory(cluster *cluster)
 {
     if (cluster->halted)
         return;
-    failure failure;
-    failure_set(&failure, STATUS_FAILED, "out of memory at time %g", cluster->running.now.time);
     cluster->halted = true;
-    cluster_fail_at(cluster, KEY_BEFORE_ALL, &failure);
+    drop_events_from(cluster, KEY_BEFORE_ALL);
+    simulation_run_out_of_memory(cluster->simulation, cluster->running.now.time);
 }
 
 void handle_without_state(ls_lp *lp, void *state, const ls_event *event)

@@ -41,6 +41,8 @@ typedef struct lp_link {
 typedef struct network {
     const ls_model *model;
     char *parameters; /* "name=value name=value", every parameter included */
+    uint64_t
+        source_hash; /* of the files that it was read from, if `parameters` does not cover them */
     uint32_t lp_count;
     lp_group *groups;
     size_t group_count;
@@ -58,9 +60,10 @@ typedef struct network {
 /* Whether this release can run a model that was compiled for `api_version`. */
 status model_check(const ls_model *model, uint32_t api_version, failure *failure);
 
-/* `assignments` are the user's NAME=VALUE texts. On failure nothing is left to free. */
+/* `assignments` are the user's NAME=VALUE texts. It fails as soon as this process's share of the
+ * LPs is sure not to fit in memory. On failure nothing is left to free. */
 status network_build(network *network, const ls_model *model, const char *const *assignments,
-                     size_t assignment_count, failure *failure);
+                     size_t assignment_count, uint32_t processes, failure *failure);
 void network_free(network *network);
 
 /* The mean over the LPs, rounded up, given the grain of those that have none of their own. */

@@ -21,7 +21,7 @@ typedef struct outcome {
 
     uint64_t steps;
     stop_reason stop;
-    double time; /* at which the statistics closed */
+    double time; /* at which the statistics closed; after an interrupt, the earliest LP's */
 
     /* In LP order; see lp_group.first_statistic. Those of other processes' LPs are zero until the
      * shares are combined. */

@@ -65,7 +65,9 @@ void *ls_resize(ls_lp *lp, void *memory, size_t size)
     if (cluster->owned == NULL)
         cluster->owned = calloc(cluster->lp_count, sizeof *cluster->owned);
     owned_block **list = cluster->owned != NULL ? &cluster->owned[lp->record->index] : NULL;
-    block = list != NULL && size < SIZE_MAX / 2 ? reallocate(list, block, size) : NULL;
+    block = list != NULL && size < SIZE_MAX / 2 && memory_claim(size)
+                ? reallocate(list, block, size)
+                : NULL;
     if (block == NULL) {
         ls_fail(lp, "out of memory: it asked for %zu bytes", size);
         return NULL;
@@ -73,6 +75,15 @@ void *ls_resize(ls_lp *lp, void *memory, size_t size)
     *block = (owned_block){.size = size};
     owned_hold(list, block);
     return block + 1;
+}
+
+uint64_t owned_bytes(const cluster *cluster, uint32_t index)
+{
+    uint64_t bytes = 0;
+    for (const owned_block *block = cluster->owned != NULL ? cluster->owned[index] : NULL;
+         block != NULL; block = block->next)
+        bytes += sizeof *block + block->size;
+    return bytes;
 }
 
 void owned_free(cluster *cluster)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stddef.h>
+#include <stdint.h>
 
 /* The header of a block. */
 typedef struct owned_block {
@@ -20,4 +21,7 @@ void owned_give_up(owned_block *block);
 void owned_stop_keeping(owned_block *block);
 
 struct cluster;
+/* Of the cluster's LP `index`. */
+uint64_t owned_bytes(const struct cluster *cluster, uint32_t index);
+
 void owned_free(struct cluster *cluster);

@@ -167,6 +167,15 @@ void process_handle(ls_lp *lp, void *state, const ls_event *event)
         take_delivery(lp, process, event);
 }
 
+uint64_t process_mailbox_bytes(const lp_record *record)
+{
+    uint64_t bytes = 0;
+    for (const letter *letter = is_process(record) ? process_of(record)->first : NULL;
+         letter != NULL; letter = letter->next)
+        bytes += sizeof *letter + letter->size;
+    return bytes;
+}
+
 /* Waiting */
 
 static process *waiting_process(ls_lp *lp, const char *function)

@@ -38,3 +38,8 @@ void process_abandon(ls_lp *lp);
 
 struct cluster;
 void processes_free(struct cluster *cluster);
+
+struct lp_record;
+
+/* 0 for an LP that is no process. */
+uint64_t process_mailbox_bytes(const struct lp_record *record);

@@ -31,6 +31,9 @@ typedef struct protocol {
 
     /* The rest is optional. */
 
+    /* For a protocol that lets LPs run ahead of GST for good: a time up to which the cluster's LP
+     * `index` has had its events, and after which it has had none. */
+    double (*reached)(const struct cluster *cluster, uint32_t index);
     /* Rejects a network that it cannot run on so many clusters. */
     status (*check)(const network *network, uint32_t clusters, failure *failure);
     /* Takes another turn without waiting for the next step, and so lets a run be asynchronous. Both

@@ -96,7 +96,9 @@ static bool send_checked(ls_lp *lp, ls_lp_id to, destination destination, double
         refuse_send(lp, to, delay, destination.lookahead, size);
         return false;
     }
-    event_body *body = pool_allocate(&cluster->worker->pool, lp->record->id, sizeof *body + size);
+    event_body *body = cluster->halted ? NULL
+                                       : pool_allocate(&cluster->worker->pool, lp->record->id,
+                                                       sizeof *body + size);
     if (body == NULL) {
         cluster_out_of_memory(cluster);
         process_abandon(lp);

@@ -8,6 +8,8 @@
 #include "core/base/choice.h"
 #include "core/base/memory.h"
 
+struct worker;
+
 enum {
     MOST_SAVE_EVERY = 10000
 };
@@ -35,7 +37,10 @@ typedef struct settings {
     const choice *cancellation;
     double optimism;             /* negative if not set */
     uint64_t (*calibrate)(void); /* NULL to just measure */
-    ls_log_sink *log_sink;       /* NULL for no log */
+    /* Optional. A thread calls it before it runs model code as `worker`, perhaps more than once,
+     * and with NULL when it is done. */
+    void (*greet)(const struct worker *worker);
+    ls_log_sink *log_sink; /* NULL for no log */
     void *log_argument;
     bool log_events;
 } settings;

@@ -5,6 +5,7 @@
 
 #include "core/base/machine.h"
 #include "core/engine/describe.h"
+#include "core/engine/process.h"
 
 static bool allocate_parts(simulation *simulation)
 {
@@ -29,8 +30,58 @@ static bool allocate_parts(simulation *simulation)
     return true;
 }
 
-static status report_failure(const simulation *simulation, failure *failure)
+static void discard_mail(simulation *simulation, inbox *inbox)
 {
+    parcel *next = NULL;
+    for (parcel *parcel = inbox_take(inbox); parcel != NULL; parcel = next) {
+        for (const event *event = parcel->events; event < parcel->events + parcel->count; event++) {
+            if (event->link == NOTE_LINK)
+                continue;
+            census_add(&simulation->census, event);
+            pool_release(&simulation->workers[0].pool, event->sender, event->body,
+                         event_body_bytes(event->body));
+        }
+        next = parcel->next;
+        if (simulation->layout.is_asynchronous)
+            free(parcel);
+    }
+}
+
+void simulation_discard_mail(simulation *simulation)
+{
+    for (uint32_t index = 0; index < simulation->layout.clusters; index++) {
+        discard_mail(simulation, &simulation->inboxes[0][index]);
+        discard_mail(simulation, &simulation->inboxes[1][index]);
+    }
+}
+
+static void discard_events(simulation *simulation)
+{
+    if (simulation->protocol == NULL)
+        return;
+    simulation_discard_mail(simulation);
+    simulation->protocol->close(simulation);
+    simulation->protocol = NULL;
+}
+
+static void explain_lack_of_memory(simulation *simulation)
+{
+    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++)
+        simulation->clusters[index].census = &simulation->census;
+    discard_events(simulation);
+    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
+        const cluster *cluster = &simulation->clusters[index];
+        for (const lp_record *lp = cluster->lps; lp < cluster->lps + cluster->lp_count; lp++)
+            census_add_holder(&simulation->census, lp->id, owned_bytes(cluster, lp->index),
+                              process_mailbox_bytes(lp));
+    }
+    census_explain(&simulation->census, simulation->network, &simulation->failure);
+}
+
+static status report_failure(simulation *simulation, failure *failure)
+{
+    if (simulation->is_out_of_memory)
+        explain_lack_of_memory(simulation);
     if (simulation->failure.status != STATUS_OK)
         *failure = simulation->failure;
     return simulation->failure.status;
@@ -65,10 +116,12 @@ status simulation_create(simulation **made, const network *network, const mappin
     simulation->probes.counts_protocol = ((const protocol *)settings->protocol)->resume != NULL;
     if (!allocate_parts(simulation))
         return out_of_memory(failure);
+    simulation_greet(simulation, &simulation->workers[0]);
     simulation->protocol = (const protocol *)settings->protocol;
     if (!simulation->protocol->open(simulation))
         return out_of_memory(failure);
-    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
+    for (uint32_t index = simulation->local.first;
+         index < simulation->local.end && !simulation->is_out_of_memory; index++) {
         report report = cluster_start(&simulation->clusters[index], &simulation->workers[0]);
         simulation->opening = report_merge(simulation->opening, report);
     }
@@ -77,38 +130,13 @@ status simulation_create(simulation **made, const network *network, const mappin
     return STATUS_OK;
 }
 
-static void discard_mail(simulation *simulation, inbox *inbox)
-{
-    parcel *next = NULL;
-    for (parcel *parcel = inbox_take(inbox); parcel != NULL; parcel = next) {
-        for (const event *event = parcel->events; event < parcel->events + parcel->count; event++) {
-            if (event->link != NOTE_LINK)
-                pool_release(&simulation->workers[0].pool, event->sender, event->body,
-                             event_body_bytes(event->body));
-        }
-        next = parcel->next;
-        if (simulation->layout.is_asynchronous)
-            free(parcel);
-    }
-}
-
-void simulation_discard_mail(simulation *simulation)
-{
-    for (uint32_t index = 0; index < simulation->layout.clusters; index++) {
-        discard_mail(simulation, &simulation->inboxes[0][index]);
-        discard_mail(simulation, &simulation->inboxes[1][index]);
-    }
-}
-
 void simulation_destroy(simulation *simulation)
 {
     if (simulation == NULL)
         return;
     const layout *layout = &simulation->layout;
-    if (simulation->protocol != NULL) {
-        simulation_discard_mail(simulation);
-        simulation->protocol->close(simulation);
-    }
+    simulation_greet(simulation, NULL);
+    discard_events(simulation);
     for (uint32_t index = 0; simulation->clusters != NULL && index < layout->clusters; index++)
         cluster_free(&simulation->clusters[index]);
     for (uint32_t index = 0; simulation->workers != NULL && index < simulation->worker_count;
@@ -147,6 +175,14 @@ void simulation_fail(simulation *simulation, event_key at, const failure *failur
     pthread_mutex_unlock(&simulation->failure_lock);
 }
 
+void simulation_run_out_of_memory(simulation *simulation, double time)
+{
+    failure failure;
+    failure_set(&failure, STATUS_FAILED, "out of memory at time %g", time);
+    simulation_fail(simulation, KEY_BEFORE_ALL, &failure);
+    simulation->is_out_of_memory = true;
+}
+
 /* The digest is a sum, so that it does not matter who holds which LP. */
 static void add_lp(outcome *outcome, const lp_record *lp)
 {
@@ -180,8 +216,10 @@ status simulation_conclude(simulation *simulation, outcome *outcome, failure *fa
     outcome->time = fmin(last->gst.time, simulation->settings.end);
     outcome->statistic_count = simulation->network->statistic_count;
     outcome->statistics = calloc(outcome->statistic_count + 1, sizeof(statistic));
-    if (outcome->statistics == NULL)
-        return out_of_memory(failure);
+    if (outcome->statistics == NULL) {
+        simulation_run_out_of_memory(simulation, outcome->time);
+        return report_failure(simulation, failure);
+    }
 
     bool has_failed = last->stop == STOP_FAILED || simulation->failure.status != STATUS_OK;
     for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {

@@ -38,6 +38,8 @@ typedef struct simulation {
     pthread_mutex_t failure_lock; /* guards the next two; no other is taken under it */
     failure failure;
     event_key failed_at;
+    atomic_bool is_out_of_memory;
+    census census; /* of the events that were left over */
 
     step last_step; /* the one that said stop; set by the backend */
     uint64_t wall_ns;
@@ -84,6 +86,16 @@ void simulation_discard_mail(simulation *simulation);
 
 /* Of several failures, the earliest is kept. */
 void simulation_fail(simulation *simulation, event_key at, const failure *failure);
+
+/* Fails the run before any event. The backend must still be told to stop. */
+void simulation_run_out_of_memory(simulation *simulation, double time);
+
+/* See settings.greet. */
+static inline void simulation_greet(const simulation *simulation, const worker *worker)
+{
+    if (simulation->settings.greet != NULL)
+        simulation->settings.greet(worker);
+}
 
 /* Finishes the local LPs, and fills in their share of the outcome. */
 status simulation_conclude(simulation *simulation, outcome *outcome, failure *failure);

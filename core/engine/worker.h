@@ -10,6 +10,7 @@ typedef struct worker {
     _Alignas(CACHE_LINE) pool_client pool;
     parcel **open_parcels; /* one for each cluster; see outbox_add */
     struct simulation *simulation;
+    const struct cluster *cluster;    /* that it runs, or ran last; NULL at first */
     uint32_t index;                   /* among the threads of this process */
     uint64_t reported[ENGINE_COUNTS]; /* in the spans that have been emitted */
     probe probe;

@@ -33,7 +33,8 @@ static void convert(metis_graph *converted, const graph *graph, const uint32_t *
 }
 
 /* METIS reseeds rand and replaces two signal handlers. The program's own are put back. All three
- * belong to the whole process, so simulations take turns. */
+ * belong to the whole process, so simulations take turns. A SIGTERM from outside waits until then,
+ * or METIS would take it for an error of its own. */
 static int call_metis(metis_graph *graph, idx_t parts)
 {
     static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
@@ -44,6 +45,11 @@ static int call_metis(metis_graph *graph, idx_t parts)
     char *own_random_state = initstate(1, random_state, sizeof random_state);
     sigaction(SIGABRT, NULL, &on_abort);
     sigaction(SIGTERM, NULL, &on_terminate);
+    sigset_t terminate;
+    sigset_t blocked;
+    sigemptyset(&terminate);
+    sigaddset(&terminate, SIGTERM);
+    pthread_sigmask(SIG_BLOCK, &terminate, &blocked);
     idx_t constraints = 1;
     idx_t cut = 0;
     int result = METIS_PartGraphRecursive(&graph->nodes, &constraints, graph->first,
@@ -51,6 +57,7 @@ static int call_metis(metis_graph *graph, idx_t parts)
                                           &parts, NULL, NULL, NULL, &cut, graph->part_of);
     sigaction(SIGABRT, &on_abort, NULL);
     sigaction(SIGTERM, &on_terminate, NULL);
+    pthread_sigmask(SIG_SETMASK, &blocked, NULL);
     setstate(own_random_state);
     pthread_mutex_unlock(&turn);
     return result;
@@ -75,6 +82,8 @@ status partition_graph(const graph *graph, const uint32_t *sizes, uint32_t parts
     for (size_t node = 0; node < nodes; node++)
         part_of[node] = (uint32_t)converted.part_of[node];
     free(memory);
+    if (result == METIS_ERROR_MEMORY)
+        return give_up(failure, "out of memory in METIS; --mapping block needs less");
     if (result != METIS_OK)
         return give_up(failure, "METIS failed with code %d; use --mapping block", result);
     return STATUS_OK;

@@ -144,8 +144,11 @@ static void build(ls_builder *builder)
     plan->assembling = server_type("assembling");
     plan->testing = server_type("testing");
 
-    for (uint32_t line = 0; line < plan->lines; line++)
+    for (uint32_t line = 0; line < plan->lines; line++) {
+        if (ls_allocate_config(builder, 0) == NULL)
+            return; /* the run has been refused */
         add_line(plan, line);
+    }
     add_assembly(plan);
     add_testing(plan);
 }

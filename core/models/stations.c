@@ -83,18 +83,21 @@ static void start_service(ls_lp *lp, job job)
             sizeof job);
 }
 
-static void admit(ls_lp *lp, server *server, double born)
+/* False if out of memory. */
+static bool admit(ls_lp *lp, server *server, double born)
 {
     const station *station = ls_config(lp);
     job job = {born, ls_now(lp)};
     if (server->busy == station->servers) {
-        job_queue_push(lp, &server->waiting, job);
+        if (!job_queue_push(lp, &server->waiting, job))
+            return false;
     } else {
         server->busy++;
         ls_observe(lp, UTILIZATION, (double)server->busy / station->servers);
         start_service(lp, job);
     }
     ls_observe(lp, JOBS, (double)(server->waiting.count + server->busy));
+    return true;
 }
 
 static void complete(ls_lp *lp, server *server, const job *done)
@@ -122,8 +125,10 @@ static void await_birth(ls_lp *lp)
 static void server_init(ls_lp *lp, void *state)
 {
     const station *station = ls_config(lp);
-    for (uint32_t i = 0; i < station->preload; i++)
-        admit(lp, state, 0);
+    for (uint32_t i = 0; i < station->preload; i++) {
+        if (!admit(lp, state, 0))
+            return;
+    }
     if (station->is_source)
         await_birth(lp);
 }

@@ -9,9 +9,19 @@
 
 #include "core/pools/pool.h"
 
+enum {
+    CLAIM_BYTES = 1 << 20
+};
+
 static void *allocate(pool_client *client, uint32_t lp, unsigned size_class)
 {
     (void)lp;
+    client->unclaimed += size_class_bytes(size_class);
+    if (UNLIKELY(client->unclaimed >= CLAIM_BYTES)) {
+        if (!memory_claim(client->unclaimed))
+            return NULL;
+        client->unclaimed = 0;
+    }
     client->bytes += (int64_t)size_class_bytes(size_class);
     return client->pool->allocator.allocate(size_class_bytes(size_class));
 }

@@ -49,7 +49,8 @@ struct pool_client {
     pool *pool;
     uint64_t allocations;
     uint64_t misses;
-    int64_t bytes; /* taken from the system, less those given back */
+    int64_t bytes;    /* taken from the system, less those given back */
+    size_t unclaimed; /* what an outside allocator has given since memory_claim was last asked */
     uint32_t batch[SIZE_CLASS_COUNT];
     shelf shelves[SIZE_CLASS_COUNT];
     struct pool_watch

@@ -37,7 +37,7 @@ test_each_backend_records_what_it_ran_and_how_it_scheduled() {
         lockstep record "${SMALL[@]}" --backend $backend --workers 2 --grain 20us --threshold 30 \
             --calibration 800000 --protocol safe-time --json -o $backend >run.json 2>err
         lockstep analyze $backend --baseline sequential --json >$backend.json
-        same "$(jq -S .run $backend.json)" "$(jq -S 'del(.statistics, .bottlenecks, .format, .partition, .lookahead)' run.json)"
+        same "$(jq -S .run $backend.json)" "$(jq -S 'del(.statistics, .bottlenecks, .reached_time, .format, .partition, .lookahead)' run.json)"
         holds $backend.json ".complete and .same_simulation and .speedup > 0 and ($SUMS)"
         holds $backend.json '.level == "step" and .pool.hits + .pool.misses >= .run.events
             and .pool.hit_rate > 0.9 and .pool.peak_bytes > 0

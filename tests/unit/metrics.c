@@ -53,7 +53,7 @@ static analysis analyse(size_t dropped, const char *lp_name)
             assert_int_equal(ledger_add(&ledger, &events[i], &failure), STATUS_OK);
     }
     analysis analysis;
-    assert_int_equal(ledger_close(&ledger, &(trace_losses){0}, &analysis, &failure), STATUS_OK);
+    assert_int_equal(ledger_close(&ledger, &(trace_notes){0}, &analysis, &failure), STATUS_OK);
     ledger_free(&ledger);
     return analysis;
 }

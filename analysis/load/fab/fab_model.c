@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "analysis/load/fab/fab_reader.h"
+#include "core/engine/builder.h"
 
 static const ls_parameter parameters[] = {
     {"data", LS_TEXT, NULL, "a folder of tables in the format of SMT2020", "", 0, 0},
@@ -47,7 +48,7 @@ static void build(ls_builder *builder)
     read_routes(&reader);
     read_lots(&reader);
     if (folder_has_failed(&reader.folder))
-        ls_reject(builder, "%s", reader.folder.failure.message);
+        builder_fail(builder, &reader.folder.failure);
     else
         fab_build(builder, reader.fab);
     free(reader.setups.names);

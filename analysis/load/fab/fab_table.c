@@ -10,6 +10,7 @@
 #include "analysis/load/fab/cell_values.h"
 #include "core/base/choice.h"
 #include "core/base/sheet.h"
+#include "core/engine/builder.h"
 
 enum {
     MOST_ROWS = 1000000,
@@ -201,6 +202,8 @@ fab_table table_open(fab_folder *folder, const char *name, const fab_column *col
     else if (table.path != NULL &&
              read_rows(&table, &sheet, columns, is_required, failure) != STATUS_OK)
         failure_prefix(failure, "%s:%zu", table.path, sheet.line);
+    if (sheet.text != NULL)
+        builder_note_source(folder->builder, sheet.text);
     sheet_close(&sheet);
     table.row = 0;
     for (size_t index = 0; !folder_has_failed(folder) && index < table.column_count; index++)

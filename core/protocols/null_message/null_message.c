@@ -161,6 +161,12 @@ static status check(const network *network, uint32_t clusters, failure *failure)
                   MOST_FULLY_LINKED, clusters);
 }
 
+static double reached(const cluster *cluster, uint32_t index)
+{
+    (void)index;
+    return ((const chandy_misra *)cluster->protocol_state)->pacer.reached;
+}
+
 static bool open_cluster(cluster *cluster, const graph *inputs, const graph *outputs,
                          const uint32_t *component_of)
 {
@@ -215,6 +221,7 @@ const protocol null_message_protocol = {
     .step = run_step,
     .earliest = flow_earliest,
     .close = close_simulation,
+    .reached = reached,
     .check = check,
     .resume = resume,
     .describe = describe,

@@ -140,6 +140,11 @@ static moment earliest(cluster *cluster)
     return earliest;
 }
 
+static double reached(const cluster *cluster, uint32_t index)
+{
+    return ((const cluster_state *)cluster->protocol_state)->lps[index].clock.time;
+}
+
 static bool open_cluster(cluster *cluster)
 {
     cluster_state *state = cluster->protocol_state = allocate_lines(1, sizeof *state);
@@ -197,4 +202,5 @@ const protocol safe_time_protocol = {
     .step = run_step,
     .earliest = earliest,
     .close = close_simulation,
+    .reached = reached,
 };

@@ -36,6 +36,12 @@ static double run_step(cluster *cluster, const step *step)
     return pacer_advance(&window->pacer, moment_min(next, limit).time, events);
 }
 
+static double reached(const cluster *cluster, uint32_t index)
+{
+    (void)index;
+    return ((const window *)cluster->protocol_state)->pacer.reached;
+}
+
 static bool open_cluster(cluster *cluster, const graph *inputs)
 {
     const simulation *simulation = cluster->simulation;
@@ -82,4 +88,5 @@ const protocol window_protocol = {
     .step = run_step,
     .earliest = flow_earliest,
     .close = close_simulation,
+    .reached = reached,
 };
