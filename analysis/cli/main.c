@@ -125,6 +125,8 @@ int main(int count, char **words)
     int exit_status = dispatch(count > 0 ? words + 1 : words, &failure);
     if ((fflush(stdout) != 0 || ferror(stdout)) && failure.status == STATUS_OK)
         exit_status = give_up(&failure, "cannot write the output: %s", strerror(errno));
+    if (!tables_were_whole() && failure.status == STATUS_OK)
+        exit_status = out_of_memory(&failure);
     if (failure.status != STATUS_OK)
         complain("", failure.message);
     return exit_status;

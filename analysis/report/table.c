@@ -7,6 +7,13 @@
 
 #define ROW_END "\n"
 
+static bool has_lost_a_table;
+
+bool tables_were_whole(void)
+{
+    return !has_lost_a_table;
+}
+
 static char plain(char letter)
 {
     if ((unsigned char)letter < ' ' || letter == 0x7f)
@@ -121,6 +128,7 @@ void table_finish(table *table, const char *title, FILE *out)
         fprintf(out, "\n%s%s", title, *title != '\0' ? "\n" : "");
     if (widths == NULL || table->out_of_memory) {
         fputs("(there was no memory for this table)\n", out);
+        has_lost_a_table = true;
     } else {
         measure(table, widths);
         print_rows(table, widths, title != NULL ? 2 : 0, out);

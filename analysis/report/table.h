@@ -30,6 +30,10 @@ void table_add_row(table *table, const char *const *cells, size_t count);
  * line that the caller has begun as one. */
 void table_finish(table *table, const char *title, FILE *out);
 
+/* False if there was no memory for one. Like a stream's error flag, it is checked once, at the end.
+ */
+bool tables_were_whole(void);
+
 /* Prints text in lines of at most 100 bytes where it can, each after `indent` spaces. */
 void print_wrapped(const char *text, int indent, FILE *out);
 

@@ -69,8 +69,10 @@ static status read_lines(logbook *logbook, failure *failure)
          status == STATUS_OK && (length = getline(&text, &capacity, logbook->file)) > 0 &&
          text[length - 1] == '\n';
          whole += length) {
-        json_t *line = json_loads(text, 0, NULL);
-        if (!is_sound(logbook, line))
+        json_t *line = NULL;
+        if (json_parse(text, &line, failure) == STATUS_FAILED)
+            status = STATUS_FAILED;
+        else if (!is_sound(logbook, line))
             status = reject(failure,
                             "line %zu of " NAME
                             " is damaged; remove that line, or choose another folder",
@@ -82,6 +84,8 @@ static status read_lines(logbook *logbook, failure *failure)
         json_decref(line);
     }
     free(text);
+    if (status == STATUS_OK && !feof(logbook->file)) /* or what is unread would be cut off */
+        return give_up(failure, "cannot read " NAME ": %s", strerror(errno));
     if (status == STATUS_OK &&
         (ftruncate(fileno(logbook->file), whole) != 0 || fseek(logbook->file, 0, SEEK_END) != 0))
         return give_up(failure, "%s", strerror(errno));

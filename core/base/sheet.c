@@ -137,7 +137,10 @@ status sheet_column(const sheet *sheet, const char *heading, size_t *column, fai
 static status look_for_header(sheet *sheet, const char *const *words, failure *failure)
 {
     for (int row = 0; row < TITLE_ROWS && sheet->header_cells == 0; row++) {
-        if (sheet_next_row(sheet, &(struct failure){0}) != STATUS_OK)
+        status status = sheet_next_row(sheet, &(struct failure){0});
+        if (status == STATUS_FAILED)
+            return out_of_memory(failure);
+        if (status != STATUS_OK)
             break; /* perhaps just the wrong delimiter; if not, reading the rows will tell */
         for (const char *const *word = words; *word != NULL && sheet->cell_count > 1; word++) {
             size_t column = NO_COLUMN;
@@ -149,14 +152,18 @@ static status look_for_header(sheet *sheet, const char *const *words, failure *f
 }
 
 /* With no header to go by, the delimiter is the first that splits the first row. */
-static void guess_delimiter(sheet *sheet)
+static status guess_delimiter(sheet *sheet, failure *failure)
 {
     for (const char *delimiter = DELIMITERS; *delimiter != '\0'; delimiter++) {
         rewind_with(sheet, *delimiter);
-        if (sheet_next_row(sheet, &(failure){0}) == STATUS_OK && sheet->cell_count > 1)
+        status status = sheet_next_row(sheet, &(struct failure){0});
+        if (status == STATUS_FAILED)
+            return out_of_memory(failure);
+        if (status == STATUS_OK && sheet->cell_count > 1)
             break;
     }
     rewind_with(sheet, sheet->delimiter);
+    return STATUS_OK;
 }
 
 status sheet_find_header(sheet *sheet, const char *const *words, bool *found, failure *failure)
@@ -167,7 +174,5 @@ status sheet_find_header(sheet *sheet, const char *const *words, bool *found, fa
         TRY(look_for_header(sheet, words, failure));
     }
     *found = sheet->header_cells > 0;
-    if (!*found)
-        guess_delimiter(sheet);
-    return STATUS_OK;
+    return *found ? STATUS_OK : guess_delimiter(sheet, failure);
 }

@@ -134,11 +134,4 @@ test_a_terminal_shows_progress_and_sigterm_gives_the_results_so_far() {
     done
 }
 
-test_a_failed_write_is_an_error() {
-    local status=0
-    lockstep run "${SMALL[@]}" --json >/dev/full 2>err || status=$?
-    same $status 1
-    has err "cannot write the output"
-}
-
 run_tests

@@ -5,11 +5,13 @@
 set -u -o pipefail
 
 LOCKSTEP=$BUILD/lockstep
+SCRIPT=$(realpath "$0")
 # shellcheck disable=SC2034 # for the test files
 {
     EXAMPLES=$SOURCE/docs/examples
     COSTS=(--costs "$SOURCE/tests/e2e/costs.json") # made up
     SUMS='(.breakdown_seconds | add) / (.run.workers * .run.wall_seconds) - 1 | fabs < 0.02'
+    WRECKER=$BUILD/wrecker.so
     SMALL=(factory -p lines=4 -p stations=5 --end 200)
     MPIRUN=(mpirun --allow-run-as-root --oversubscribe --bind-to none --mca plm isolated
         --mca pml ob1 --mca btl "self,vader")
@@ -66,6 +68,46 @@ eventually() {
     die "never happened: $*"
 }
 
+# in_background COMMAND... ; its output goes to the files out and err, and its id into $job
+in_background() {
+    env --default-signal=INT "$@" >out 2>err </dev/null &
+    job=$!
+}
+
+# ends_with STATUS ; waits for that job
+ends_with() {
+    local status=0
+    eventually is_gone "$job"
+    wait "$job" 2>/dev/null || status=$?
+    [ "$status" = "$1" ] || die "it exited $status, not $1: $(cat err)"
+}
+
+is_gone() { [[ $(ps -o stat= -p "$1") != [DRST]* ]]; }
+
+# Prints the processes that the test has started and that still run. They inherit its mark.
+survivors() {
+    grep -slzxF "LOCKSTEP_TEST_MARK=$LOCKSTEP_TEST_MARK" /proc/[0-9]*/environ | cut -d/ -f3 |
+        xargs -r ps -o pid=,comm= -p | awk -v name="${1:-^(lockstep|mpirun|orted|lttng-)}" '$2 ~ name { print $1 }' || true
+}
+
+nothing_is_left() { [ -z "$(survivors)" ]; }
+
+# Runs the calling test anew as root of a machine of its own, with its own name, network, /run and
+# /dev/shm. False there, so that the test goes on: `if elsewhere; then return; fi`.
+elsewhere() {
+    if [ -n "${IS_ELSEWHERE:-}" ]; then
+        mount -t tmpfs none /run && mount -t tmpfs none /dev/shm && ip link set lo up || die "cannot set the machine up"
+        return 1
+    fi
+    local unshare=(unshare --mount --net --uts)
+    [ "$(id -u)" = 0 ] || unshare+=(--map-root-user)
+    if "${unshare[@]}" mount -t tmpfs none /run 2>/dev/null; then
+        IS_ELSEWHERE=1 PATH=$PATH:/usr/sbin ONLY=${FUNCNAME[1]} "${unshare[@]}" bash "$SCRIPT" >/dev/null || exit 1
+    else
+        echo "SKIPPED ${FUNCNAME[1]}: this machine allows no namespaces" >&2
+    fi
+}
+
 run_tests() {
     local name passed=0 failed=0 root
     root=$(mktemp -d)
@@ -79,6 +121,7 @@ run_tests() {
             set -eE
             trap 'echo "FAILED: line $LINENO: $BASH_COMMAND" >&2' ERR
             cd "$root/$name"
+            export LOCKSTEP_TEST_MARK=$PWD
             "$name"
         )
         # shellcheck disable=SC2181
@@ -87,6 +130,7 @@ run_tests() {
         else
             failed=$((failed + 1))
             echo "^ in $name" >&2
+            LOCKSTEP_TEST_MARK=$root/$name survivors '^(lockstep|mpirun|orted)' | xargs -r kill -KILL
         fi
     done
     rm -rf "$root"

@@ -4,6 +4,7 @@
 . "$(dirname "$0")/harness.sh"
 
 TRACES=$SOURCE/traces
+export GLIBC_TUNABLES=glibc.rtld.optional_static_tls=8192 # or a sweep would start the program anew
 starved() { "$BUILD/starved" "$@"; }
 
 test_loading_and_running_models() {
@@ -25,6 +26,12 @@ test_predicting_and_reporting() {
     starved predict "$TRACES/lp" --workers 2 --backend posix "${COSTS[@]}" --json
     OUTPUT=map.csv starved remap "$TRACES/lp" --workers 2 "${COSTS[@]}" -o map.csv
     OUTPUT=page.html starved report "$TRACES/bsp" "${COSTS[@]}" -o page.html
+}
+
+test_summing_up_a_sweep() {
+    cp -r "$SOURCE/tests/e2e/stored_sweep" stored
+    starved sweep phold -o stored --backend posix,active,cilk --end 1 --repeat 5 --json
+    cmp stored/logbook.jsonl "$SOURCE/tests/e2e/stored_sweep/logbook.jsonl"
 }
 
 run_tests

@@ -77,37 +77,4 @@ test_they_are_small_and_name_no_machine() {
     same "$(grep -rlaE '/(home|root|tmp|work|usr)/' "$TRACES"/*/ || true)" ""
 }
 
-test_a_missing_stream_or_process_is_noticed() {
-    cp -r "$TRACES/bsp" trace
-    rm -r "$(dirname "$(find trace -name metadata | sort | tail -1)")"
-    exits 0 lockstep analyze trace --json
-    holds out '(.complete | not) and .breakdown_seconds.missing > 0.4 * 2 * .run.wall_seconds'
-
-    # Whichever stream goes, the result is never passed off as complete.
-    local stream status
-    for stream in $(cd "$TRACES/posix" && find . -name 'lockstep_*' -size +4k); do
-        rm -r trace
-        cp -r "$TRACES/posix" trace
-        rm "trace/$stream"
-        status=0
-        lockstep analyze trace --json >out 2>err || status=$?
-        if [ $status = 0 ]; then holds out '.complete | not'; else has err "no run's configuration"; fi
-    done
-    [ -n "$stream" ]
-}
-
-test_what_is_no_trace_is_refused() {
-    exits 2 lockstep analyze nowhere
-    has err "trace 'nowhere': No such file"
-    exits 2 lockstep analyze .
-    has err "holds no trace"
-    cp -r "$TRACES/posix" trace
-    truncate -s -100 "$(find trace -name 'lockstep_*' -size +4k | head -1)"
-    exits 2 lockstep analyze trace
-    has err "cut short or damaged"
-    truncate -s 3000 "$(find trace -name metadata)"
-    exits 2 timeout 20 "$LOCKSTEP" analyze trace
-    has err "metadata is cut short"
-}
-
 run_tests

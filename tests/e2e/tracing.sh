@@ -121,14 +121,6 @@ test_only_its_own_processes_are_recorded() {
     holds json '.run_count == 1 and .run.seed == 6'
 }
 
-test_two_recordings_at_once_do_not_mix() {
-    lockstep record "${SMALL[@]}" --grain 100us --seed 1 -o one >/dev/null &
-    lockstep record "${SMALL[@]}" --grain 100us --seed 2 -o two >/dev/null
-    wait $!
-    lockstep compare one two --json >json 2>err
-    holds json '[.runs[] | .run.seed, .complete] == [1, true, 2, true]'
-}
-
 daemons() { pgrep -x -u "$1" -r D,R,S lttng-sessiond || true; }
 
 test_no_daemon_or_scratch_file_is_left() {

@@ -8,6 +8,7 @@
 #include "backends/wait.h"
 #include "core/protocols/protocols.h"
 #include "tests/support/chatter.h"
+#include "tests/support/noise.h"
 #include "tests/support/tangle.h"
 #include "tests/support/testing.h"
 
@@ -147,11 +148,12 @@ static void the_fab_agrees_under_every_protocol(void **state)
     }
 }
 
-static void random_networks_agree_however_they_are_run(void **state)
+static void random_networks_agree_however_they_are_run_and_disturbed(void **state)
 {
     (void)state;
     unsigned long shapes = tested_shapes();
     uint64_t events = 0;
+    uint64_t hold_ups = 0;
     for (unsigned long shape = 0; shape < shapes; shape++) {
         char assignment[32];
         snprintf(assignment, sizeof assignment, "shape=%lu", shape);
@@ -163,6 +165,7 @@ static void random_networks_agree_however_they_are_run(void **state)
 
         random_stream random = random_stream_make(shape, 1);
         uint32_t lps = reference.run.network.lp_count;
+        noise_start(shape);
         for (const choice *const *protocol = protocols; *protocol != NULL; protocol++) {
             settings.protocol = *protocol;
             settings.workers = workers_of(random_below(&random, 4));
@@ -176,9 +179,10 @@ static void random_networks_agree_however_they_are_run(void **state)
             settings.calibration = 1;
             check(&settings, &reference);
         }
+        hold_ups += noise_stop();
         run_free(&reference.run);
     }
-    assert_true(events > 500 * shapes);
+    assert_true(events > 500 * shapes && hold_ups > 0);
 }
 
 static void processes_timers_and_the_log_agree(void **state)
@@ -321,7 +325,7 @@ int main(int count, char **words)
         cmocka_unit_test(phold_agrees_on_all_workers_pools_and_thresholds),
         cmocka_unit_test(large_models_agree),
         cmocka_unit_test(the_fab_agrees_under_every_protocol),
-        cmocka_unit_test(random_networks_agree_however_they_are_run),
+        cmocka_unit_test(random_networks_agree_however_they_are_run_and_disturbed),
         cmocka_unit_test(processes_timers_and_the_log_agree),
         cmocka_unit_test(the_first_failure_in_event_order_ends_the_run_and_its_log),
         cmocka_unit_test(a_failure_waits_for_an_earlier_one_on_another_worker),

@@ -1,0 +1,81 @@
+#!/usr/bin/env bash
+# `bsp` over TCP, on two hosts that are made of namespaces. Each has its own name, address, /run and
+# /dev/shm, and so its own LTTng daemon.
+# shellcheck source=tests/e2e/harness.sh
+. "$(dirname "$0")/harness.sh"
+
+make_hosts() {
+    hostname alpha
+    ip netns add beta
+    ip link add wire type veth peer name wire netns beta
+    ip address add 10.99.0.1/24 dev wire
+    ip -n beta address add 10.99.0.2/24 dev wire
+    ip link set wire up
+    ip -n beta link set wire up
+    ip -n beta link set lo up
+    printf '%s\n' "127.0.0.1 localhost" "10.99.0.1 alpha" "10.99.0.2 beta" >names
+    mount --bind names /etc/hosts
+    # It stands in for ssh.
+    cat >login <<'END'
+#!/bin/sh
+host=$1
+shift
+exec ip netns exec "$host" unshare --uts sh -c "hostname $host && mount -t tmpfs none /run && mount -t tmpfs none /dev/shm && $*"
+END
+    chmod +x login
+    LAUNCH=(timeout 100 mpirun --allow-run-as-root --bind-to none --mca plm_rsh_agent "$PWD/login"
+        --mca pml ob1 --mca btl "self,tcp" --mca btl_tcp_if_include wire --mca oob_tcp_if_include wire)
+}
+
+bytes_on_the_wire() { ip -json -stats link show wire | jq '.[0].stats64.rx.bytes'; }
+
+# set_clock_back FOLDER SECONDS ; as if its host's clock had been wrong
+set_clock_back() {
+    local file offset
+    while read -r file; do
+        offset=$(grep -aoP 'offset = \K[0-9]{19}' "$file")
+        sed -i "s/offset = $offset/offset = $((offset - $2 * 1000000000))/" "$file"
+    done < <(find "$1" -name metadata)
+}
+
+check_results() {
+    local protocol keys='{digest, events, statistics}'
+    lockstep run "${SMALL[@]}" --backend sequential --json | jq "$keys" >expected
+    for protocol in window safe-time null-message time-warp; do
+        exits 0 "${LAUNCH[@]}" -H alpha,beta "$LOCKSTEP" run "${SMALL[@]}" --backend bsp --protocol $protocol --json
+        jq "$keys" out | cmp - expected
+    done
+    [ "$(bytes_on_the_wire)" -gt 20000 ]
+}
+
+check_traces() {
+    local run=(phold -p lps=200 --end 20 --level event)
+    analysed one "${run[@]}" --backend sequential
+    exits 0 "${LAUNCH[@]}" -H alpha:2,beta:2 "$LOCKSTEP" record "${run[@]}" --backend bsp -o four
+    same "$(cat four/rank-*/ust/pid/*/metadata | grep -aoP 'hostname = "\K\w+' | xargs)" "alpha alpha beta beta"
+    lockstep analyze four --baseline one --json >before
+    holds before ".hosts == 2 and .complete and .same_simulation and .clock_offset_seconds < 0.1 and ($SUMS)
+        and .critical_path.events == .run.events and .events_per_step.count == .run.steps"
+    set_clock_back four/rank-2 3600
+    set_clock_back four/rank-3 3600
+    lockstep analyze four --baseline one --json >after
+    holds after '.clock_offset_seconds - 3600 | fabs < 0.1'
+    same "$(jq -c '.critical_path, .efficiency, .events_per_step' after)" "$(jq -c '.critical_path, .efficiency, .events_per_step' before)"
+    exits 0 lockstep analyze four
+    has out "Recorded on 2 hosts"
+    lockstep export four -o trace.json
+    holds trace.json "[.traceEvents[].ts | values] | max < 1e6 * ($(jq .run.wall_seconds after) + 0.1) and min > -1e5"
+    rm -r four/rank-[23]
+    exits 0 lockstep analyze four --json
+    holds out '.hosts == 1 and (.complete | not)'
+}
+
+test_two_hosts_give_the_sequential_result_and_one_trace() {
+    if elsewhere; then return; fi
+    make_hosts
+    check_results
+    check_traces
+    eventually nothing_is_left
+}
+
+run_tests

@@ -1,0 +1,129 @@
+#!/usr/bin/env bash
+# Recording when things go wrong. Each test that could disturb another's daemon has a machine of its own.
+# shellcheck source=tests/e2e/harness.sh
+. "$(dirname "$0")/harness.sh"
+ulimit -c 0
+
+is_under_way() { grep -qs "about to go" err; }
+
+start_recording() {
+    rm -rf trace err
+    in_background "$LOCKSTEP" record "$WRECKER" -o trace "$@"
+    eventually is_under_way
+}
+
+test_an_interrupted_run_leaves_a_whole_trace() {
+    local how
+    for how in "posix time-warp" "active null-message" "cilk safe-time" "bsp window"; do
+        start_recording --backend "${how% *}" --protocol "${how#* }" --json
+        kill -INT "$job"
+        ends_with 130
+        lockstep analyze trace --json >json
+        holds json ".complete and .run.stop_reason == \"interrupted\" and .run.events == $(jq .events out)"
+    done
+}
+
+is_incomplete() {
+    lockstep analyze trace --json >json 2>err
+    holds json '(.complete | not) and .run.digest == null and .run.events >= 100'
+    has err "is incomplete"
+}
+
+test_a_crash_or_a_killed_rank_leaves_a_trace_marked_incomplete() {
+    exits 134 lockstep record "$WRECKER" -p fault=abort -o trace --level event
+    has err "LP 'n3' at time 50: model wrecker crashed"
+    is_incomplete
+    start_recording --backend bsp --workers 2
+    kill -KILL "$(pgrep -n -P "$(survivors mpirun)")"
+    ends_with 1
+    has err "signal 9"
+    same "$(survivors '^(lockstep|mpirun)')" ""
+    is_incomplete
+    exits 0 lockstep report trace "${COSTS[@]}" -o page.html
+}
+
+check_killed_recorder() {
+    export TMPDIR=$PWD
+    start_recording
+    exits 2 lockstep record "${SMALL[@]}" -o trace
+    has err "another recording is going on in it"
+    kill -KILL "$job"
+    ends_with 137
+    analysed next "${SMALL[@]}"
+    holds json '.complete and .run_count == 1 and .run.model == "factory"'
+    eventually nothing_is_left
+}
+
+check_two_at_once() {
+    lockstep record "${SMALL[@]}" --grain 100us --seed 1 -o one >/dev/null &
+    lockstep record "${SMALL[@]}" --grain 100us --seed 2 -o two >/dev/null
+    wait $!
+    lockstep compare one two --json >json 2>err
+    holds json '[.runs[] | .run.seed, .complete] == [1, true, 2, true]'
+}
+
+test_roots_recordings_neither_mix_nor_suffer_from_a_killed_one() {
+    if elsewhere; then return; fi
+    check_two_at_once
+    check_killed_recorder
+}
+
+test_nor_do_another_users() {
+    if [ "$(id -u)" = 0 ]; then
+        cp "$LOCKSTEP" "$WRECKER" "$SOURCE"/tests/e2e/{harness,recording}.sh .
+        BUILD=$PWD ONLY=${FUNCNAME[0]} HOME=/nonexistent setpriv --reuid 65534 --regid 65534 --clear-groups bash recording.sh >/dev/null
+        return
+    fi
+    check_two_at_once
+    check_killed_recorder
+}
+
+test_a_full_disk_and_too_little_shared_memory_are_named() {
+    if elsewhere; then return; fi
+    mkdir disk
+    mount -t tmpfs -o size=1m none disk
+    exits 1 lockstep record phold --end 20 --level event -o disk/trace
+    has err "may be cut short: No space left on device"
+    local status=0
+    lockstep analyze disk/trace --json >out 2>err || status=$?
+    if [ $status = 0 ]; then holds out '.complete | not'; else has err "cut short"; fi
+    exits 1 lockstep record phold -o disk/second
+    has err "cannot record into 'disk/second': No space left on device"
+    umount disk
+    mount -t tmpfs -o size=128k none /dev/shm
+    exits 1 lockstep record phold -o trace
+    has err "KiB in /dev/shm, which has"
+    [ ! -e trace ]
+}
+
+test_a_missing_or_broken_daemon_is_named() {
+    if elsewhere; then return; fi
+    exits 1 env PATH=/nowhere "$LOCKSTEP" record phold -o trace
+    has err "recording needs LTTng (Debian: lttng-tools): cannot run lttng-sessiond"
+    ln -s /bin/false lttng-sessiond
+    exits 1 env PATH="$PWD" "$LOCKSTEP" record phold -o trace
+    has err "lttng-sessiond exited at once"
+    [ ! -e trace ]
+}
+
+test_a_long_or_odd_path_works_or_is_named() {
+    local part long=. odd=$'-a:b\n\\ "%s" \xff'
+    part=$(printf 'n%.0s' {1..200})
+    while [ ${#long} -lt $((3590 - ${#PWD})) ]; do long+=/$part; done
+    long+=/${part:0:3799-${#PWD}-${#long}+1}
+    lockstep record "${SMALL[@]}" -o "$long" >/dev/null
+    lockstep record "${SMALL[@]}" --output="$odd" >/dev/null
+    lockstep compare --json -- "$long" "$odd" >json
+    holds json '.same_simulation and all(.runs[]; .complete)'
+    exits 2 lockstep record phold -o "$long/more"
+    has err "LTTng takes paths of up to 3800 bytes"
+    exits 2 lockstep record phold -o "$part$part"
+    has err "File name too long"
+    touch file
+    exits 2 lockstep record phold -o file/trace
+    has err "cannot record into 'file/trace': Not a directory"
+    exits 2 lockstep record phold -o file
+    has err "Not a directory"
+}
+
+run_tests
