@@ -18,10 +18,12 @@ target_link_libraries(lockstep_analysis PUBLIC lockstep_backends PkgConfig::JANS
 # The program holds the engine, and goes by the library's name. A plugin that links the library then
 # calls the program's copy, and the process has only one provider of tracepoints.
 file(GLOB sources CONFIGURE_DEPENDS cli/*.c)
+list(FILTER sources EXCLUDE REGEX /main.c$)
 add_library(lockstep_commands OBJECT ${sources})
 target_link_libraries(lockstep_commands PUBLIC lockstep_analysis)
 lockstep_warnings(lockstep_commands)
-add_executable(lockstep)
+add_executable(lockstep cli/main.c)
+lockstep_warnings(lockstep)
 add_executable(Lockstep::program ALIAS lockstep)
 lockstep_link_engine(lockstep)
 target_link_libraries(lockstep PRIVATE lockstep_commands)

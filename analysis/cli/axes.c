@@ -1,7 +1,6 @@
 #include <string.h>
 
 #include "analysis/cli/conduct.h"
-#include "analysis/report/json_stream.h"
 
 /* A comma inside brackets, as in uniform(1,3), is part of its value. */
 static size_t item_length(const char *list)
@@ -23,7 +22,7 @@ static status split(const char *name, const char *list, json_t *values, failure 
         if (kept == 0)
             return reject(failure, "the list for %s has an empty value", name);
         if (json_array_append_new(values, json_stringn(list, kept)) != 0)
-            return reject_text(failure, "the list for %s must be UTF-8", name);
+            return reject(failure, "the list for %s must be UTF-8", name);
         if (*(list += length) == '\0')
             return STATUS_OK;
     }
@@ -44,7 +43,7 @@ static status add_axis(json_t *axes, const char *name, const char *list, failure
         snprintf(key, sizeof key, "%s", name + strlen("--"));
     json_t *values = json_array();
     if (json_object_set_new(axes, key, values) != 0)
-        return reject_text(failure, "the name after %s must be UTF-8", name);
+        return reject(failure, "the name after %s must be UTF-8", name);
     TRY(split(name, is_parameter ? equals + 1 : list, values, failure));
     if (strcmp(key, "calibration") == 0 && json_array_size(values) > 1)
         return reject(failure, "all runs share one --calibration");

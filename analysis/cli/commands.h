@@ -14,3 +14,6 @@ void print_help(const command *command, FILE *out);
 void warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 #define MODEL_KINDS "       MODEL is a built-in name, a network file (.dot, .gv) or a plugin (.so)"
+
+/* Prints a line on standard error, under the program's name. */
+void complain(const char *severity, const char *message);

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "analysis/cli/commands.h"
-#include "analysis/report/json_stream.h"
 #include "core/base/number.h"
 #include "core/base/text_file.h"
 
@@ -73,12 +72,12 @@ status add_measured_costs(cost_table *table, const backend *backend, uint32_t wo
 static status read_costs(const char *path, cost_table *table, failure *failure)
 {
     char *text = NULL;
-    json_t *object = NULL;
+    json_error_t error;
     TRY(text_file_read(path, &text, &(bool){false}, failure));
-    status status = json_parse(text, &object, failure);
+    json_t *object = json_loads(text, 0, &error);
     free(text);
-    if (status == STATUS_OK)
-        status = cost_table_from_json(table, object, failure);
+    status status = object != NULL ? cost_table_from_json(table, object, failure)
+                                   : reject(failure, "line %d: %s", error.line, error.text);
     json_decref(object);
     return status;
 }

@@ -1,14 +1,9 @@
-#include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "analysis/cli/commands.h"
-#include "analysis/cli/crash.h"
+#include "analysis/cli/start_up.h"
 #include "analysis/report/table.h"
-#include "core/base/number.h"
+#include "core/base/output_file.h"
 
 static const choice *const commands[] = {
     &run_command.choice,     &record_command.choice, &analyze_command.choice,
@@ -17,40 +12,6 @@ static const choice *const commands[] = {
     &study_command.choice,   &verify_command.choice, &models_command.choice,
     &costs_command.choice,   &doctor_command.choice, NULL,
 };
-
-static void complain(const char *severity, const char *message)
-{
-    fprintf(stderr, "lockstep: %s", severity);
-    print_plain(message, stderr);
-    fputc('\n', stderr);
-}
-
-void warn(const char *format, ...)
-{
-    failure warning;
-    va_list arguments;
-    va_start(arguments, format);
-    failure_set_list(&warning, STATUS_OK, format, arguments);
-    va_end(arguments);
-    complain("warning: ", warning.message);
-}
-
-/* Only the loader can make that room, so the program starts over. If it cannot, the pool says what
- * to set. */
-static void restart_with_tls_room(char **command_line)
-{
-    const char *present = getenv(TUNABLES_VARIABLE);
-    char *wanted = NULL;
-    char program[PATH_MAX];
-    if ((present != NULL && strstr(present, TLS_TUNABLE) != NULL) ||
-        realpath("/proc/self/exe", program) == NULL ||
-        asprintf(&wanted, "%s%s" TLS_TUNABLE, present != NULL ? present : "",
-                 present != NULL ? ":" : "") < 0)
-        return;
-    if (setenv(TUNABLES_VARIABLE, wanted, 1) == 0)
-        execv(program, command_line);
-    free(wanted);
-}
 
 static int run_command_line(const command *command, char **words, failure *failure)
 {
@@ -98,35 +59,16 @@ static int dispatch(char **words, failure *failure)
                             failure);
 }
 
-/* Otherwise the next file to be opened would take the stream's place, and get what is printed. */
-static void plug_closed_streams(void)
-{
-    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++) {
-        if (fcntl(stream, F_GETFD) < 0)
-            (void)open("/dev/null", O_RDONLY);
-    }
-}
-
-/* A write past `ulimit -f` then fails like any other. Unlike SIG_IGN, children do not inherit it.
- */
-static void pass_over(int signal)
-{
-    (void)signal;
-}
-
 int main(int count, char **words)
 {
     failure failure = {STATUS_OK, ""};
-    plug_closed_streams();
-    use_plain_numbers(); /* a plugin may set a locale */
-    signal(SIGXFSZ, pass_over);
-    crash_catch();
-    setvbuf(stderr, NULL, _IOLBF, 0);
+    start_up();
     int exit_status = dispatch(count > 0 ? words + 1 : words, &failure);
-    if ((fflush(stdout) != 0 || ferror(stdout)) && failure.status == STATUS_OK)
-        exit_status = give_up(&failure, "cannot write the output: %s", strerror(errno));
+    if (failure.status == STATUS_OK && flush_output(&failure) != STATUS_OK)
+        exit_status = STATUS_FAILED;
     if (!tables_were_whole() && failure.status == STATUS_OK)
         exit_status = out_of_memory(&failure);
+    fflush(stdout);
     if (failure.status != STATUS_OK)
         complain("", failure.message);
     return exit_status;

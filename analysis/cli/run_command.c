@@ -8,6 +8,7 @@
 #include "analysis/cli/signals.h"
 #include "analysis/sweep/rerun.h"
 #include "core/base/child.h"
+#include "core/base/output_file.h"
 
 /* The launched processes do the run, and the first of them prints. */
 static int launch(const arguments *arguments, run *run, failure *failure)
@@ -125,6 +126,8 @@ static int run_model(arguments *arguments, failure *failure)
             *failure = (struct failure){STATUS_OK, ""};
             exit_status = 0;
         }
+        if (exit_status == 0)
+            exit_status = (int)flush_output(failure);
         fflush(stdout);
         group->leave();
     }

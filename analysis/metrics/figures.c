@@ -15,12 +15,8 @@ static double seconds(uint64_t nanoseconds)
 /* Without closing totals, the run is taken to end with the last thing seen. */
 static void stand_in_for_totals(const ledger *ledger, analysis *result)
 {
-    result->end = (run_end_record){.stop_reason = "unknown", .steps = ledger->step.number};
-    for (uint32_t process = 0; process < result->config.processes; process++) {
-        int64_t began = ledger->began_ns[process];
-        if (began != 0 && ledger->latest_ns - began > (int64_t)result->end.wall_ns)
-            result->end.wall_ns = (uint64_t)(ledger->latest_ns - began);
-    }
+    result->end = (run_end_record){
+        .stop_reason = "unknown", .steps = ledger->step.number, .wall_ns = ledger->longest_ns};
     for (uint32_t worker = 0; worker < result->config.workers; worker++)
         result->end.events += ledger->workers[worker].events;
 }

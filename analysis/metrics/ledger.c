@@ -137,11 +137,14 @@ static status add_span(ledger *ledger, const trace_event *event, failure *failur
 
     int64_t began_ns =
         ledger->began_ns[(uint64_t)span->thread * config->processes / config->threads];
+    int64_t now_ns = event->timestamp_ns - event->correction_ns;
+    uint64_t elapsed_ns = began_ns != 0 && now_ns > began_ns ? (uint64_t)(now_ns - began_ns) : 0;
     if (event->kind == TRACE_STEP)
         add_to_step(ledger, worker, span);
-    else if (began_ns != 0)
-        worker->ended_ns = (uint64_t)(event->timestamp_ns - began_ns);
-    ledger->latest_ns = event->timestamp_ns;
+    else
+        worker->ended_ns = elapsed_ns;
+    if (elapsed_ns > ledger->longest_ns)
+        ledger->longest_ns = elapsed_ns;
     return STATUS_OK;
 }
 
@@ -268,7 +271,7 @@ status ledger_add(ledger *ledger, const trace_event *event, failure *failure)
     case TRACE_RUN_BEGIN:
         if (event->process >= ledger->result.config.processes)
             return damaged(failure, "a process's number");
-        ledger->began_ns[event->process] = event->timestamp_ns;
+        ledger->began_ns[event->process] = event->timestamp_ns - event->correction_ns;
         if (ledger->result.began_ns == 0)
             ledger->result.began_ns = event->timestamp_ns;
         return STATUS_OK;

@@ -40,7 +40,7 @@ typedef struct ledger {
     arena scratch;   /* holds the arrays below */
     worker_sums *workers;
     lp_sums *lps;
-    int64_t *began_ns; /* per process; 0 until it has begun */
+    int64_t *began_ns; /* per process, on its own clock; 0 until it has begun */
     histograms *histograms;
     path_feeder *paths;  /* at level event */
     batch_sorter sorter; /* for `paths`, if the run is optimistic */
@@ -51,8 +51,8 @@ typedef struct ledger {
     uint32_t watch_count;
     uint32_t usage_count;
     uint64_t *counted_threads; /* a bit for each whose counters ran */
-    int64_t latest_ns;
-    step_sums step; /* the open one */
+    uint64_t longest_ns;       /* that any process has been seen to run */
+    step_sums step;            /* the open one */
     uint64_t ideal_ns;
     int64_t pool_bytes;
     uint64_t seen;

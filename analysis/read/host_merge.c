@@ -99,6 +99,7 @@ size_t hosts_take_next(merged_host *hosts, size_t count)
         align_beginning(hosts, count, host);
     if (event->kind == TRACE_STEP && event->run == host->run)
         align_step(hosts, count, host);
+    event->correction_ns = host->offset_ns;
     event->timestamp_ns += host->offset_ns;
     return first;
 }

@@ -49,4 +49,5 @@ typedef struct trace_event {
         pairs_record pairs; /* links, traffic and rollbacks */
         words_record words; /* counters, stints and events */
     };
+    int64_t correction_ns; /* that has been added to the time on its host's own clock */
 } trace_event;

@@ -68,17 +68,33 @@ typedef struct metadata_header {
 
 #define METADATA_MAGIC 0x75d11d57U
 
-static bool packets_are_whole(FILE *file, long size)
+enum {
+    HEADER_BYTES = 37,
+    TOP_BYTES = 4096
+};
+
+/* Also gathers the first TOP_BYTES of the text in `top`, which starts zeroed. */
+static bool packets_are_whole(FILE *file, long size, char *top)
 {
+    size_t gathered = 0;
     for (long at = 0; at < size;) {
         metadata_header header;
         if (fseek(file, at, SEEK_SET) != 0 || fread(&header, sizeof header, 1, file) != 1)
             return false;
-        if (header.magic != METADATA_MAGIC)
-            return at == 0; /* plain text, or another byte order: for Babeltrace to judge */
+        if (header.magic !=
+            METADATA_MAGIC) { /* plain text, or another byte order: for Babeltrace to judge */
+            rewind(file);
+            return at == 0 && fread(top, 1, TOP_BYTES, file) > 0;
+        }
+        size_t content = header.content_bits / CHAR_BIT;
+        if (content < HEADER_BYTES || header.content_bits > header.packet_bits ||
+            fseek(file, at + HEADER_BYTES, SEEK_SET) != 0)
+            return false;
+        content -= HEADER_BYTES;
+        gathered += fread(top + gathered, 1,
+                          content < TOP_BYTES - gathered ? content : TOP_BYTES - gathered, file);
         at += header.packet_bits / CHAR_BIT;
-        if (header.content_bits / CHAR_BIT <= sizeof header ||
-            header.content_bits > header.packet_bits || at > size)
+        if (at > size)
             return false;
     }
     return size > 0;
@@ -86,15 +102,11 @@ static bool packets_are_whole(FILE *file, long size)
 
 /* The host's name, and the clock's id, which changes when it boots. LTTng puts both near the top.
  */
-static void read_host(FILE *file, trace_folder *folder)
+static void find_host(const char *top, trace_folder *folder)
 {
     static const char *const marks[] = {"hostname = \"", "\"monotonic\";\n\tuuid = \""};
-    char text[4096];
-    rewind(file);
-    size_t size = fread(text, 1, sizeof text - 1, file);
-    text[size] = '\0';
     for (size_t i = 0, used = 0; i < COUNT_OF(marks); i++, used = strlen(folder->host)) {
-        const char *mark = memmem(text, size, marks[i], strlen(marks[i]));
+        const char *mark = strstr(top, marks[i]);
         const char *value = mark != NULL ? mark + strlen(marks[i]) : "";
         snprintf(folder->host + used, sizeof folder->host - used, "%.*s ",
                  (int)strcspn(value, "\""), value);
@@ -104,16 +116,17 @@ static void read_host(FILE *file, trace_folder *folder)
 status trace_folder_inspect(trace_folder *folder, failure *failure)
 {
     char path[PATH_MAX];
+    char top[TOP_BYTES + 1] = "";
     snprintf(path, sizeof path, "%smetadata", folder->path);
     FILE *file = fopen(path, "rbe");
     if (file == NULL)
         return reject(failure, "cannot read %s: %s", path, strerror(errno));
-    bool whole = fseek(file, 0, SEEK_END) == 0 && packets_are_whole(file, ftell(file));
-    read_host(file, folder);
+    bool whole = fseek(file, 0, SEEK_END) == 0 && packets_are_whole(file, ftell(file), top);
     fclose(file);
     if (!whole)
         return reject(failure,
                       "%s is cut short or damaged; if LTTng is still recording, stop it first",
                       path);
+    find_host(top, folder);
     return STATUS_OK;
 }

@@ -10,9 +10,8 @@ enum {
 
 json_t *json_text(const char *text)
 {
-    errno = 0;
     json_t *string = json_string(text);
-    char *ascii = string == NULL && errno != ENOMEM ? strdup(text) : NULL;
+    char *ascii = string == NULL ? strdup(text) : NULL;
     if (ascii == NULL)
         return string;
     for (char *letter = ascii; *letter != '\0'; letter++) {
@@ -22,14 +21,6 @@ json_t *json_text(const char *text)
     string = json_string(ascii);
     free(ascii);
     return string;
-}
-
-status json_parse(const char *text, json_t **value, failure *failure)
-{
-    json_error_t error;
-    errno = 0;
-    *value = json_loads(text, 0, &error);
-    return *value != NULL ? STATUS_OK : reject_text(failure, "line %d: %s", error.line, error.text);
 }
 
 json_t *json_figure(double figure)

@@ -1,7 +1,6 @@
 /* Writes one JSON object piece by piece with Jansson, so that a million LPs never sit in a tree. */
 #pragma once
 
-#include <errno.h>
 #include <jansson.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -36,12 +35,6 @@ json_t *json_text(const char *text);
 json_t *json_figure(double figure);
 json_t *json_count(uint64_t count);
 json_t *json_count_if(bool known, uint64_t count);
-
-/* For a text that Jansson has just refused. It does not say whether that was for want of memory. */
-#define reject_text(failure, ...)                                                                  \
-    (errno == ENOMEM ? out_of_memory(failure) : reject(failure, __VA_ARGS__))
-
-status json_parse(const char *text, json_t **value, failure *failure);
 
 typedef struct json_member {
     const char *key;

@@ -69,10 +69,8 @@ static status read_lines(logbook *logbook, failure *failure)
          status == STATUS_OK && (length = getline(&text, &capacity, logbook->file)) > 0 &&
          text[length - 1] == '\n';
          whole += length) {
-        json_t *line = NULL;
-        if (json_parse(text, &line, failure) == STATUS_FAILED)
-            status = STATUS_FAILED;
-        else if (!is_sound(logbook, line))
+        json_t *line = json_loads(text, 0, NULL);
+        if (!is_sound(logbook, line))
             status = reject(failure,
                             "line %zu of " NAME
                             " is damaged; remove that line, or choose another folder",

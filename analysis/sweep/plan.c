@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "analysis/report/json_stream.h"
 #include "core/base/memory.h"
 #include "core/protocols/protocols.h"
 
@@ -154,7 +153,7 @@ status plan_add(plan *plan, const char *model, const char *label, json_t *axes, 
                         ? STATUS_OK
                         : out_of_memory(failure);
     if (text == NULL)
-        status = reject_text(failure, "the model's name must be UTF-8, to be stored");
+        status = reject(failure, "the model's name must be UTF-8, to be stored");
     if (count + json_array_size(plan->cells) > MOST_CELLS)
         status = reject(failure, "the lists make more than %d combinations", MOST_CELLS);
     for (size_t number = 0; status == STATUS_OK && number < count; number++) {

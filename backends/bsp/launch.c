@@ -32,7 +32,7 @@ static const char *const open_mpi_options[] = {
 // clang-format on
 
 /* Copies until the ranks have ended, or until `interrupt`, which may be NULL. True in that case. */
-static bool copy_output(int from, const atomic_bool *interrupt)
+static bool copy_output(int from, const atomic_bool *interrupt, int *error)
 {
     char bytes[16384];
     while (interrupt == NULL || !*interrupt) {
@@ -41,8 +41,8 @@ static bool copy_output(int from, const atomic_bool *interrupt)
         ssize_t size = TEMP_FAILURE_RETRY(read(from, bytes, sizeof bytes));
         if (size <= 0)
             return false;
-        fwrite(bytes, 1, (size_t)size, stdout);
-        fflush(stdout);
+        if (fwrite(bytes, 1, (size_t)size, stdout) < (size_t)size || fflush(stdout) != 0)
+            *error = errno;
     }
     return true;
 }
@@ -55,19 +55,20 @@ static status supervise(char *const *command, const monitor *monitor, int *exit_
     if (pipe2(output, O_CLOEXEC) != 0)
         return give_up(failure, "cannot run mpirun: %s", strerror(errno));
     pid_t launcher = 0;
+    int error = 0;
     status status = child_start_into(command, CHILD_OWN_GROUP, (int[]){output[1], STDERR_FILENO},
                                      &launcher, failure);
     close(output[1]);
-    if (status == STATUS_OK && copy_output(output[0], &monitor->interrupt)) {
+    if (status == STATUS_OK && copy_output(output[0], &monitor->interrupt, &error)) {
         kill(launcher, LAUNCHER_INTERRUPT);
-        copy_output(output[0], NULL);
+        copy_output(output[0], NULL, &error);
     }
     close(output[0]);
     if (status == STATUS_OK)
         *exit_status = child_wait(launcher);
     else
         failure_prefix(failure, "the bsp backend needs Open MPI (Debian: openmpi-bin)");
-    return status;
+    return error == 0 ? status : give_up(failure, "cannot write the output: %s", strerror(error));
 }
 
 static status run_mpirun(char *const *command, uint32_t count, const char *scratch,

@@ -91,3 +91,12 @@ status output_file_finish(output_file *file, status written, failure *failure)
         unlink(file->temporary);
     return written;
 }
+
+/* The cause of an earlier write's failure is no longer known. */
+status flush_output(failure *failure)
+{
+    if (fflush(stdout) != 0)
+        return give_up(failure, "cannot write the output: %s", strerror(errno));
+    return ferror(stdout) ? give_up(failure, "cannot write the output; the disk may be full")
+                          : STATUS_OK;
+}

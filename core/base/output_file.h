@@ -22,3 +22,6 @@ status output_file_open(output_file *file, const char *path, const char *signatu
 
 /* Puts the file in place if `written` is STATUS_OK, and otherwise drops it and returns that. */
 status output_file_finish(output_file *file, status written, failure *failure);
+
+/* Flushes standard output, and fails if anything that was written to it is lost. */
+status flush_output(failure *failure);

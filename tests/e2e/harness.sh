@@ -77,7 +77,7 @@ in_background() {
 # ends_with STATUS ; waits for that job
 ends_with() {
     local status=0
-    eventually is_gone "$job"
+    eventually is_gone "$job" 2>/dev/null
     wait "$job" 2>/dev/null || status=$?
     [ "$status" = "$1" ] || die "it exited $status, not $1: $(cat err)"
 }

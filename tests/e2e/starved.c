@@ -3,8 +3,8 @@
  * keep nothing.
  *
  * OUTPUT names a file to compare instead, which a failed run must leave as it was. Digits are not
- * compared if TIMED is set. Of Jansson's thousands of allocations only a sample fails, unless
- * LOCKSTEP_THOROUGH is set. */
+ * compared if TIMED is set. Jansson's thousands of allocations all take one path, so only a sample
+ * of them fails. */
 #include <ctype.h>
 #include <jansson.h>
 #include <stdio.h>
@@ -21,16 +21,25 @@ enum {
     PATIENCE_S = 60
 };
 
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
-int __real_main(int count, char **words);
-int __wrap_main(int count, char **words);
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+static json_malloc_t programs_allocator;
 
 static void *allocate_json(size_t size)
 {
     static unsigned calls;
-    bool may_fail = getenv("LOCKSTEP_THOROUGH") != NULL || ++calls % (2 + calls / 8) == 0;
-    return may_fail && scarcity_strikes() ? NULL : scarcity_spare(size);
+    calls++;
+    bool may_fail = (calls & (calls - 1)) == 0;
+    return may_fail ? programs_allocator(size) : scarcity_spare(size);
+}
+
+/* The linker's --wrap chooses these names. */
+int __real_main(int count, char **words);
+int __wrap_main(int count, char **words);
+void __real_json_set_alloc_funcs(json_malloc_t allocate, json_free_t release);
+
+void __wrap_json_set_alloc_funcs(json_malloc_t allocate, json_free_t release)
+{
+    programs_allocator = allocate;
+    __real_json_set_alloc_funcs(allocate_json, release);
 }
 
 static int run_once(int count, char **words, uint64_t failing)
@@ -92,7 +101,6 @@ static bool is_acceptable(int status, const char *expected)
 
 int __wrap_main(int count, char **words)
 {
-    json_set_alloc_funcs(allocate_json, free);
     int status = run_once(count, words, UINT64_MAX);
     char *expected = read_output();
     bool is_fine = status == UNDISTURBED && expected[0] != '\0';

@@ -9,8 +9,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-/* The linker's --wrap chooses these names.
- * NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+/* The linker's --wrap chooses these names. */
 void *__real_realloc(void *block, size_t size);
 void __real_free(void *block);
 int __real_posix_memalign(void **block, size_t alignment, size_t size);
@@ -48,7 +47,7 @@ shortage scarcity_end(void)
     return (shortage){requests > first_to_fail, held_count};
 }
 
-bool scarcity_strikes(void)
+static bool scarcity_strikes(void)
 {
     if (!is_on)
         return false;
@@ -176,4 +175,3 @@ int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, v
 {
     return scarcity_strikes() ? EAGAIN : __real_pthread_create(thread, attributes, run, argument);
 }
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */

@@ -10,9 +10,6 @@
 /* Fails request number `first`, from 0, and if `is_lasting` all later ones too. */
 void scarcity_begin(uint64_t first, bool is_lasting);
 
-/* For an allocator that is told apart. Whether the next request is to fail. */
-bool scarcity_strikes(void);
-
 typedef struct shortage {
     bool has_struck;
     size_t leaks; /* blocks and mappings from this period that are still held */

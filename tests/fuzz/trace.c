@@ -1,0 +1,169 @@
+/* Trace events as Babeltrace might hand them over from a damaged file, from the merge to the views.
+ *
+ * The input is 64-bit words. An event is a word that gives its kind, its host and its length, and
+ * then that many more. */
+#include <stdio.h>
+#include <string.h>
+
+#include "analysis/metrics/ledger.h"
+#include "analysis/read/host_merge.h"
+#include "analysis/report/json.h"
+#include "analysis/report/text.h"
+#include "tests/fuzz/targets.h"
+
+enum {
+    LPS = 8,
+    HOSTS = 2,
+    MOST_EVENTS = 64
+};
+
+static void copy_into(void *record, size_t size, const uint64_t *words, uint32_t count)
+{
+    memcpy(record, words, count * sizeof *words < size ? count * sizeof *words : size);
+}
+
+static void fill(trace_event *event, const uint64_t *words, uint32_t count, uint8_t small)
+{
+    size_t third = count / 3;
+    size_t fifth = count / 5;
+    switch (event->kind) {
+    case TRACE_LP_STINTS:
+    case TRACE_EVENT_BATCH:
+    case TRACE_COUNTERS:
+        event->words = (words_record){small % 4, small / 4, count, words};
+        return;
+    case TRACE_TRAFFIC:
+    case TRACE_ROLLBACKS:
+        event->pairs = (pairs_record){count / 3, words, words + third, words + 2 * third};
+        return;
+    case TRACE_LP_LOAD:
+        event->load = (lp_load_record){small,
+                                       count / 5,
+                                       words,
+                                       words + fifth,
+                                       words + 2 * fifth,
+                                       words + 3 * fifth,
+                                       words + 4 * fifth};
+        return;
+    case TRACE_CHANNELS:
+        event->channels = (channels_record){small,
+                                            count / 5,
+                                            words,
+                                            words + fifth,
+                                            words + 2 * fifth,
+                                            words + 3 * fifth,
+                                            words + 4 * fifth};
+        return;
+    case TRACE_SPAWN_COSTS:
+        event->spawns = (spawn_costs_record){0, small, count, words};
+        return;
+    case TRACE_LP_NAMES:
+        event->names = (lp_names_record){small % 16, small / 16, count % 2, "lp"};
+        return;
+    case TRACE_RUN_END:
+        copy_into(&event->end, sizeof event->end, words, count);
+        event->end.stop_reason = "end-time";
+        return;
+    case TRACE_RUN_BEGIN:
+    case TRACE_STEP:
+    case TRACE_THREAD_END:
+    case TRACE_THREAD_USAGE:
+    case TRACE_POOL_WATCH:
+    case TRACE_PROTOCOL_SPAN:
+        copy_into(&event->counted, sizeof event->counted, words, count); /* the largest of them */
+        return;
+    default:
+        event->kind = TRACE_UNKNOWN;
+    }
+}
+
+static bool check_stint(void *subject, const stint *stint, uint64_t step)
+{
+    (void)subject, (void)step;
+    REQUIRE(stint->lp < LPS && isfinite(stint->time));
+    return true;
+}
+
+static bool check_traffic(void *subject, uint32_t from, uint32_t to, uint64_t events)
+{
+    (void)subject, (void)events;
+    REQUIRE(from < LPS && to < LPS && from != to);
+    return true;
+}
+
+static status open_run(ledger *ledger, bool is_optimistic, failure *failure)
+{
+    TRY(ledger_open(ledger,
+                    &(trace_event){TRACE_RUN_CONFIG,
+                                   .config = {TRACE_SCHEMA, 0, 1, "", "", "", "posix", "window", "",
+                                              "", "", "", .cpus = 2, .workers = 2, .threads = 2,
+                                              .clusters = 2, .lps = LPS}},
+                    failure));
+    TRY(ledger_add(
+        ledger,
+        &(trace_event){TRACE_PROTOCOL_CONFIG, .protocol = {1, is_optimistic, .cancellation = ""}},
+        failure));
+    return ledger_add(ledger,
+                      &(trace_event){TRACE_RUN_DETAIL, .detail = {LEVEL_EVENT, .counters = "events",
+                                                                  .counter_problems = ""}},
+                      failure);
+}
+
+static status add_events(ledger *ledger, const uint64_t *at, const uint64_t *end, failure *failure)
+{
+    static trace_event events[HOSTS][MOST_EVENTS];
+    size_t counts[HOSTS] = {0};
+    for (int taken = 0; at < end && taken < MOST_EVENTS; taken++) {
+        uint64_t head = *at++;
+        uint32_t count =
+            (uint8_t)(head >> 8) < end - at ? (uint8_t)(head >> 8) : (uint32_t)(end - at);
+        size_t host = head >> 7 & 1;
+        trace_event *event = memset(&events[host][counts[host]++], 0, sizeof *event);
+        event->kind = (trace_event_kind)(head % 32);
+        event->timestamp_ns = 1 + (int64_t)(head >> 24 << 21);
+        fill(event, at, count, (uint8_t)(head >> 16));
+        at += count;
+    }
+    merged_host hosts[HOSTS] = {{counts[0] > 0 ? events[0] : NULL, .began_ns = 0},
+                                {counts[1] > 0 ? events[1] : NULL, .began_ns = 0}};
+    for (size_t host; (host = hosts_take_next(hosts, HOSTS)) < HOSTS;) {
+        TRY(ledger_add(ledger, hosts[host].next, failure));
+        TRY(batch_tell_load(hosts[host].next, LPS,
+                            &(load_listener){check_stint, check_traffic, NULL}, failure));
+        hosts[host].next = --counts[host] > 0 ? hosts[host].next + 1 : NULL;
+    }
+    return STATUS_OK;
+}
+
+static void show(const analysis *analysis)
+{
+    char *text = NULL;
+    FILE *out = open_memstream(&text, &(size_t){0});
+    REQUIRE(out != NULL);
+    json_stream stream = json_stream_start(out);
+    json_analysis(&stream, analysis, NULL);
+    REQUIRE(json_stream_finish(&stream, &(failure){0}) == STATUS_OK);
+    text_analysis(analysis, NULL, out);
+    fclose(out);
+    free(text);
+}
+
+void fuzz_trace(char *text, size_t size)
+{
+    const uint64_t *words = (const uint64_t *)text;
+    ledger ledger;
+    analysis analysis = {0};
+    failure failure = {0};
+    REQUIRE(open_run(&ledger, size % 2 == 1, &failure) == STATUS_OK);
+    if (succeeded(add_events(&ledger, words, words + size / sizeof *words, &failure), &failure)) {
+        critical_path path;
+        /* Closing would skip this, since such a trace is hardly ever complete. */
+        if (succeeded(ledger_close(&ledger, &(trace_notes){0}, &analysis, &failure), &failure) &&
+            !analysis.complete)
+            succeeded(path_feeder_conclude(ledger.paths, &path, &failure), &failure);
+        if (failure.status == STATUS_OK)
+            show(&analysis);
+    }
+    ledger_free(&ledger);
+    arena_free(&analysis.memory);
+}

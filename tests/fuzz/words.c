@@ -1,0 +1,70 @@
+/* What users type: options and distributions. */
+#include <string.h>
+
+#include "analysis/cli/commands.h"
+#include "analysis/cli/conduct.h"
+#include "analysis/cli/machines.h"
+#include "analysis/load/built_in.h"
+#include "analysis/load/law_text.h"
+#include "analysis/sweep/plan.h"
+#include "core/engine/parameters.h"
+#include "probes/time_range.h"
+#include "tests/fuzz/targets.h"
+
+static void parse_further(const arguments *arguments)
+{
+    failure failure = {0};
+    const settings *settings = &arguments->settings;
+    REQUIRE(settings->workers <= MOST_WORKERS && isfinite(settings->end) && settings->warmup >= 0);
+    for (const ls_model *const *model = built_in_models; *model != NULL; model++) {
+        parameter_value values[32];
+        succeeded(parameters_resolve(*model, settings->assignments, settings->assignment_count,
+                                     values, &failure),
+                  &failure);
+    }
+    double from = 0;
+    double to = 0;
+    if (arguments->time_range != NULL && time_range_parse(arguments->time_range, &from, &to))
+        REQUIRE(from >= 0 && from <= to);
+    machines machines;
+    succeeded(machines_parse(&machines, arguments->backend_list, arguments->worker_list, &failure),
+              &failure);
+    json_t *axes = NULL;
+    plan plan = {0};
+    if (succeeded(axes_from(arguments, &axes, &failure), &failure))
+        succeeded(plan_add(&plan, "model", NULL, json_incref(axes), &failure), &failure);
+    json_decref(axes);
+    plan_free(&plan);
+}
+
+/* The first word is the command. */
+void fuzz_options(char *text, size_t size)
+{
+    (void)size;
+    static const choice *const commands[] = {&run_command.choice,     &record_command.choice,
+                                             &analyze_command.choice, &predict_command.choice,
+                                             &sweep_command.choice,   NULL};
+    char *words[32] = {0};
+    for (size_t count = 0; text != NULL && count + 1 < COUNT_OF(words);)
+        words[count++] = strsep(&text, "\n");
+    failure failure = {0};
+    const choice *found = choice_find(commands, "command", words[0], &failure);
+    if (found == NULL)
+        return;
+    arguments arguments;
+    if (succeeded(arguments_parse(&arguments, (const command *)found, words + 1, &failure),
+                  &failure))
+        parse_further(&arguments);
+    arguments_free(&arguments);
+}
+
+void fuzz_distribution(char *text, size_t size)
+{
+    (void)size;
+    law law;
+    failure failure = {0};
+    if (!succeeded(law_parse(text, &law, &failure), &failure))
+        return;
+    REQUIRE(law_least(&law) >= 0 && isfinite(law_mean(&law)));
+    REQUIRE(law_least(&law) <= law_mean(&law) * (1 + 1e-9) + 1e-300);
+}
