@@ -5,7 +5,8 @@
 enum {
     FEWEST_MARKS_ON_PATH = 1024, /* the interval doubles when there would be twice as many */
     FEWEST_MARKS_KEPT = 1 << 16,
-    MANY_MARKS = 1 << 21
+    MANY_MARKS = 1 << 21,
+    FEWEST_IN_BURST = 1 << 14 /* sends */
 };
 
 /* Stands for `cost_ns` of a path, spent in `lp`. Mark 0 is the start of every path. */
@@ -27,6 +28,15 @@ typedef struct sent {
     path cause;
 } sent;
 
+/* Very many sends of one event. They take no slots, so a damaged count cannot fill the memory. */
+typedef struct burst {
+    uint32_t sender;
+    uint32_t first;
+    uint32_t count;
+    uint32_t left;
+    path cause;
+} burst;
+
 struct path_finder {
     uint32_t lp_count;
     path *latest;         /* per LP */
@@ -34,6 +44,9 @@ struct path_finder {
     sent *pending;
     unsigned slot_bits;
     size_t pending_count;
+    burst *bursts;
+    size_t burst_count;
+    size_t burst_capacity;
     mark *marks;
     size_t mark_count;
     size_t mark_capacity;
@@ -67,6 +80,7 @@ void path_finder_destroy(path_finder *finder)
     free(finder->latest);
     free(finder->next_sends);
     free(finder->pending);
+    free(finder->bursts);
     free(finder->marks);
     free(finder);
 }
@@ -113,6 +127,21 @@ static NOINLINE bool grow_table(path_finder *finder)
     return true;
 }
 
+static path take_from_burst(path_finder *finder, uint64_t key)
+{
+    for (size_t i = 0; i < finder->burst_count; i++) {
+        burst *burst = &finder->bursts[i];
+        if (key_of(burst->sender, (uint32_t)key) != key ||
+            (uint32_t)key - burst->first >= burst->count)
+            continue;
+        path cause = burst->cause;
+        if (--burst->left == 0)
+            *burst = finder->bursts[--finder->burst_count];
+        return cause;
+    }
+    return (path){0};
+}
+
 /* An empty path if the cause is not in the trace: an init, or an event before the time range. */
 static path take_cause(path_finder *finder, uint64_t key)
 {
@@ -120,7 +149,7 @@ static path take_cause(path_finder *finder, uint64_t key)
     size_t mask = slot_count(finder) - 1;
     size_t hole = (size_t)(slot_of(finder, key) - pending);
     if (pending[hole].key == 0)
-        return (path){0};
+        return take_from_burst(finder, key);
     path cause = pending[hole].cause;
     for (size_t next = (hole + 1) & mask; pending[next].key != 0; next = (next + 1) & mask) {
         if (((next - home_of(finder, pending[next].key)) & mask) >= ((next - hole) & mask)) {
@@ -135,18 +164,24 @@ static path take_cause(path_finder *finder, uint64_t key)
 
 /* Marks */
 
-/* Each path's mark becomes `numbers[mark]`; or, unless `renumber`, sets that to 1. */
+/* The path's mark becomes `numbers[mark]`; or, unless `renumber`, sets that to 1. */
+static void visit_path(path *path, uint32_t *numbers, bool renumber)
+{
+    if (renumber)
+        path->mark = numbers[path->mark];
+    else
+        numbers[path->mark] = 1;
+}
+
 static void visit_paths(path_finder *finder, uint32_t *numbers, bool renumber)
 {
-    for (size_t i = 0; i < finder->lp_count + slot_count(finder); i++) {
-        sent *entry = i < finder->lp_count ? NULL : &finder->pending[i - finder->lp_count];
-        path *path = entry == NULL ? &finder->latest[i] : &entry->cause;
-        if (entry != NULL && entry->key == 0)
-            continue;
-        if (renumber)
-            path->mark = numbers[path->mark];
-        else
-            numbers[path->mark] = 1;
+    for (size_t i = 0; i < finder->lp_count; i++)
+        visit_path(&finder->latest[i], numbers, renumber);
+    for (size_t i = 0; i < finder->burst_count; i++)
+        visit_path(&finder->bursts[i].cause, numbers, renumber);
+    for (size_t i = 0; i < slot_count(finder); i++) {
+        if (finder->pending[i].key != 0)
+            visit_path(&finder->pending[i].cause, numbers, renumber);
     }
 }
 
@@ -208,6 +243,13 @@ static bool add_event(path_finder *finder, const traced_event *event)
     *own = path;
     finder->work_ns += event->cost_ns;
     finder->events++;
+    if (UNLIKELY(event->sends >= FEWEST_IN_BURST)) {
+        if (!ARRAY_RESERVE(finder->bursts, finder->burst_capacity, finder->burst_count + 1))
+            return false;
+        finder->bursts[finder->burst_count++] =
+            (burst){event->lp, event->first_send, event->sends, event->sends, path};
+        return true;
+    }
     for (uint32_t send = 0; send < event->sends; send++) {
         /* A sparse table is quicker, for as long as it is small. */
         size_t most = slot_count(finder) >> (finder->slot_bits < 16 ? 2 : 1);

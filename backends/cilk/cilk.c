@@ -18,7 +18,8 @@ static report run_range(cilk_worker *self, range clusters, const step *step)
         return simulation_step(cilk_own_worker(self), clusters, step);
 
     uint32_t middle = clusters.first + (clusters.end - clusters.first + 1) / 2;
-    range_task upper = {.task = {run_task, step}, .clusters = {middle, clusters.end}};
+    range_task upper = {.task = {.run = run_task, .step = step},
+                        .clusters = {middle, clusters.end}};
     cilk_spawn(self, &upper.task);
     report lower = run_range(self, (range){clusters.first, middle}, step);
     cilk_sync(self, &upper.task);

@@ -33,10 +33,11 @@ void failure_prefix(failure *failure, const char *format, ...)
     (failure_set(failure, STATUS_BAD_INPUT, __VA_ARGS__), (enum status)STATUS_BAD_INPUT)
 #define out_of_memory(failure) give_up(failure, "out of memory")
 
-/* Returns from the calling function unless `call` succeeds. */
+/* Returns from the calling function unless `call` succeeds. Constants suit one that returns an int
+ * too. */
 #define TRY(call)                                                                                  \
     do {                                                                                           \
         enum status tried = (call);                                                                \
         if (tried != STATUS_OK)                                                                    \
-            return tried;                                                                          \
+            return tried == STATUS_FAILED ? STATUS_FAILED : STATUS_BAD_INPUT;                      \
     } while (0)

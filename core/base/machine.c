@@ -79,7 +79,7 @@ static uint64_t room_under(uint64_t limit, uint64_t used)
     return limit - reserve > used ? limit - reserve - used : 0;
 }
 
-static uint64_t room_in_resource(int resource, const char *key)
+static uint64_t room_in_resource(unsigned resource, const char *key)
 {
     struct rlimit limit;
     if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)

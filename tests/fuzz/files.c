@@ -9,7 +9,7 @@
 #include "tests/support/testing.h"
 
 enum {
-    MOST_LOG_LINES = 1000
+    MOST_LOG_LINES = 300
 };
 
 static scratch_folder folder;

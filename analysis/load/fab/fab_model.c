@@ -34,7 +34,7 @@ uint32_t name_number(fab_folder *folder, name_list *list, const char *name)
 static void build(ls_builder *builder)
 {
     const char *dispatch = ls_parameter_text(builder, "dispatch");
-    fab_reader reader = {.folder = {builder, ls_parameter_text(builder, "data")},
+    fab_reader reader = {.folder = {.builder = builder, .path = ls_parameter_text(builder, "data")},
                          .fab = ls_allocate_config(builder, sizeof(fab))};
     if (reader.fab == NULL)
         return;
