@@ -78,8 +78,7 @@ static status map_clusters(run *run, failure *failure)
         return reject(failure, "the mapping has %u clusters, but %s runs at most %u",
                       run->layout.clusters, backend->choice.name, backend->most_clusters);
     run->layout.is_asynchronous = backend->can_be_asynchronous && protocol->resume != NULL;
-    return protocol->check != NULL ? protocol->check(&run->network, run->layout.clusters, failure)
-                                   : STATUS_OK;
+    return protocol_check(protocol, &run->network, run->layout.clusters, failure);
 }
 
 /* With more threads than workers, only a smaller CPU set keeps the run to its workers. It starts at

@@ -199,5 +199,9 @@ double ls_simulation_statistic(ls_simulation *simulation, const char *name, ls_f
                              [LS_MIN] = found.min,
                              [LS_MAX] = found.max,
                              [LS_STDDEV] = found.deviation};
-    return (size_t)figure < COUNT_OF(values) ? values[figure] : NAN;
+    if ((size_t)figure < COUNT_OF(values))
+        return values[figure];
+    failure_set(&simulation->error, STATUS_BAD_INPUT, "this Lockstep has no figure %d",
+                (int)figure);
+    return NAN;
 }

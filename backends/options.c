@@ -106,3 +106,9 @@ const option settings_options[] = {
      OPTION_WHOLE, AT(calibration), .least = 1, .most = 1000000000},
     {0},
 };
+
+const option *settings_option(const char *name)
+{
+    suggestion unused = suggestion_start(name);
+    return option_find(settings_options, name, &unused);
+}

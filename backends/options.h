@@ -11,3 +11,6 @@ settings settings_default(void);
 
 /* Frees what the options allocated. Copies of the settings share it. */
 void settings_free(settings *settings);
+
+/* The row of that table with this name, which must be there. */
+const option *settings_option(const char *name);

@@ -17,6 +17,3 @@ typedef struct replications {
 status replicate(run *run, uint32_t count, uint32_t workers, monitor *monitor, replications *result,
                  failure *failure);
 void replications_free(replications *replications);
-
-/* Half the width of the 95 % confidence interval of the mean; NaN with under two runs. */
-double confidence_half_width(const statistic *means);

@@ -24,21 +24,13 @@ static bool open_list(simulation *simulation)
     return list != NULL;
 }
 
-static void close_list(simulation *simulation)
-{
-    cluster *cluster = &simulation->clusters[0];
-    if (cluster->protocol_state != NULL)
-        flow_close(cluster);
-    free(cluster->protocol_state);
-}
-
 static const protocol no_protocol = {
     .choice = {"none", "one global event list"},
     .open = open_list,
     .deliver = flow_deliver,
     .step = run_slice,
     .earliest = flow_earliest,
-    .close = close_list,
+    .close = flow_close,
 };
 
 static void simulate(worker *worker, void *shared)

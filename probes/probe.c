@@ -47,7 +47,8 @@ const char *probe_run_init(probe_run *run, uint32_t id, bool processor_time)
         counter_plan_make(&run->counters, counters);
     run->clock_overhead = clock_overhead(run->clock);
     run->level = find_level();
-    run->watches_pool = getenv(WATCH_VARIABLE) != NULL;
+    const char *watch = getenv(WATCH_VARIABLE);
+    run->watches_pool = watch != NULL && strcmp(watch, "1") == 0;
     if (run->level > LEVEL_STEP || run->watches_pool)
         run->watch = stopwatch_make(run->clock);
     return NULL;

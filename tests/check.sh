@@ -21,9 +21,9 @@ check_scripts() {
     sources '*.sh' | xargs -0 shellcheck --external-sources bootstrap .ci/run
 }
 
-# Also proves that the build without tracepoints and the portable fibers compile.
+# Also proves that Clang, the build without tracepoints and the portable fibers work.
 check_warnings() {
-    configure strict -DLOCKSTEP_STRICT=ON -DLOCKSTEP_TESTS=OFF -DCMAKE_BUILD_TYPE=Debug \
+    CC=clang configure strict -DLOCKSTEP_STRICT=ON -DLOCKSTEP_TESTS=OFF -DCMAKE_BUILD_TYPE=Debug \
         -DLOCKSTEP_PROBES=OFF -DLOCKSTEP_PORTABLE_FIBERS=ON
     compile strict
     local run=("$BUILD/strict/lockstep" run factory --end 20 --json)
@@ -44,12 +44,13 @@ check_install() {
     SOURCE=$PWD bash tests/e2e/install.sh
 }
 
-# Left out: findings that rest on shares of time, which the sanitizer distorts, and the longest
-# tests.
+# Left out: findings that rest on shares of time, which the sanitizer distorts; crashes and caps on
+# memory, which it takes over; and the longest tests.
 check_address() {
     configure address -DLOCKSTEP_SANITIZE=address,undefined -DCMAKE_BUILD_TYPE=Debug
     compile address
-    LOCKSTEP_SHAPES=30 SKIP="planted_causes|quick_.*_study|million_lps|year_of_hvlm" suite address
+    LOCKSTEP_SHAPES=30 SKIP="planted_causes|quick_.*_study|million_lps|year_of_hvlm|a_crash" \
+        suite address -E 'e2e_(layout|limits|starvation)'
 }
 
 check_thread_build() {

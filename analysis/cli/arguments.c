@@ -19,8 +19,7 @@ static uint64_t bit_of(const option *setting)
 
 bool was_given(const arguments *arguments, const char *name)
 {
-    suggestion unused = suggestion_start(name);
-    return (arguments->settings_given & bit_of(option_find(settings_options, name, &unused))) != 0;
+    return (arguments->settings_given & bit_of(settings_option(name))) != 0;
 }
 
 /* Takes "--name value", "--name=value", "-n value" or "-nvalue", and advances `*words` past it. */

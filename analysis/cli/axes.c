@@ -30,8 +30,7 @@ static status split(const char *name, const char *list, json_t *values, failure 
 
 static status add_axis(json_t *axes, const char *name, const char *list, failure *failure)
 {
-    suggestion unused = suggestion_start(name);
-    const option *option = option_find(settings_options, name, &unused);
+    const option *option = settings_option(name);
     bool is_parameter = strcmp(name, "--parameter") == 0;
     const char *equals = strchr(list, '=');
     char key[1024];

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "core/base/files.h"
+#include "core/base/machine.h"
 #include "core/base/output_file.h"
 #include "core/engine/grain.h"
 
@@ -35,13 +36,9 @@ static bool find_file(char *path, size_t size)
 
 static uint64_t load(const char *path)
 {
-    char line[32] = "";
-    FILE *file = fopen(path, "re");
-    if (file == NULL)
-        return 0;
-    bool read = fgets(line, sizeof line, file) != NULL;
-    fclose(file);
-    return read ? strtoull(line, NULL, 10) : 0;
+    char line[32];
+    machine_read_fact(path, "", line, sizeof line);
+    return strtoull(line, NULL, 10);
 }
 
 /* A cache that cannot be written costs nothing but the sharing, which `compare` checks. */

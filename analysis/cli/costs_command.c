@@ -5,6 +5,7 @@
 #include "analysis/cli/signals.h"
 #include "analysis/report/table.h"
 #include "analysis/sweep/rerun.h"
+#include "core/base/child.h"
 #include "core/base/machine.h"
 #include "core/base/words.h"
 
@@ -34,17 +35,13 @@ static status launch(const backend *backend, uint32_t workers, bool json, failur
 {
     rerun rerun = {0};
     int exit_status = 0;
-    status status = rerun_start(&rerun, "costs", failure);
-    rerun_add(&rerun, "--backend=%s", backend->choice.name);
-    rerun_add(&rerun, "--workers=%u", workers);
-    if (json)
-        rerun_add(&rerun, "--json");
-    if (status == STATUS_OK && (status = rerun_check(&rerun, failure)) == STATUS_OK)
+    status status = costs_command_line(&rerun, backend, workers, json, failure);
+    if (status == STATUS_OK)
         status = backend->processes->launch(rerun.command, workers, signals_catch(), &exit_status,
                                             failure);
     rerun_free(&rerun);
     return status == STATUS_OK && exit_status != 0
-               ? give_up(failure, "a process ended with status %d", exit_status)
+               ? give_up(failure, "a process %s", child_describe_end(exit_status).text)
                : status;
 }
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/uio.h>
 #include <ucontext.h>
 #include <unistd.h>
 
@@ -81,7 +82,11 @@ static void describe(const char *what)
 static void say_and_die(int unused)
 {
     (void)unused;
-    dprintf(STDERR_FILENO, "lockstep: %s\n", last_words.message);
+    /* Not stdio, which may wait for a lock that malloc held when it aborted. */
+    struct iovec parts[] = {{"lockstep: ", strlen("lockstep: ")},
+                            {last_words.message, strlen(last_words.message)},
+                            {"\n", 1}};
+    (void)!writev(STDERR_FILENO, parts, COUNT_OF(parts));
     if (fatal_signal != 0) {
         signal(fatal_signal, SIG_DFL);
         raise(fatal_signal);
@@ -128,7 +133,7 @@ static void on_fatal_signal(int number, siginfo_t *about, void *context)
 {
     char what[96];
     snprintf(what, sizeof what, "crashed (%s)",
-             is_stack_overflow(about, context) ? "stack overflow" : strsignal(number));
+             is_stack_overflow(about, context) ? "stack overflow" : sigdescr_np(number));
     end_with(number, what);
 }
 

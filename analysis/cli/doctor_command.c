@@ -26,15 +26,11 @@ typedef struct check {
 /* The cgroup's limit in CPUs, or infinity. */
 static double cpu_quota(void)
 {
-    char line[64] = "";
-    FILE *file = fopen("/sys/fs/cgroup/cpu.max", "re");
-    if (file == NULL)
-        return INFINITY;
-    bool has_line = fgets(line, sizeof line, file) != NULL;
-    fclose(file);
+    char line[64];
+    machine_read_fact("/sys/fs/cgroup/cpu.max", "", line, sizeof line);
     char *end = NULL;
     double quota = strtod(line, &end);
-    return has_line && quota > 0 ? quota / strtod(end, NULL) : INFINITY;
+    return quota > 0 ? quota / strtod(end, NULL) : INFINITY;
 }
 
 static void check_cpus(check *check)

@@ -82,6 +82,7 @@ static status read_costs(const char *path, cost_table *table, failure *failure)
     return status;
 }
 
+/* For 1 and 2 workers, and for as many of the others as this machine has CPUs for. */
 static status measure_backend(const machines *machines, const backend *backend, cost_table *table,
                               failure *failure)
 {
@@ -94,9 +95,10 @@ static status measure_backend(const machines *machines, const backend *backend, 
     return STATUS_OK;
 }
 
-status obtain_costs(const arguments *arguments, machines *machines, cost_table *table,
-                    failure *failure)
+status outlook_obtain_costs(outlook *outlook, const arguments *arguments, failure *failure)
 {
+    machines *machines = &outlook->machines;
+    cost_table *table = &outlook->costs;
     if (arguments->costs != NULL) {
         status status = read_costs(arguments->costs, table, failure);
         if (status != STATUS_OK)
@@ -109,7 +111,7 @@ status obtain_costs(const arguments *arguments, machines *machines, cost_table *
         struct failure cause;
         if (measure_backend(machines, machines->backends[i], table, &cause) == STATUS_OK)
             machines->backends[kept++] = machines->backends[i];
-        else if (machines->backend_count == 1)
+        else if (kept == 0 && i + 1 == machines->backend_count)
             return give_up(failure, "cannot measure the costs of %s: %s",
                            machines->backends[i]->choice.name, cause.message);
         else
@@ -118,4 +120,23 @@ status obtain_costs(const arguments *arguments, machines *machines, cost_table *
     }
     machines->backend_count = kept;
     return STATUS_OK;
+}
+
+status outlook_scale(outlook *outlook, failure *failure)
+{
+    const machines *machines = &outlook->machines;
+    outlook->scalings = calloc(machines->backend_count, sizeof(scaling));
+    if (outlook->scalings == NULL)
+        return out_of_memory(failure);
+    for (size_t i = 0; i < machines->backend_count; i++)
+        TRY(predict_scaling(&outlook->predictor, machines->backends[i], machines->workers,
+                            machines->worker_count, &outlook->scalings[i], failure));
+    return STATUS_OK;
+}
+
+void outlook_free(outlook *outlook)
+{
+    free(outlook->scalings);
+    predictor_free(&outlook->predictor);
+    free(outlook->costs.rows);
 }

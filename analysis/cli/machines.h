@@ -23,11 +23,24 @@ status machines_parse(machines *machines, const char *backend_list, const char *
 status add_measured_costs(cost_table *table, const backend *backend, uint32_t workers,
                           failure *failure);
 
-/* From --costs, or else measured: for 1 and 2 workers, and for as many of the others as this
- * machine has CPUs for. A backend that cannot run here is dropped with a warning, unless it is the
- * only one. */
-status obtain_costs(const arguments *arguments, machines *machines, cost_table *table,
-                    failure *failure);
+#define USUAL_WORKER_LIST "1,2,4,8,16,32,64"
+
+/* All that predicting from one run takes. Starts zeroed but for `machines`, and must stay where it
+ * is. */
+typedef struct outlook {
+    machines machines;
+    cost_table costs;
+    predictor predictor;
+    scaling *scalings; /* one for each backend, after outlook_scale */
+} outlook;
+
+/* Takes the costs from --costs, or else measures them. A backend that cannot run here is dropped
+ * with a warning, unless no other can. */
+status outlook_obtain_costs(outlook *outlook, const arguments *arguments, failure *failure);
+
+/* After predictor_open. */
+status outlook_scale(outlook *outlook, failure *failure);
+void outlook_free(outlook *outlook);
 
 #define COSTS_OPTION                                                                               \
     {                                                                                              \

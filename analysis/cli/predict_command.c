@@ -1,9 +1,8 @@
-#include <stdlib.h>
-
 #include "analysis/cli/commands.h"
 #include "analysis/cli/machines.h"
 #include "analysis/cli/traces.h"
 #include "analysis/report/table.h"
+#include "core/base/words.h"
 #include "core/protocols/protocols.h"
 
 static void print_scaling(const scaling *scaling, FILE *out)
@@ -27,7 +26,7 @@ static void print_scaling(const scaling *scaling, FILE *out)
     if (scaling->plateau != NULL)
         snprintf(verdict, sizeof verdict, "The speedup levels off at %s on %u worker%s: %s.",
                  words_speedup(scaling->plateau->speedup).text, scaling->plateau->workers,
-                 scaling->plateau->workers == 1 ? "" : "s", scaling->reason);
+                 plural(scaling->plateau->workers), scaling->reason);
     else
         snprintf(verdict, sizeof verdict, "The speedup still rises at %u workers.",
                  scaling->points[scaling->count - 1].workers);
@@ -51,59 +50,47 @@ static void print_scalings(const predictor *predictor, const scaling *scalings, 
                            : coverage;
     }
     fprintf(out, "\nThe costs are of a machine with %u CPU%s; beyond that they are extrapolated.\n",
-            predictor->costs->cpus, predictor->costs->cpus == 1 ? "" : "s");
+            predictor->costs->cpus, plural(predictor->costs->cpus));
     if (coverage < 0.999)
         fprintf(out,
                 "At least %s of the events were replayed, and the rest are taken to be alike.\n",
                 words_percent(coverage).text);
 }
 
-static status predict_and_print(const arguments *arguments, const predictor *predictor,
-                                const machines *machines, failure *failure)
+static status predict_and_print(const arguments *arguments, const char *path, const analysis *run,
+                                outlook *outlook, failure *failure)
 {
-    scaling *scalings = calloc(machines->backend_count, sizeof *scalings);
-    status status = scalings != NULL ? STATUS_OK : out_of_memory(failure);
-    for (size_t i = 0; status == STATUS_OK && i < machines->backend_count; i++)
-        status = predict_scaling(predictor, machines->backends[i], machines->workers,
-                                 machines->worker_count, &scalings[i], failure);
-    if (status == STATUS_OK && arguments->json) {
-        json_stream stream = json_stream_start(stdout);
-        scalings_to_json(predictor, scalings, machines->backend_count, &stream);
-        status = json_stream_finish(&stream, failure);
-    } else if (status == STATUS_OK) {
-        print_scalings(predictor, scalings, machines->backend_count, stdout);
-    }
-    free(scalings);
-    return status;
-}
-
-static status predict(const arguments *arguments, const char *path, const analysis *run,
-                      failure *failure)
-{
-    machines machines;
     settings settings = arguments->settings;
-    suggestion unused = suggestion_start("");
     settings.protocol = arguments->protocol;
     if (arguments->mapping != NULL)
-        TRY(option_apply(option_find(settings_options, "--mapping", &unused), &settings,
-                         arguments->mapping, failure));
-    TRY(machines_parse(&machines, arguments->backend_list,
-                       arguments->worker_list != NULL ? arguments->worker_list : "1,2,4,8,16,32,64",
+        TRY(option_apply(settings_option("--mapping"), &settings, arguments->mapping, failure));
+    TRY(machines_parse(&outlook->machines, arguments->backend_list,
+                       arguments->worker_list != NULL ? arguments->worker_list : USUAL_WORKER_LIST,
                        failure));
     TRY(analysis_require(run, LEVEL_LP, "predict", failure));
     if (run->config.workers > 1)
         warn("the trace is of %u workers, whose events cost more or less than one's; record with "
              "--workers 1",
              run->config.workers);
-    cost_table costs = {0};
-    predictor predictor = {0};
-    status status = obtain_costs(arguments, &machines, &costs, failure);
-    if (status == STATUS_OK)
-        status = predictor_open(&predictor, path, run, &costs, &settings, failure);
-    if (status == STATUS_OK)
-        status = predict_and_print(arguments, &predictor, &machines, failure);
-    predictor_free(&predictor);
-    free(costs.rows);
+    TRY(outlook_obtain_costs(outlook, arguments, failure));
+    TRY(predictor_open(&outlook->predictor, path, run, &outlook->costs, &settings, failure));
+    TRY(outlook_scale(outlook, failure));
+    size_t count = outlook->machines.backend_count;
+    if (!arguments->json) {
+        print_scalings(&outlook->predictor, outlook->scalings, count, stdout);
+        return STATUS_OK;
+    }
+    json_stream stream = json_stream_start(stdout);
+    scalings_to_json(&outlook->predictor, outlook->scalings, count, &stream);
+    return json_stream_finish(&stream, failure);
+}
+
+static status predict(const arguments *arguments, const char *path, const analysis *run,
+                      failure *failure)
+{
+    outlook outlook = {0};
+    status status = predict_and_print(arguments, path, run, &outlook, failure);
+    outlook_free(&outlook);
     return status;
 }
 
@@ -113,11 +100,11 @@ static int run_predict(arguments *arguments, failure *failure)
 }
 
 static const option options[] = {
-    {"--workers", NULL, "N,M", "the numbers of workers (default: 1,2,4,8,16,32,64)", OPTION_TEXT,
-     AT(worker_list)},
+    {"--workers", NULL, "N,M", "the numbers of workers (default: " USUAL_WORKER_LIST ")",
+     OPTION_TEXT, AT(worker_list)},
     {"--backend", NULL, "A,B", "the backends (default: all the parallel ones)", OPTION_TEXT,
      AT(backend_list)},
-    {"--protocol", NULL, "NAME", "default: the recorded one, if it can be replayed, or window",
+    {"--protocol", NULL, "NAME", "window or safe-time (default: the recorded one, or else window)",
      OPTION_CHOICE, AT(protocol), protocols},
     {"--mapping", NULL, "NAME|FILE", "as for run (default: auto)", OPTION_TEXT, AT(mapping)},
     COSTS_OPTION,

@@ -36,30 +36,29 @@ static void print_outcome(const remapping *remapping, const backend *backend, co
 static status make_mapping(const arguments *arguments, const char *path, const analysis *run,
                            failure *failure)
 {
-    machines machines;
+    outlook outlook = {0};
+    machines *machines = &outlook.machines;
     output_file file;
-    TRY(machines_parse(&machines, backends[0]->name, NULL, failure));
-    machines.workers[machines.worker_count++] = arguments->workers;
+    TRY(machines_parse(machines, backends[0]->name, NULL, failure));
+    machines->workers[machines->worker_count++] = arguments->workers;
     TRY(analysis_require(run, LEVEL_LP, "remap", failure));
     TRY(output_file_open(&file, arguments->output, SIGNATURE, failure));
-    cost_table costs = {0};
-    predictor predictor = {0};
     remapping remapping = {0};
     settings settings = arguments->settings;
     settings.protocol = NULL;
-    status status = obtain_costs(arguments, &machines, &costs, failure);
+    status status = outlook_obtain_costs(&outlook, arguments, failure);
     if (status == STATUS_OK)
-        status = predictor_open(&predictor, path, run, &costs, &settings, failure);
+        status = predictor_open(&outlook.predictor, path, run, &outlook.costs, &settings, failure);
     if (status == STATUS_OK)
-        status = remap(&predictor, machines.backends[0], arguments->workers, &remapping, failure);
+        status = remap(&outlook.predictor, machines->backends[0], arguments->workers, &remapping,
+                       failure);
     if (status == STATUS_OK)
         write_mapping(run, &remapping, file.stream);
     status = output_file_finish(&file, status, failure);
     if (status == STATUS_OK)
-        print_outcome(&remapping, machines.backends[0], arguments->output);
+        print_outcome(&remapping, machines->backends[0], arguments->output);
     mapping_free(&remapping.mapping);
-    predictor_free(&predictor);
-    free(costs.rows);
+    outlook_free(&outlook);
     return status;
 }
 

@@ -1,4 +1,4 @@
-#include <stdlib.h>
+#include <string.h>
 
 #include "analysis/cli/commands.h"
 #include "analysis/cli/machines.h"
@@ -32,39 +32,29 @@ static const compared_run *choose_for_prediction(const line_up *line_up)
     return chosen;
 }
 
-static status put_prediction(const arguments *arguments, const line_up *line_up,
+static status put_prediction(const arguments *arguments, const line_up *line_up, outlook *outlook,
                              json_stream *stream, failure *failure)
 {
     const compared_run *run = choose_for_prediction(line_up);
-    machines machines;
     if (run == NULL)
         return STATUS_OK;
-    TRY(machines_parse(&machines, NULL, "1,2,4,8,16,32,64", failure));
-    cost_table costs = {0};
-    predictor predictor = {0};
     settings settings = arguments->settings;
     settings.protocol = NULL;
-    scaling *scalings = calloc(machines.backend_count, sizeof *scalings);
-    status status = scalings != NULL ? obtain_costs(arguments, &machines, &costs, failure)
-                                     : out_of_memory(failure);
-    struct failure unfit = {STATUS_OK, ""};
-    if (status == STATUS_OK && predictor_open(&predictor, run->trace, run->analysis, &costs,
-                                              &settings, &unfit) != STATUS_OK)
+    struct failure unfit;
+    TRY(machines_parse(&outlook->machines, NULL, USUAL_WORKER_LIST, failure));
+    TRY(outlook_obtain_costs(outlook, arguments, failure));
+    if (predictor_open(&outlook->predictor, run->trace, run->analysis, &outlook->costs, &settings,
+                       &unfit) != STATUS_OK) {
         warn("the report has no prediction: %s", unfit.message);
-    for (size_t i = 0;
-         status == STATUS_OK && unfit.status == STATUS_OK && i < machines.backend_count; i++)
-        status = predict_scaling(&predictor, machines.backends[i], machines.workers,
-                                 machines.worker_count, &scalings[i], failure);
-    if (status == STATUS_OK && unfit.status == STATUS_OK) {
-        json_stream_open(stream, "prediction", '{');
-        json_stream_put(stream, "from", json_integer(run - line_up->runs));
-        scalings_to_json(&predictor, scalings, machines.backend_count, stream);
-        json_stream_close(stream, '}');
+        return STATUS_OK;
     }
-    free(scalings);
-    predictor_free(&predictor);
-    free(costs.rows);
-    return status;
+    TRY(outlook_scale(outlook, failure));
+    json_stream_open(stream, "prediction", '{');
+    json_stream_put(stream, "from", json_integer(run - line_up->runs));
+    scalings_to_json(&outlook->predictor, outlook->scalings, outlook->machines.backend_count,
+                     stream);
+    json_stream_close(stream, '}');
+    return STATUS_OK;
 }
 
 static status write_data(const arguments *arguments, const line_up *line_up, FILE *out,
@@ -72,8 +62,10 @@ static status write_data(const arguments *arguments, const line_up *line_up, FIL
 {
     json_stream stream = json_stream_start(out);
     TRY(page_data_put_runs(&stream, line_up->runs, line_up->count, failure));
-    TRY(put_prediction(arguments, line_up, &stream, failure));
-    return json_stream_finish(&stream, failure);
+    outlook outlook = {0};
+    status status = put_prediction(arguments, line_up, &outlook, &stream, failure);
+    outlook_free(&outlook);
+    return status == STATUS_OK ? json_stream_finish(&stream, failure) : status;
 }
 
 static status write_report(const arguments *arguments, line_up *line_up, failure *failure)

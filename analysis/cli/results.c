@@ -6,6 +6,7 @@
 #include "analysis/report/json.h"
 #include "analysis/report/table.h"
 #include "core/base/words.h"
+#include "core/engine/confidence.h"
 #include "core/engine/describe.h"
 
 enum {

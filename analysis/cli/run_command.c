@@ -9,6 +9,7 @@
 #include "analysis/sweep/rerun.h"
 #include "core/base/child.h"
 #include "core/base/output_file.h"
+#include "core/base/words.h"
 
 /* The launched processes do the run, and the first of them prints. */
 static int launch(const arguments *arguments, run *run, failure *failure)
@@ -37,7 +38,7 @@ static void warn_of_crowding(uint32_t workers, uint32_t cpus)
 {
     if (workers > cpus)
         warn("%u workers share %u CPU%s, so the run will be slower than with --workers %u", workers,
-             cpus, cpus == 1 ? "" : "s", cpus);
+             cpus, plural(cpus), cpus);
 }
 
 static void warn_of_idle_options(const settings *settings)

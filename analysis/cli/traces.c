@@ -4,13 +4,14 @@
 #include <stdlib.h>
 
 #include "analysis/cli/commands.h"
+#include "core/base/words.h"
 
 static status load(const char *path, trace_analysis *trace, failure *failure)
 {
     TRY(analyse_trace(path, trace, failure));
     if (trace->notes.unreadable > 0)
         warn("trace '%s' has %u folder%s that cannot be read, and what %s is left out: %s", path,
-             trace->notes.unreadable, trace->notes.unreadable > 1 ? "s" : "",
+             trace->notes.unreadable, plural(trace->notes.unreadable),
              trace->notes.unreadable > 1 ? "they hold" : "it holds",
              trace->notes.first_flaw.message);
     if (trace->orphans > 0)

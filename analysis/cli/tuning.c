@@ -1,8 +1,9 @@
 #include "analysis/cli/tuning.h"
 
+#include "analysis/report/json.h"
 #include "analysis/report/table.h"
 #include "core/base/words.h"
-#include "probes/protocol_counts.h"
+#include "core/engine/describe.h"
 
 typedef struct cut {
     uint64_t links;
@@ -73,9 +74,8 @@ void tuning_text(const run *run, FILE *out)
     link_findings findings = findings_of(run);
     if (run->layout.clusters > 1 || run->layout.workers > 1)
         fprintf(out, "mapping %s: %u cluster%s, %s of %s links cut (%s), balance %s\n",
-                run->settings.mapping->name, run->layout.clusters,
-                run->layout.clusters > 1 ? "s" : "", words_count(cut.cut).text,
-                words_count(cut.links).text,
+                run->settings.mapping->name, run->layout.clusters, plural(run->layout.clusters),
+                words_count(cut.cut).text, words_count(cut.links).text,
                 words_percent(cut.links > 0 ? (double)cut.cut / (double)cut.links : 0).text,
                 words_percent(run->mapping.balance).text);
     print_protocol_counts(run, out);
@@ -116,11 +116,9 @@ void tuning_json(const run *run, json_stream *stream)
     const network *network = &run->network;
     bool sent = !isnan(findings.quickest.least_delay);
     bool limited = findings.limiting.held_back > 0;
-    bool is_optimistic = protocol_is_optimistic(protocol_of(run));
-    for (protocol_count count = protocol_counts_first(is_optimistic);
-         protocol_of(run)->resume != NULL && count < protocol_counts_end(is_optimistic); count++)
-        json_stream_put(stream, protocol_count_name(count),
-                        json_count(run->outcome.protocol_counts[count]));
+    protocol_config_record config = protocol_record(&run->settings, &run->layout);
+    if (protocol_of(run)->resume != NULL)
+        json_protocol_counts(stream, &config, run->outcome.protocol_counts);
     json_stream_put(stream, "partition",
                     json_pack("{sI sI sf}", "links", (json_int_t)cut.links, "cut_links",
                               (json_int_t)cut.cut, "balance", run->mapping.balance));

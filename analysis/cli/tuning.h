@@ -1,4 +1,4 @@
-/* What a run says about its mapping and its lookahead. */
+/* What a run says about its mapping, its protocol and its lookahead. */
 #pragma once
 
 #include "analysis/report/json_stream.h"
@@ -6,5 +6,5 @@
 
 void tuning_text(const run *run, FILE *out);
 
-/* Puts the members "partition" and "lookahead". */
+/* Puts the protocol's counts, and the members "partition" and "lookahead". */
 void tuning_json(const run *run, json_stream *stream);

@@ -23,8 +23,7 @@ typedef struct verifier {
 
 static bool can_run(const choice *row, const run *run)
 {
-    const protocol *protocol = (const struct protocol *)row;
-    return protocol->check == NULL || protocol->check(&run->network, 1, &(failure){0}) == STATUS_OK;
+    return protocol_check((const protocol *)row, &run->network, 1, &(failure){0}) == STATUS_OK;
 }
 
 /* Every other backend gets round-robin mapping, which parts the LPs that `auto` keeps together. */

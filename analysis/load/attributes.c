@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/base/text.h"
 
 const char *const kind_names[KIND_COUNT] = {"source", "server", "fork", "join", "collect", "sink"};
 
@@ -52,7 +53,7 @@ bool is_for_drawing(const char *name)
                                 "truecolor url vertices viewport voro_margin weight"
                                 " width xdotversion xlabel xlp z ";
     for (size_t i = 0; i < COUNT_OF(starts); i++) {
-        if (strncmp(name, starts[i], strlen(starts[i])) == 0)
+        if (starts_with(name, starts[i]))
             return true;
     }
     char word[32];

@@ -95,6 +95,7 @@ static status check_attribute_names(dot_graph *graph, Agraph_t *parsed, failure 
         int kind;
         attribute_owner owner;
     } kinds[] = {{AGRAPH, OF_GRAPH}, {AGNODE, OF_NODE}, {AGEDGE, OF_EDGE}};
+    char unknown[512] = "";
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         for (Agsym_t *symbol = NULL; (symbol = agnxtattr(parsed, kinds[i].kind, symbol)) != NULL;) {
             attribute found = attribute_find(symbol->name);
@@ -102,10 +103,12 @@ static status check_attribute_names(dot_graph *graph, Agraph_t *parsed, failure 
                 dot_warn(graph, "'%s' is ignored on %s; it belongs on %s", symbol->name,
                          owner_names[kinds[i].owner], owner_names[attributes[found].owner]);
             else if (found == ATTRIBUTE_COUNT && !is_for_drawing(symbol->name))
-                dot_warn(graph, "attribute '%.100s' means nothing to Lockstep, and is ignored",
-                         symbol->name);
+                snprintf(unknown + strlen(unknown), sizeof unknown - strlen(unknown), "%s'%.100s'",
+                         unknown[0] != '\0' ? ", " : "", symbol->name);
         }
     }
+    if (unknown[0] != '\0')
+        dot_warn(graph, "attribute %s means nothing to Lockstep, and is ignored", unknown);
     return agnnodes(parsed) > 0 ? STATUS_OK : reject(failure, "the graph has no nodes");
 }
 

@@ -27,7 +27,7 @@ typedef struct dot_graph {
     uint32_t node_count;
     dot_edge *edges;
     size_t edge_count;
-    const char *warnings[8]; /* any further ones are dropped */
+    const char *warnings[32]; /* any further ones are dropped */
     size_t warning_count;
     arena memory;
 } dot_graph;

@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "core/base/machine.h"
+#include "core/base/machine_memory.h"
 #include "core/base/words.h"
 
 enum {

@@ -6,6 +6,7 @@
 
 #include "analysis/load/attributes.h"
 #include "analysis/load/dot_size.h"
+#include "core/base/text.h"
 #include "core/base/text_file.h"
 
 typedef struct scanner {
@@ -21,11 +22,6 @@ static void advance_to(scanner *scanner, const char *end)
 {
     for (; scanner->at < end; scanner->at++)
         scanner->line += *scanner->at == '\n';
-}
-
-static bool starts_with(const char *text, const char *start)
-{
-    return strncmp(text, start, strlen(start)) == 0;
 }
 
 /* Blanks are left as plain spaces. */

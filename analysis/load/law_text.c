@@ -6,6 +6,7 @@
 #include "core/base/choice.h"
 #include "core/base/number.h"
 #include "core/base/text_file.h"
+#include "core/base/words.h"
 
 enum {
     LONGEST_TEXT = 200,
@@ -59,7 +60,7 @@ static status read_values(const form *form, char *list, law *law, failure *failu
         count += *at == ',';
     if (count != form->value_count)
         return reject(failure, "%s takes %zu value%s, not %zu%s", form->choice.summary,
-                      form->value_count, form->value_count > 1 ? "s" : "", count,
+                      form->value_count, plural(form->value_count), count,
                       count > form->value_count ? " (the decimal sign is a point)" : "");
     for (size_t i = 0; i < count; i++)
         TRY(parse_real("each value", strsep(&list, ","), 0, LONGEST_TIME, &law->values[i],

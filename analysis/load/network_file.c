@@ -10,6 +10,7 @@
 #include "analysis/load/traffic.h"
 #include "core/engine/builder.h"
 #include "core/engine/fold.h"
+#include "core/engine/parameters.h"
 
 #define USUAL_END 10000
 
@@ -74,8 +75,15 @@ static bool describe(network_file *file, const char *const *assignments, size_t 
     if (stream == NULL)
         return false;
     fprintf(stream, "network=%016" PRIx64, fingerprint(file));
-    for (size_t i = 0; i < count; i++)
-        fprintf(stream, " %s", assignments[i]);
+    for (size_t i = 0; i < count; i++) {
+        const char *value = strrchr(assignments[i], '=') + 1;
+        char name[1024];
+        snprintf(name, sizeof name, "%.*s", (int)(value - 1 - assignments[i]), assignments[i]);
+        fputc(' ', stream);
+        parameter_print(name, stream);
+        fputc('=', stream);
+        parameter_print(value, stream);
+    }
     return fclose(stream) == 0;
 }
 

@@ -1,4 +1,5 @@
 #include "analysis/load/overrides.h"
+#include "core/base/text.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -63,7 +64,7 @@ static status find_target(const dot_graph *graph, const char *assignment, target
 static bool is_called(const dot_graph *graph, const dot_edge *edge, const char *name)
 {
     const char *from = graph->nodes[edge->from].name;
-    if (strncmp(name, from, strlen(from)) != 0)
+    if (!starts_with(name, from))
         return false;
     name += strlen(from);
     name += strspn(name, " ");

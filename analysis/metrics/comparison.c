@@ -23,12 +23,22 @@ __attribute__((format(printf, 2, 3))) static void note(comparison *comparison, c
     va_end(arguments);
 }
 
+/* A blank within quotes does not end it. */
+static size_t assignment_length(const char *text)
+{
+    size_t length = 0;
+    for (bool is_quoted = false; text[length] != '\0' && (is_quoted || text[length] != ' ');
+         length++)
+        is_quoted ^= text[length] == '"';
+    return length;
+}
+
 /* Both list every parameter of one model, in one order. */
 static void note_parameters(comparison *comparison, const char *ours, const char *theirs)
 {
     while (*ours != '\0' || *theirs != '\0') {
-        size_t our_length = strcspn(ours, " ");
-        size_t their_length = strcspn(theirs, " ");
+        size_t our_length = assignment_length(ours);
+        size_t their_length = assignment_length(theirs);
         if (our_length != their_length || strncmp(ours, theirs, our_length) != 0)
             note(comparison, "%.*s against %.*s", (int)our_length, ours, (int)their_length, theirs);
         ours += our_length + strspn(ours + our_length, " ");

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "analysis/metrics/finder.h"
+#include "core/base/words.h"
 
 #define NOTABLE_FOR_MAIL 0.20
 #define NOTABLE_FOR_POOL 0.03
@@ -86,7 +87,7 @@ static void find_crowding(analysis *analysis, const losses *losses)
             "Leave --workers out, or give it at most the number of CPUs.",
             "%u workers share %u CPU%s, so every step waits for each to get its turn. The CPUs "
             "simulate for %s of the time.",
-            config->workers, config->cpus, config->cpus == 1 ? "" : "s",
+            config->workers, config->cpus, plural(config->cpus),
             share_of_wall(analysis, analysis->wall - beyond_work).text);
     else if (config->processor_time &&
              is_notable(analysis, beyond_work - losses->imbalance, NOTABLE))
@@ -95,7 +96,7 @@ static void find_crowding(analysis *analysis, const losses *losses)
             "Raise --threshold or leave it out, or use --backend active, whose threads are cheap "
             "to switch.",
             "%u kernel threads share %u CPU%s. The kernel switched threads %s times.",
-            config->threads, config->cpus, config->cpus == 1 ? "" : "s",
+            config->threads, config->cpus, plural(config->cpus),
             words_count(analysis->usage.voluntary_switches + analysis->usage.involuntary_switches)
                 .text);
     else if (is_notable(analysis, losses->crowding, NOTABLE))

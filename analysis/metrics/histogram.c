@@ -33,7 +33,7 @@ static double percentile(const histogram *histogram, unsigned percent)
 distribution histogram_summarise(const histogram *histogram, double unit)
 {
     if (histogram->count == 0)
-        return (distribution){.mean = NAN, .median = NAN, .p99 = NAN, .max = NAN, .unit = unit};
+        return (distribution){.mean = NAN, .median = NAN, .p99 = NAN, .max = NAN};
     distribution summary = {
         .count = histogram->count,
         .total = histogram->total * unit,
@@ -41,7 +41,6 @@ distribution histogram_summarise(const histogram *histogram, double unit)
         .median = percentile(histogram, 50) * unit,
         .p99 = percentile(histogram, 99) * unit,
         .max = (double)histogram->most * unit,
-        .unit = unit,
     };
     for (unsigned bucket = 0; bucket < HISTOGRAM_BUCKETS; bucket++) {
         int octave = bucket > 0 ? ilogb(middle_of(bucket)) : 0;

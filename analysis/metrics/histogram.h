@@ -26,8 +26,8 @@ typedef struct distribution {
     double median;
     double p99;
     double max;
-    double unit;
-    uint64_t by_octave[OCTAVES]; /* the counts from 2^i units on; the first has the zeros too */
+    uint64_t by_octave[OCTAVES]; /* the counts from 2^i of the histogram's units on; the first has
+                                    the zeros too */
 } distribution;
 
 void histogram_add(histogram *histogram, uint64_t value);

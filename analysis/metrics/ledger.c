@@ -1,4 +1,5 @@
 #include "analysis/metrics/ledger.h"
+#include "core/base/share.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -136,7 +137,7 @@ static status add_span(ledger *ledger, const trace_event *event, failure *failur
     add_to_pool(ledger, span);
 
     int64_t began_ns =
-        ledger->began_ns[(uint64_t)span->thread * config->processes / config->threads];
+        ledger->began_ns[share_holding(config->threads, config->processes, span->thread)];
     int64_t now_ns = event->timestamp_ns - event->correction_ns;
     uint64_t elapsed_ns = began_ns != 0 && now_ns > began_ns ? (uint64_t)(now_ns - began_ns) : 0;
     if (event->kind == TRACE_STEP)

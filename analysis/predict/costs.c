@@ -113,7 +113,7 @@ status costs_measure(const settings *how, backend_costs *costs, uint32_t *proces
     return STATUS_OK;
 }
 
-bool cost_table_add(cost_table *table, const backend_costs *costs)
+static bool cost_table_add(cost_table *table, const backend_costs *costs)
 {
     if (!ARRAY_RESERVE(table->rows, table->capacity, table->count + 1))
         return false;
@@ -170,16 +170,24 @@ status cost_table_from_json(cost_table *table, const json_t *object, failure *fa
     return STATUS_OK;
 }
 
+status costs_command_line(rerun *rerun, const backend *backend, uint32_t workers, bool json,
+                          failure *failure)
+{
+    TRY(rerun_start(rerun, "costs", failure));
+    rerun_add(rerun, "--backend=%s", backend->choice.name);
+    rerun_add(rerun, "--workers=%u", workers);
+    if (json)
+        rerun_add(rerun, "--json");
+    return rerun_check(rerun, failure);
+}
+
 static status measure_elsewhere(cost_table *table, const backend *backend, uint32_t workers,
                                 failure *failure)
 {
     rerun rerun = {0};
     captured captured = {0};
-    status status = rerun_start(&rerun, "costs", failure);
-    rerun_add(&rerun, "--backend=%s", backend->choice.name);
-    rerun_add(&rerun, "--workers=%u", workers);
-    rerun_add(&rerun, "--json");
-    if (status == STATUS_OK && (status = rerun_check(&rerun, failure)) == STATUS_OK)
+    status status = costs_command_line(&rerun, backend, workers, true, failure);
+    if (status == STATUS_OK)
         status = capture(&captured, rerun.command, NULL, failure);
     uint32_t cpus = table->cpus;
     if (status == STATUS_OK)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/report/json_stream.h"
+#include "analysis/sweep/rerun.h"
 #include "backends/backend.h"
 
 /* In seconds, for one worker while all do the same. */
@@ -32,7 +33,10 @@ status costs_measure(const settings *how, backend_costs *costs, uint32_t *proces
 /* Adds such a row unless it is there, and starts the processes for it if need be. */
 status cost_table_measure(cost_table *table, const settings *how, failure *failure);
 
-bool cost_table_add(cost_table *table, const backend_costs *costs);
+/* The command by which other processes measure one row. */
+status costs_command_line(rerun *rerun, const backend *backend, uint32_t workers, bool json,
+                          failure *failure);
+
 void cost_table_to_json(const cost_table *table, json_stream *stream);
 /* Adds the rows of such an object. */
 status cost_table_from_json(cost_table *table, const json_t *object, failure *failure);

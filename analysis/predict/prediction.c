@@ -92,7 +92,7 @@ static void explain(const predictor *predictor, const prediction *beyond, scalin
     const replay_result *replay = &beyond->replay;
     double work = replay->work * beyond->workers;
     if (replay->synchronisation >= fmax(replay->imbalance, replay->mail))
-        EXPLAIN(scaling, "synchronisation",
+        EXPLAIN(scaling, "synchronization",
                 "with %u workers, barriers and spawns take %s of the time, as a step has only %s "
                 "of work in all",
                 beyond->workers, words_percent(replay->synchronisation / replay->wall).text,
@@ -173,7 +173,7 @@ static json_t *prediction_object(const scaling *scaling, const prediction *point
         {"coverage", json_figure(replay->coverage)},
         {"parts_seconds", JSON_OBJECT({"work", json_figure(replay->work)},
                                       {"imbalance", json_figure(replay->imbalance)},
-                                      {"synchronisation", json_figure(replay->synchronisation)},
+                                      {"synchronization", json_figure(replay->synchronisation)},
                                       {"mail", json_figure(replay->mail)})});
 }
 

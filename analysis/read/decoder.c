@@ -5,6 +5,7 @@
 
 #include "analysis/read/fields.h"
 #include "core/base/memory.h"
+#include "core/base/text.h"
 #include "probes/schema.h"
 
 typedef struct known_class {
@@ -49,7 +50,7 @@ static status learn_class(known_class *known, const bt_event_class *event_class,
     static const char prefix[] = TRACE_PROVIDER ":";
     const char *name = bt_event_class_get_name(event_class);
     *known = (known_class){.event_class = event_class};
-    if (name == NULL || strncmp(name, prefix, strlen(prefix)) != 0)
+    if (name == NULL || !starts_with(name, prefix))
         return STATUS_OK;
     known->ours = true;
     while (known->kind < TRACE_UNKNOWN &&

@@ -21,7 +21,7 @@ typedef struct decoder {
     size_t sequence_capacity[MOST_SEQUENCES];
 } decoder;
 
-/* Sets `*ours`, and if it is, fills all of `decoded` but the timestamp. */
+/* Sets `*ours`, and if it is, fills all of `decoded` but the timestamp and its correction. */
 status decoder_decode(decoder *decoder, const bt_event *event, trace_event *decoded, bool *ours,
                       failure *failure);
 void decoder_free(decoder *decoder);

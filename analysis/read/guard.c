@@ -12,7 +12,8 @@
 enum {
     /* Of processor time, so that a slow disk or a busy machine does not count. */
     TICK_US = 250000,
-    MOST_TICKS = 10
+    LEAST_TICKS = 10,
+    STREAMS_PER_TICK = 20
 };
 
 static const int watched[] = {SIGPROF, SIGABRT, SIGSEGV, SIGBUS, SIGFPE, SIGTRAP};
@@ -20,11 +21,11 @@ static const int watched[] = {SIGPROF, SIGABRT, SIGSEGV, SIGBUS, SIGFPE, SIGTRAP
 /* A handler can reach nothing but globals. */
 static struct sigaction earlier[COUNT_OF(watched)];
 static failure last_words;
-static atomic_int ticks = -1; /* within one call; -1 outside */
+static atomic_int ticks_left; /* for this call; 0 outside one */
 
 static void on_signal(int number)
 {
-    if (ticks >= 0 && (number != SIGPROF || ++ticks == MOST_TICKS)) {
+    if (ticks_left > 0 && (number != SIGPROF || --ticks_left == 0)) {
         (void)!write(STDERR_FILENO, last_words.message, strlen(last_words.message));
         _exit(STATUS_BAD_INPUT);
     }
@@ -36,10 +37,10 @@ static void on_signal(int number)
 
 void guard_begin(const char *trace)
 {
-    failure_set(
-        &last_words, STATUS_BAD_INPUT,
-        "lockstep: trace '%.*s': it is damaged, and Babeltrace crashed or got stuck on it\n",
-        (int)strcspn(trace, "\n\033"), trace);
+    failure_set(&last_words, STATUS_BAD_INPUT,
+                "lockstep: trace '%.*s': Babeltrace crashed or got stuck on it; it is damaged, or "
+                "memory ran out\n",
+                (int)strcspn(trace, "\n\033"), trace);
     struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART | SA_ONSTACK};
     for (size_t i = 0; i < COUNT_OF(watched); i++)
         sigaction(watched[i], &action, &earlier[i]);
@@ -53,12 +54,13 @@ void guard_end(void)
         sigaction(watched[i], &earlier[i], NULL);
 }
 
-void guard_enter(void)
+void guard_enter(size_t streams)
 {
-    atomic_store_explicit(&ticks, 0, memory_order_relaxed);
+    atomic_store_explicit(&ticks_left, (int)(LEAST_TICKS + streams / STREAMS_PER_TICK),
+                          memory_order_relaxed);
 }
 
 void guard_leave(void)
 {
-    atomic_store_explicit(&ticks, -1, memory_order_relaxed);
+    atomic_store_explicit(&ticks_left, 0, memory_order_relaxed);
 }

@@ -3,9 +3,12 @@
  * process, which must read one trace at a time. */
 #pragma once
 
+#include <stddef.h>
+
 void guard_begin(const char *trace);
 void guard_end(void);
 
-/* Around each call into Babeltrace that reads files. */
-void guard_enter(void);
+/* Around each call into Babeltrace that reads files, which gets more time if it has many streams to
+ * open. */
+void guard_enter(size_t streams);
 void guard_leave(void);

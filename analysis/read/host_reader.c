@@ -1,10 +1,17 @@
 #include "analysis/read/host_reader.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
 #include "analysis/read/guard.h"
 #include "core/base/memory.h"
+
+enum {
+    SOURCE_BYTES = 2 << 20 /* Babeltrace does not check all its allocations for one */
+};
 
 static const bt_plugin *find_plugin(const char *name)
 {
@@ -36,11 +43,15 @@ static status babeltrace_failed(failure *failure)
     const char *cause = "no reason given";
     if (error != NULL && bt_error_get_cause_count(error) > 0)
         cause = bt_error_cause_get_message(bt_error_borrow_cause_by_index(error, 0));
-    failure_set(failure, STATUS_BAD_INPUT,
-                "Babeltrace cannot read it; it may be cut short or damaged (%s)", cause);
+    if (strstr(cause, strerror(EMFILE)) != NULL || strstr(cause, strerror(ENOMEM)) != NULL)
+        failure_set(failure, STATUS_FAILED,
+                    "Babeltrace cannot read it within this process's limits (%s)", cause);
+    else
+        failure_set(failure, STATUS_BAD_INPUT,
+                    "Babeltrace cannot read it; it may be cut short or damaged (%s)", cause);
     if (error != NULL)
         bt_error_release(error);
-    return STATUS_BAD_INPUT;
+    return failure->status == STATUS_FAILED ? STATUS_FAILED : STATUS_BAD_INPUT;
 }
 
 static void put_messages(host_reader *reader)
@@ -109,10 +120,13 @@ status host_reader_open(host_reader *reader, const plugins *plugins, const trace
                      bt_plugin_borrow_filter_component_class_by_name_const(plugins->utils, "muxer"),
                      "muxer", NULL, BT_LOGGING_LEVEL_NONE, &reader->muxer) == 0;
     for (size_t i = 0; built && i < count; i++) {
-        guard_enter();
+        if (!memory_claim(SOURCE_BYTES))
+            return out_of_memory(failure);
+        guard_enter((size_t)sysconf(_SC_NPROCESSORS_CONF));
         built = add_source(reader, plugins->ctf, folders[i].path, i);
         guard_leave();
     }
+    reader->streams = built ? bt_component_filter_get_input_port_count(reader->muxer) : 0;
     built =
         built &&
         bt_graph_add_simple_sink_component(reader->graph, "sink", NULL, consume, NULL, reader,
@@ -168,7 +182,7 @@ status host_reader_advance(host_reader *reader, trace_notes *notes, failure *fai
             continue;
         }
         put_messages(reader);
-        guard_enter();
+        guard_enter(reader->streams);
         bt_graph_run_once_status result = bt_graph_run_once(reader->graph);
         guard_leave();
         if (result == BT_GRAPH_RUN_ONCE_STATUS_END)

@@ -21,6 +21,7 @@ typedef struct host_reader {
 
     bt_graph *graph;
     const bt_component_filter *muxer;
+    size_t streams;
     decoder decoder;
     const bt_message **messages; /* the latest batch, held until the next */
     size_t capacity;

@@ -39,9 +39,16 @@ static status drop_unreadable(reader *reader, failure *failure)
 {
     trace_folders *folders = &reader->folders;
     size_t kept = 0;
+    status trouble = STATUS_OK; /* that is no fault of a folder's */
     for (size_t i = 0; i < folders->count; i++) {
         struct failure flaw;
-        if (try_alone(reader, &folders->folders[i], &flaw) == STATUS_OK) {
+        status status =
+            trouble == STATUS_OK ? try_alone(reader, &folders->folders[i], &flaw) : STATUS_OK;
+        if (status == STATUS_FAILED) {
+            *failure = flaw;
+            trouble = status;
+        }
+        if (status != STATUS_BAD_INPUT) {
             folders->folders[kept++] = folders->folders[i];
             continue;
         }
@@ -52,7 +59,7 @@ static status drop_unreadable(reader *reader, failure *failure)
     folders->count = kept;
     if (kept == 0)
         *failure = reader->notes.first_flaw;
-    return kept > 0 ? STATUS_OK : STATUS_BAD_INPUT;
+    return kept > 0 ? trouble : STATUS_BAD_INPUT;
 }
 
 static int by_host(const void *left, const void *right)

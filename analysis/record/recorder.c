@@ -94,7 +94,6 @@ static status set_wishes(const recording *recording, bool are_wanted, failure *f
 static status run_command(recording *recording, const session *session, failure *failure)
 {
     doorman doorman;
-    TRY(set_wishes(recording, true, failure));
     TRY(doorman_start(&doorman, session, failure));
     pid_t child = 0;
     status status = child_start(recording->command,
@@ -102,7 +101,7 @@ static status run_command(recording *recording, const session *session, failure 
     if (status == STATUS_OK)
         recording->exit_status = child_wait_relaying(child, recording->interrupt, SIGTERM);
     doorman_stop(&doorman);
-    return status == STATUS_OK ? set_wishes(recording, false, failure) : status;
+    return status;
 }
 
 static status record_into(recording *recording, const char *folder, failure *failure)
@@ -115,7 +114,10 @@ static status record_into(recording *recording, const char *folder, failure *fai
         status = session_start(&session, folder, recording->level, recording->processes, failure);
     daemon_unlock(daemon);
     if (status == STATUS_OK)
+        status = set_wishes(recording, true, failure);
+    if (status == STATUS_OK)
         status = run_command(recording, &session, failure);
+    set_wishes(recording, false, failure);
     struct failure later;
     if (session_finish(&session, daemon != &own, &recording->lost_events, &later) != STATUS_OK &&
         status == STATUS_OK) {

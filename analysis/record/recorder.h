@@ -11,7 +11,7 @@ typedef struct recording {
     const char *folder; /* made if need be; refused if it already holds a trace */
     char *const *command;
     trace_level level;
-    const char *time_range; /* the next two may be NULL */
+    const char *time_range; /* this and the next may be NULL */
     const char *counters;
     bool watches_pool;
     bool is_silent;         /* the command's output is dropped */

@@ -9,6 +9,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include "core/base/text.h"
 #include "probes/clock.h"
 
 #define NAME_PREFIX "lockstep-record-" /* then the recorder's pid, and a time */
@@ -43,7 +44,7 @@ static void destroy_abandoned_sessions(void)
     int count = lttng_list_sessions(&sessions);
     for (int i = 0; i < count; i++) {
         const char *name = sessions[i].name;
-        if (strncmp(name, NAME_PREFIX, strlen(NAME_PREFIX)) != 0)
+        if (!starts_with(name, NAME_PREFIX))
             continue;
         char *end = NULL;
         long recorder = strtol(name + strlen(NAME_PREFIX), &end, 10);

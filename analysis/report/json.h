@@ -18,3 +18,6 @@ void json_comparison(json_stream *stream, const compared_run *runs, size_t count
 /* Parts of the summary. */
 json_t *json_distribution(const distribution *distribution);
 void json_protocol(json_stream *stream, const analysis *analysis);
+/* Its counts and options, which `run` prints too. */
+void json_protocol_counts(json_stream *stream, const protocol_config_record *config,
+                          const uint64_t *counts);

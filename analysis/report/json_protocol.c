@@ -30,13 +30,9 @@ static void put_null_messages(json_stream *stream, const analysis *analysis)
 static void put_rollbacks(json_stream *stream, const analysis *analysis)
 {
     const protocol_figures *figures = &analysis->protocol;
-    const protocol_config_record *config = &figures->config;
     json_stream_merge(
         stream,
         JSON_OBJECT(
-            {"optimism", json_figure(config->optimism >= 0 ? config->optimism : NAN)},
-            {"save_every", json_count_if(config->save_every > 0, config->save_every)},
-            {"cancellation", json_text(config->cancellation)},
             {"undone_share", json_figure(undone_share(analysis))},
             {"rollback_length", json_distribution(&figures->rollback_lengths)},
             {"mean_gvt_lag", json_figure(figures->mean_lag)},
@@ -55,6 +51,20 @@ static void put_rollbacks(json_stream *stream, const analysis *analysis)
     json_stream_close(stream, ']');
 }
 
+void json_protocol_counts(json_stream *stream, const protocol_config_record *config,
+                          const uint64_t *counts)
+{
+    for (protocol_count count = protocol_counts_first(config->optimistic);
+         count < protocol_counts_end(config->optimistic); count++)
+        json_stream_put(stream, protocol_count_name(count), json_count(counts[count]));
+    if (config->optimistic)
+        json_stream_merge(
+            stream,
+            JSON_OBJECT({"optimism", json_figure(config->optimism >= 0 ? config->optimism : NAN)},
+                        {"save_every", json_count_if(config->save_every > 0, config->save_every)},
+                        {"cancellation", json_text(config->cancellation)}));
+}
+
 /* Under the key of the protocol that ran; the other's is null. */
 static void put_protocol(json_stream *stream, const analysis *analysis, bool is_optimistic)
 {
@@ -65,9 +75,7 @@ static void put_protocol(json_stream *stream, const analysis *analysis, bool is_
         return;
     }
     json_stream_open(stream, key, '{');
-    for (protocol_count count = protocol_counts_first(is_optimistic);
-         count < protocol_counts_end(is_optimistic); count++)
-        json_stream_put(stream, protocol_count_name(count), json_count(figures->counts[count]));
+    json_protocol_counts(stream, &figures->config, figures->counts);
     (is_optimistic ? put_rollbacks : put_null_messages)(stream, analysis);
     json_stream_close(stream, '}');
 }

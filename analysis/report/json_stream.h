@@ -1,11 +1,9 @@
 /* Writes one JSON object piece by piece with Jansson, so that a million LPs never sit in a tree. */
 #pragma once
 
-#include <jansson.h>
-#include <stdbool.h>
-#include <stdint.h>
 #include <stdio.h>
 
+#include "analysis/report/json_value.h"
 #include "core/base/failure.h"
 
 typedef struct json_stream {
@@ -28,22 +26,3 @@ void json_stream_merge(json_stream *stream, json_t *object);
 /* `bracket` is '{' or '[' to open, and '}' or ']' to close. */
 void json_stream_open(json_stream *stream, const char *key, char bracket);
 void json_stream_close(json_stream *stream, char bracket);
-
-/* A string; if the text is not UTF-8, its bytes beyond ASCII become '?'. */
-json_t *json_text(const char *text);
-/* A real, or null for a figure that is unknown. */
-json_t *json_figure(double figure);
-json_t *json_count(uint64_t count);
-json_t *json_count_if(bool known, uint64_t count);
-
-typedef struct json_member {
-    const char *key;
-    json_t *value;
-} json_member;
-
-/* Takes the values over. NULL if any is, or the object cannot be made. */
-json_t *json_object_of(const json_member *members, size_t count);
-
-#define JSON_OBJECT(...)                                                                           \
-    json_object_of((json_member[]){__VA_ARGS__},                                                   \
-                   sizeof((json_member[]){__VA_ARGS__}) / sizeof(json_member))

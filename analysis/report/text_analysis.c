@@ -12,11 +12,6 @@ enum {
     SHOWN_WORKERS = 64
 };
 
-static const char *plural(uint64_t count)
-{
-    return count == 1 ? "" : "s";
-}
-
 void text_run_heading(const run_config_record *config, const run_end_record *end, bool closed,
                       FILE *out)
 {

@@ -6,6 +6,7 @@
 #include "analysis/report/table.h"
 #include "analysis/study/study.h"
 #include "analysis/sweep/summary.h"
+#include "analysis/sweep/summary_text.h"
 #include "backends/backend.h"
 #include "core/base/words.h"
 
@@ -139,11 +140,10 @@ static void add_row(table *table, const json_t *cell)
     const json_t *analysis = json_object_get(cell, "analysis");
     const json_t *pool = json_object_get(analysis, "pool");
     const json_t *watched = json_object_get(pool, "watched");
-    const char *verdict = text_at(cell, "error") != NULL ? "FAILED" : text_at(cell, "verdict");
     TABLE_ROW(
         table, cell_option(cell, "backend"), cell_option(cell, "pool"),
         words_number(1e9 * cell_median(cell, "wall_seconds") / number_at(cell, "events")).text,
-        verdict != NULL ? verdict : "-", words_percent(number_at(pool, "hit_rate")).text,
+        remark_on(cell), words_percent(number_at(pool, "hit_rate")).text,
         words_seconds(number_at(watched, "hit_seconds")).text,
         words_seconds(number_at(watched, "miss_seconds")).text,
         words_percent(number_at(watched, "remote_free_share")).text,

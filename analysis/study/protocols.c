@@ -11,6 +11,7 @@
 #include "analysis/study/study.h"
 #include "analysis/sweep/estimate.h"
 #include "analysis/sweep/summary.h"
+#include "analysis/sweep/summary_text.h"
 #include "core/base/words.h"
 
 #define GRAIN "\"grain\": [\"5us\"]"
@@ -52,8 +53,8 @@ static json_t *protocols_for(const study_request *request, json_t *notes)
     for (const choice *const *row = protocols; *row != NULL; row++) {
         const protocol *protocol = (const struct protocol *)*row;
         failure refusal;
-        if (request->network == NULL || protocol->check == NULL ||
-            protocol->check(request->network, 1, &refusal) == STATUS_OK)
+        if (request->network == NULL ||
+            protocol_check(protocol, request->network, 1, &refusal) == STATUS_OK)
             json_array_append_new(names, json_string((*row)->name));
         else
             json_array_append_new(
@@ -178,7 +179,6 @@ static void add_row(table *table, const json_t *cell)
 {
     static const char *const counts[] = {"steps", "null_messages", "recoveries", "undone_events"};
     static const char *const options[] = {"backend", "workers", "wait"};
-    const char *verdict = text_at(cell, "error") != NULL ? "FAILED" : text_at(cell, "verdict");
     char how[128] = "";
     for (size_t i = 0; cell_option(cell, "protocol") != NULL && i < COUNT_OF(options); i++) {
         if (cell_option(cell, options[i]) != NULL)
@@ -192,7 +192,7 @@ static void add_row(table *table, const json_t *cell)
         double count = number_at(json_object_get(cell, "per_event"), counts[i]);
         table_cell(table, isnan(count) ? "-" : words_number(count).text);
     }
-    TABLE_ROW(table, verdict != NULL ? verdict : "-");
+    TABLE_ROW(table, remark_on(cell));
 }
 
 static void print_winner(const json_t *winner, FILE *out)

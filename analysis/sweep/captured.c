@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "core/base/child.h"
+#include "core/base/text.h"
 
 #define PREFIX "lockstep: "
 
@@ -18,7 +19,7 @@ static void find_complaint(captured *captured)
     size_t capacity = 0;
     while (getline(&line, &capacity, captured->errors) > 0) {
         line[strcspn(line, "\n")] = '\0';
-        if (strncmp(line, PREFIX, strlen(PREFIX)) == 0 && strstr(line, PREFIX "warning: ") != line)
+        if (starts_with(line, PREFIX) && strstr(line, PREFIX "warning: ") != line)
             snprintf(captured->complaint, sizeof captured->complaint, "%s", line + strlen(PREFIX));
     }
     free(line);

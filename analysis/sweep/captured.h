@@ -1,4 +1,4 @@
-/* A `lockstep run --json` in a fresh process, with its output kept. */
+/* A command of this program with --json, in a fresh process, with its output kept. */
 #pragma once
 
 #include <jansson.h>

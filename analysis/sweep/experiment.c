@@ -6,6 +6,7 @@
 #include "analysis/report/json.h"
 #include "analysis/sweep/captured.h"
 #include "analysis/sweep/results_table.h"
+#include "backends/backend.h"
 #include "core/base/machine.h"
 #include "core/engine/random.h"
 #include "probes/clock.h"
@@ -180,19 +181,29 @@ static status run_round(runner *runner, uint32_t round, failure *failure)
     return STATUS_OK;
 }
 
+static uint32_t count_processes(const json_t *cell)
+{
+    const char *name = cell_option(cell, "backend");
+    const char *workers = cell_option(cell, "workers");
+    const choice *row =
+        name != NULL ? choice_find(backends, "backend", name, &(failure){0}) : backends[0];
+    if (row == NULL || ((const backend *)row)->processes == NULL)
+        return 1;
+    return workers != NULL ? (uint32_t)strtod(workers, NULL) : machine_cpu_count();
+}
+
 status experiment_record(experiment *experiment, const json_t *cell, recording wishes,
                          const char *name, trace_analysis *trace, failure *failure)
 {
     char relative[64];
     snprintf(relative, sizeof relative, "traces/%s", name);
     file_path folder = logbook_path(&experiment->logbook, relative);
-    const char *workers = cell_option(cell, "workers");
     rerun rerun = {0};
     remove_folder(folder.text);
     status status = command_of(experiment, cell, &rerun, failure);
     wishes.folder = folder.text;
     wishes.command = rerun.command;
-    wishes.processes = (uint32_t)(workers != NULL ? strtod(workers, NULL) : machine_cpu_count());
+    wishes.processes = count_processes(cell);
     wishes.interrupt = experiment->interrupt;
     wishes.is_silent = true;
     wishes.daemon = &experiment->daemon;

@@ -5,20 +5,10 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/base/text.h"
 #include "core/protocols/protocols.h"
 
 #define PARAMETER "p."
-
-const char *text_at(const json_t *object, const char *key)
-{
-    return json_string_value(json_object_get(object, key));
-}
-
-double number_at(const json_t *object, const char *key)
-{
-    const json_t *value = json_object_get(object, key);
-    return json_is_number(value) ? json_number_value(value) : NAN;
-}
 
 const char *cell_option(const json_t *cell, const char *name)
 {
@@ -37,7 +27,7 @@ status cell_command(const json_t *cell, rerun *rerun, failure *failure)
     TRY(rerun_start_model(rerun, text_at(cell, "model"), failure));
     json_object_foreach(json_object_get(cell, "options"), name, value)
     {
-        if (strncmp(name, PARAMETER, strlen(PARAMETER)) == 0)
+        if (starts_with(name, PARAMETER))
             rerun_add(rerun, "--parameter=%s=%s", name + strlen(PARAMETER),
                       json_string_value(value));
         else

@@ -9,6 +9,7 @@
 
 #include <jansson.h>
 
+#include "analysis/report/json_value.h"
 #include "analysis/sweep/rerun.h"
 
 enum {
@@ -33,7 +34,3 @@ size_t cell_index(const json_t *cell, const char *which);
 
 /* `lockstep run` for the cell. It must be freed either way. */
 status cell_command(const json_t *cell, rerun *rerun, failure *failure);
-
-/* The JSON library's texts and numbers, with NULL and NaN for what is absent. */
-const char *text_at(const json_t *object, const char *key);
-double number_at(const json_t *object, const char *key);

@@ -124,6 +124,11 @@ static bool judge_group(json_t *cells, const samples *all, size_t *group, size_t
                                                        json_string("fastest")) == 0);
 }
 
+static bool can_compete(const samples *samples)
+{
+    return samples->count > 0 && !samples->disagrees;
+}
+
 static bool judge(json_t *cells, const samples *all, const char *group_key)
 {
     size_t count = json_array_size(cells);
@@ -131,9 +136,11 @@ static bool judge(json_t *cells, const samples *all, const char *group_key)
     bool is_whole = group != NULL;
     for (size_t first = 0; is_whole && first < count; first++) {
         size_t size = 0;
+        if (!can_compete(&all[first]))
+            continue;
         for (size_t other = first;
              other < count && text_at(json_array_get(cells, first), "verdict") == NULL; other++) {
-            if (all[other].count > 0 && !all[other].disagrees &&
+            if (can_compete(&all[other]) &&
                 are_rivals(json_array_get(cells, first), json_array_get(cells, other), group_key))
                 group[size++] = other;
         }

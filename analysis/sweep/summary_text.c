@@ -65,7 +65,7 @@ static void add_estimate(table *table, const json_t *estimate, words (*say)(doub
     table_cell(table, range);
 }
 
-static const char *remark_on(const json_t *cell)
+const char *remark_on(const json_t *cell)
 {
     if (!json_is_true(json_object_get(cell, "digest_agrees")))
         return "ANOTHER DIGEST";

@@ -12,3 +12,6 @@ typedef struct cell_name {
 
 /* Its model and options. */
 cell_name name_cell(const json_t *cell);
+
+/* Its verdict, or what went wrong; it may be empty. */
+const char *remark_on(const json_t *cell);

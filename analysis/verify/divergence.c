@@ -9,6 +9,7 @@
 
 #include "analysis/sweep/captured.h"
 #include "core/base/child.h"
+#include "core/base/text.h"
 #include "core/engine/journal.h"
 
 typedef struct journal {
@@ -63,15 +64,11 @@ static log_entry entry_of(const char *line)
     return entry;
 }
 
-static bool says(const char *text, const char *start)
-{
-    return strncmp(text, start, strlen(start)) == 0;
-}
-
 /* Such lines prove nothing by themselves, since a payload's padding is undefined. */
 static bool differ_in_payload_only(const char *a, const char *b)
 {
-    const char *hash = says(text_of(a), JOURNAL_SENDS) ? strrchr(a, JOURNAL_HASH_MARK) : NULL;
+    const char *hash =
+        starts_with(text_of(a), JOURNAL_SENDS) ? strrchr(a, JOURNAL_HASH_MARK) : NULL;
     return hash != NULL && strncmp(a, b, (size_t)(hash - a) + 1) == 0;
 }
 
@@ -87,9 +84,9 @@ static void compare(journal *journals, divergence *divergence)
         }
         bool both = lines[0] != NULL && lines[1] != NULL;
         if (both && strcmp(lines[0], lines[1]) == 0) {
-            if (says(text_of(lines[0]), JOURNAL_HANDLES))
+            if (starts_with(text_of(lines[0]), JOURNAL_HANDLES))
                 divergence->event = entry_of(lines[0]);
-            else if (says(text_of(lines[0]), JOURNAL_LEAVES))
+            else if (starts_with(text_of(lines[0]), JOURNAL_LEAVES))
                 divergence->event.text[0] = '\0';
         } else if (!both || !differ_in_payload_only(lines[0], lines[1])) {
             divergence->found = lines[0] != lines[1];
@@ -115,7 +112,7 @@ status find_divergence(char *const *const commands[2], divergence *divergence, f
     journal_close(&journals[1]);
     if (divergence->event.text[0] == '\0') {
         divergence->event = divergence->lines[divergence->lines[0].text[0] != '\0' ? 0 : 1];
-        if (!says(divergence->event.text, JOURNAL_HANDLES))
+        if (!starts_with(divergence->event.text, JOURNAL_HANDLES))
             divergence->event.text[0] = '\0';
     }
     return status;

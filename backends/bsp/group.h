@@ -1,4 +1,4 @@
-/* The MPI processes of a run. An MPI error ends them all, by MPI's default handler. */
+/* The MPI processes of a run. An MPI error ends them all. */
 #pragma once
 
 #include <mpi.h>

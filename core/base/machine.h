@@ -14,10 +14,3 @@ void machine_describe_cpus(const cpu_set_t *cpus, char *text, size_t size);
 
 /* The value of the first line of a file in /proc that starts with `key`; empty if there is none. */
 void machine_read_fact(const char *path, const char *key, char *value, size_t size);
-
-/* What this process may still take, less a reserve for the libraries and the rest of the machine.
- * It is the least that the free memory, the control groups, `ulimit -v` and `ulimit -m` allow. */
-uint64_t machine_memory_left(void);
-
-/* The most memory that this program has had resident; 0 if the kernel does not say. */
-uint64_t machine_peak_rss(void);

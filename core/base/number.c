@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/base/memory.h"
+
 /* The C library keeps the one "C" locale, so there is nothing to free. */
 locale_t use_plain_numbers(void)
 {
@@ -82,7 +84,7 @@ status parse_duration(const char *what, const char *text, uint64_t *nanoseconds,
                  {"\u03bcs", 1e3}, {"ms", 1e6}, {"s", 1e9}};
     double amount = 0;
     const char *unit = read_decimal(text, &amount);
-    for (size_t i = 0; unit != NULL && i < sizeof units / sizeof *units; i++) {
+    for (size_t i = 0; unit != NULL && i < COUNT_OF(units); i++) {
         double scaled = amount * units[i].nanoseconds;
         bool matches = strcmp(unit, units[i].name) == 0 || (amount == 0 && *unit == '\0');
         if (matches && (scaled == 0 || (scaled >= 1 && scaled <= 1e10))) {

@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool starts_with(const char *path, const char *signature)
+static bool file_starts_with(const char *path, const char *signature)
 {
     FILE *file = fopen(path, "rbe");
     if (file == NULL)
@@ -47,7 +47,7 @@ status output_file_open(output_file *file, const char *path, const char *signatu
     bool exists = stat(path, &about) == 0;
     if (!exists && (errno != ENOENT || path[0] == '\0'))
         return reject(failure, "cannot write '%.300s': %s", path, strerror(errno));
-    if (exists && S_ISREG(about.st_mode) && about.st_size > 0 && !starts_with(path, signature))
+    if (exists && S_ISREG(about.st_mode) && about.st_size > 0 && !file_starts_with(path, signature))
         return reject(
             failure,
             "'%.300s' exists, and this command did not write it; choose another name, or remove it",

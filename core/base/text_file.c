@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 
 #include "core/base/memory.h"
+#include "core/base/text.h"
 
 #define LARGEST_FILE ((size_t)256 << 20)
 #define READ_BYTES 65536
@@ -78,7 +79,7 @@ static void normalise(char *text)
 {
     static const char mark[] = "\xef\xbb\xbf";
     const char *in = text;
-    while (strncmp(in, mark, strlen(mark)) == 0)
+    while (starts_with(in, mark))
         in += strlen(mark);
     for (; *in != '\0'; in++) {
         if (in[0] == '\x1a' && in[1] == '\0') /* DOS's end of file */
@@ -168,7 +169,7 @@ static size_t blank_at(const char *text)
     static const char *const unusual[] = {"\u00a0", "\u2009", "\u200b",
                                           "\u202f", "\u3000", "\ufeff"};
     for (size_t i = 0; (unsigned char)*text >= 0x80 && i < COUNT_OF(unusual); i++) {
-        if (strncmp(text, unusual[i], strlen(unusual[i])) == 0)
+        if (starts_with(text, unusual[i]))
             return strlen(unusual[i]);
     }
     return (unsigned char)*text < 0x80 && isspace((unsigned char)*text) ? 1 : 0;

@@ -16,3 +16,8 @@ words words_speedup(double speedup); /* 1.87 */
 
 /* A bar for a share from 0 to 1, in blocks if the locale is UTF-8. */
 words words_bar(double share);
+
+static inline const char *plural(uint64_t count)
+{
+    return count == 1 ? "" : "s";
+}

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/base/machine.h"
+#include "core/base/machine_memory.h"
 #include "core/base/words.h"
 #include "core/engine/cluster.h"
 #include "core/engine/fold.h"
@@ -90,24 +90,28 @@ void ls_warn(ls_builder *builder, const char *format, ...)
         note_no_memory(builder);
 }
 
-static parameter_value value_of(ls_builder *builder, const char *name)
+static parameter_value value_of(ls_builder *builder, const char *name, bool as_number)
 {
     size_t index = 0;
     failure failure;
-    if (parameter_find(builder->network->model, name, strlen(name), &index, &failure) == STATUS_OK)
+    const ls_model *model = builder->network->model;
+    if (parameter_find(model, name, strlen(name), &index, &failure) != STATUS_OK)
+        ls_reject(builder, "%s", failure.message);
+    else if (as_number && model->parameters[index].kind == LS_TEXT)
+        ls_reject(builder, "parameter '%s' is text; read it with ls_parameter_text", name);
+    else
         return builder->values[index];
-    ls_reject(builder, "%s", failure.message);
     return (parameter_value){"", 0};
 }
 
 double ls_parameter_value(ls_builder *builder, const char *name)
 {
-    return value_of(builder, name).number;
+    return value_of(builder, name, true).number;
 }
 
 const char *ls_parameter_text(ls_builder *builder, const char *name)
 {
-    return value_of(builder, name).text;
+    return value_of(builder, name, false).text;
 }
 
 const ls_model *builder_model(const ls_builder *builder)
@@ -155,7 +159,10 @@ static uint32_t count_metrics(ls_builder *builder, const ls_lp_type *type)
     uint32_t count = 0;
     for (; type->metrics != NULL && type->metrics[count].name != NULL; count++) {
         const char *name = type->metrics[count].name;
-        bool is_fit = strchr(name, '.') == NULL && strlen(name) <= LONGEST_NAME;
+        if ((unsigned)type->metrics[count].kind > LS_LEVEL)
+            ls_reject(builder, "metric '%.240s' of type '%s' has an unknown kind", name,
+                      type->name);
+        bool is_fit = name[0] != '\0' && strchr(name, '.') == NULL && strlen(name) <= LONGEST_NAME;
         for (uint32_t earlier = 0; earlier < count; earlier++)
             is_fit &= strcmp(name, type->metrics[earlier].name) != 0;
         if (!is_fit)
@@ -252,7 +259,7 @@ void ls_link(ls_builder *builder, ls_lp_id from, ls_lp_id to, double lookahead)
     if (network->link_count == MOST_LINKS)
         ls_reject(builder, "a model may have at most %d links, beside those of ls_link_all",
                   MOST_LINKS);
-    if (failed(builder) || from == to)
+    if (failed(builder) || (from == to && from < network->lp_count))
         return;
     if (ARRAY_RESERVE(network->links, builder->link_capacity, (size_t)network->link_count + 1))
         network->links[network->link_count++] = (lp_link){from, to, lookahead};
@@ -295,7 +302,8 @@ static status index_links(network *network, failure *failure)
         if (link.from >= network->lp_count || link.to >= network->lp_count)
             return reject(failure, "a link joins LPs %u and %u, but there are only %u LPs",
                           link.from, link.to, network->lp_count);
-        if (kept > 0 && links[kept - 1].from == link.from && links[kept - 1].to == link.to)
+        if (link.from == link.to ||
+            (kept > 0 && links[kept - 1].from == link.from && links[kept - 1].to == link.to))
             continue;
         links[kept++] = link;
         network->least_lookahead = fmin(network->least_lookahead, link.lookahead);

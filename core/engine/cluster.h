@@ -161,12 +161,8 @@ void cluster_simulate_slowly(cluster *cluster, lp_record *lp, const ls_event *ev
 /* Each multiplication is a bijection, so a change to one field of one event changes the result. */
 static inline uint64_t digest_fold(uint64_t digest, const event *event)
 {
-    union {
-        double time;
-        uint64_t bits;
-    } time = {event->time};
     uint64_t origin = (uint64_t)event->sender << 32 | event->body->type;
-    digest = (rotate_left(digest, 29) ^ time.bits) * 0x9e3779b97f4a7c15U;
+    digest = (rotate_left(digest, 29) ^ bits_of_real(event->time)) * 0x9e3779b97f4a7c15U;
     digest = (rotate_left(digest, 29) ^ origin) * 0x9e3779b97f4a7c15U;
     return (rotate_left(digest, 29) ^ event->body->serial) * 0x9e3779b97f4a7c15U;
 }

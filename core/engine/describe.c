@@ -51,15 +51,11 @@ static void describe_links(const network *network, probe *probe)
     }
 }
 
-static void describe_protocol(const simulation *simulation, probe *probe)
+protocol_config_record protocol_record(const settings *settings, const layout *layout)
 {
-    const settings *settings = &simulation->settings;
-    if (simulation->probes.counts_protocol)
-        probe_protocol_config(
-            probe, &(protocol_config_record){simulation->layout.is_asynchronous,
-                                             protocol_is_optimistic(simulation->protocol),
-                                             settings->save_every, settings->cancellation->name,
-                                             settings->optimism});
+    return (protocol_config_record){
+        layout->is_asynchronous, protocol_is_optimistic((const protocol *)settings->protocol),
+        settings->save_every, settings->cancellation->name, settings->optimism};
 }
 
 void describe_run(simulation *simulation)
@@ -76,7 +72,9 @@ void describe_run(simulation *simulation)
     for (size_t i = 0; i < network->group_count; i++)
         detail.state_bytes += network->groups[i].count * network->groups[i].bytes;
     probe_run_detail(probe, &detail);
-    describe_protocol(simulation, probe);
+    protocol_config_record protocol = protocol_record(&simulation->settings, layout);
+    if (simulation->probes.counts_protocol)
+        probe_protocol_config(probe, &protocol);
     if (layout->process == 0 && probe->level > LEVEL_STEP)
         describe_links(network, probe);
     for (size_t i = 0; layout->process == 0 && i < network->group_count; i++) {

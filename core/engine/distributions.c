@@ -13,9 +13,17 @@ uint32_t ls_random_below(ls_lp *lp, uint32_t count)
     return random_below(&lp->record->random, count);
 }
 
-/* A negative or NaN mean is caught where the result is used, as a delay or an observation. */
+__attribute__((cold)) NOINLINE static double refuse_mean(ls_lp *lp, double mean)
+{
+    ls_fail(lp, "asked for an exponential or Erlang distribution with a mean of %s",
+            isnan(mean) ? "NaN" : "less than 0");
+    return 0;
+}
+
 double ls_random_exponential(ls_lp *lp, double mean)
 {
+    if (UNLIKELY(!(mean >= 0)))
+        return refuse_mean(lp, mean);
     return mean * random_exponential(&cluster_of(lp)->simulation->ziggurat, &lp->record->random);
 }
 

@@ -6,7 +6,7 @@ static link_finding finding_of(const network *network, uint32_t link, link_watch
         link, link != NO_LINK ? network->links[link].lookahead : network->any_lookahead, NAN,
         watch.held_back};
     if (watch.least_delay != 0)
-        memcpy(&finding.least_delay, &(uint64_t){~watch.least_delay}, sizeof(double));
+        finding.least_delay = real_of_bits(~watch.least_delay);
     return finding;
 }
 

@@ -1,9 +1,8 @@
 /* What a run learns about its links, so that users can set their lookahead. */
 #pragma once
 
-#include <string.h>
-
 #include "core/engine/network.h"
+#include "probes/packing.h"
 
 /* A zeroed watch has seen nothing. Each field has one writer. */
 typedef struct link_watch {
@@ -36,9 +35,7 @@ static inline link_watch *link_watches_make(const network *network, uint32_t clu
 /* `delay` is at least 0, so its bits sort as it does. */
 static inline void link_watch_delay(link_watch *watch, double delay)
 {
-    uint64_t bits = 0;
-    delay = fabs(delay); /* it may be -0 */
-    memcpy(&bits, &delay, sizeof bits);
+    uint64_t bits = bits_of_real(fabs(delay)); /* it may be -0 */
     if (UNLIKELY(~bits > watch->least_delay))
         watch->least_delay = ~bits;
 }

@@ -167,7 +167,7 @@ static log_line *format_line(const char *format, va_list arguments)
     va_copy(again, arguments);
     int length = vsnprintf(NULL, 0, format, arguments);
     size_t bytes = round_up(sizeof(log_line) + (size_t)length + 1, 8);
-    log_line *line = length >= 0 ? calloc(1, bytes) : NULL;
+    log_line *line = length >= 0 && memory_claim(bytes) ? calloc(1, bytes) : NULL;
     if (line != NULL) {
         line->bytes = bytes;
         vsnprintf(line->text, (size_t)length + 1, format, again);

@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "core/engine/parameters.h"
+
 void network_free(network *network)
 {
     free(network->parameters);
@@ -27,7 +29,7 @@ status model_check(const ls_model *model, uint32_t api_version, failure *failure
     if (!(model->end >= 0 && isfinite(model->end)))
         return reject(failure, "a model's end time must be finite and at least 0, not %g",
                       model->end);
-    return STATUS_OK;
+    return parameters_check(model, failure);
 }
 
 uint64_t network_mean_grain(const network *network, uint64_t usual_ns)

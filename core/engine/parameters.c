@@ -31,9 +31,28 @@ status parameter_find(const ls_model *model, const char *name, size_t length, si
     return STATUS_BAD_INPUT;
 }
 
+status parameters_check(const ls_model *model, failure *failure)
+{
+    for (size_t i = 0; i < parameter_count(model); i++) {
+        const ls_parameter *parameter = &model->parameters[i];
+        const char *name = parameter->name;
+        size_t first = 0;
+        if (name[0] == '\0' || strpbrk(name, " \t\n=\"") != NULL ||
+            parameter_find(model, name, strlen(name), &first, &(struct failure){0}) != STATUS_OK ||
+            first < i)
+            return reject(
+                failure,
+                "parameter '%.240s' needs a short name of its own, with no blank, quote or '='",
+                name);
+        if ((unsigned)parameter->kind > LS_TEXT || !(parameter->least <= parameter_most(parameter)))
+            return reject(failure, "parameter '%s' has an unknown kind, or an empty range", name);
+    }
+    return STATUS_OK;
+}
+
 double parameter_most(const ls_parameter *parameter)
 {
-    double most = parameter->least == 0 && parameter->most == 0 ? INFINITY : parameter->most;
+    double most = parameter->least >= 0 && parameter->most == 0 ? INFINITY : parameter->most;
     return parameter->kind == LS_WHOLE ? fmin(most, 0x1p53) : most;
 }
 
@@ -75,6 +94,18 @@ status parameters_resolve(const ls_model *model, const char *const *assignments,
     return STATUS_OK;
 }
 
+void parameter_print(const char *text, FILE *out)
+{
+    const char *quote = strpbrk(text, " \t\n\"") != NULL ? "\"" : "";
+    fputs(quote, out);
+    for (; *text != '\0'; text++) {
+        if (*text == '"')
+            fputc('"', out);
+        fputc(*text, out);
+    }
+    fputs(quote, out);
+}
+
 char *parameters_describe(const ls_model *model, const parameter_value *values)
 {
     char *text = NULL;
@@ -82,10 +113,12 @@ char *parameters_describe(const ls_model *model, const parameter_value *values)
     FILE *stream = open_memstream(&text, &size);
     if (stream == NULL)
         return NULL;
-    for (size_t i = 0; i < parameter_count(model); i++)
-        fprintf(stream, "%s%s=%s", i > 0 ? " " : "", model->parameters[i].name,
-                model->parameters[i].kind == LS_TEXT ? values[i].text
-                                                     : format_exact(values[i].number).text);
+    for (size_t i = 0; i < parameter_count(model); i++) {
+        fprintf(stream, "%s%s=", i > 0 ? " " : "", model->parameters[i].name);
+        parameter_print(model->parameters[i].kind == LS_TEXT ? values[i].text
+                                                             : format_exact(values[i].number).text,
+                        stream);
+    }
     if (fclose(stream) == 0)
         return text;
     free(text);

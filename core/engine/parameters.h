@@ -2,6 +2,7 @@
 #pragma once
 
 #include <lockstep/model.h>
+#include <stdio.h>
 
 #include "core/base/failure.h"
 
@@ -11,6 +12,9 @@ typedef struct parameter_value {
 } parameter_value;
 
 size_t parameter_count(const ls_model *model);
+
+/* Rejects a table that the model's author got wrong. */
+status parameters_check(const ls_model *model, failure *failure);
 
 /* The greatest number that it allows. */
 double parameter_most(const ls_parameter *parameter);
@@ -22,6 +26,9 @@ status parameter_find(const ls_model *model, const char *name, size_t length, si
 /* Fills `values`, which has room for every parameter. The last assignment to a name counts. */
 status parameters_resolve(const ls_model *model, const char *const *assignments,
                           size_t assignment_count, parameter_value *values, failure *failure);
+
+/* In double quotes if it holds a blank or one of those, which is then doubled. */
+void parameter_print(const char *text, FILE *out);
 
 /* "name=value name=value". The caller frees it; NULL if out of memory. */
 char *parameters_describe(const ls_model *model, const parameter_value *values);

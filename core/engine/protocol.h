@@ -19,18 +19,20 @@ typedef struct protocol {
      * price, and one that runs many events at a time gains from fitting in the cache. */
     bool flows_within_clusters;
     /* Makes the `protocol_state` of the simulation and of its local clusters. False if out of
-     * memory; `close` is called all the same. */
+     * memory; whichever of those it has set by then are closed all the same. */
     bool (*open)(struct simulation *simulation);
     deliverer *deliver;
     /* Takes in the mail, and simulates what it may. Returns the report's pace. */
     double (*step)(struct cluster *cluster, const step *step);
     /* Of the events in the cluster's queues. */
     moment (*earliest)(struct cluster *cluster);
-    /* Discards the events that are still queued, and frees the state. */
-    void (*close)(struct simulation *simulation);
+    /* Discards the events that are still queued, and frees what the state holds. */
+    void (*close)(struct cluster *cluster);
 
     /* The rest is optional. */
 
+    /* Frees what the simulation's state holds, if it has one. */
+    void (*close_shared)(struct simulation *simulation);
     /* For a protocol that lets LPs run ahead of GST for good: a time up to which the cluster's LP
      * `index` has had its events, and after which it has had none. */
     double (*reached)(const struct cluster *cluster, uint32_t index);
@@ -49,4 +51,10 @@ typedef struct protocol {
 static inline bool protocol_is_optimistic(const protocol *protocol)
 {
     return protocol->settle != NULL;
+}
+
+static inline status protocol_check(const protocol *protocol, const network *network,
+                                    uint32_t clusters, failure *failure)
+{
+    return protocol->check != NULL ? protocol->check(network, clusters, failure) : STATUS_OK;
 }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/base/machine.h"
+#include "core/base/machine_memory.h"
 #include "core/engine/describe.h"
 #include "core/engine/process.h"
 
@@ -60,7 +60,15 @@ static void discard_events(simulation *simulation)
     if (simulation->protocol == NULL)
         return;
     simulation_discard_mail(simulation);
-    simulation->protocol->close(simulation);
+    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
+        cluster *cluster = &simulation->clusters[index];
+        if (cluster->protocol_state != NULL)
+            simulation->protocol->close(cluster);
+        free(cluster->protocol_state);
+    }
+    if (simulation->protocol_state != NULL)
+        simulation->protocol->close_shared(simulation);
+    free(simulation->protocol_state);
     simulation->protocol = NULL;
 }
 

@@ -23,7 +23,7 @@ void statistic_merge(statistic *into, const statistic *other)
 double statistic_deviation(const statistic *statistic, bool is_level)
 {
     double divisor = is_level ? statistic->weight : statistic->weight - 1;
-    return divisor > 0 ? sqrt(fmax(statistic->squares, 0) / divisor) : 0;
+    return divisor > 0 ? sqrt(fmax(statistic->squares, 0) / divisor) : NAN;
 }
 
 figures statistic_figures(const statistic *statistic, bool is_level)

@@ -42,7 +42,7 @@ static inline void statistic_set_level(statistic *statistic, double level, doubl
 
 void statistic_merge(statistic *into, const statistic *other);
 
-/* Of a tally, the sample's (n - 1); of a level, over time. */
+/* Of a tally, the sample's (n - 1), and so NaN for one observation; of a level, over time. */
 double statistic_deviation(const statistic *statistic, bool is_level);
 
 /* All but the count are NaN if there was no observation. */

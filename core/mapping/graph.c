@@ -28,9 +28,8 @@ static void add_edges(graph *graph, const network *network, const uint32_t *node
             if (graph->edges == NULL)
                 graph->first[nodes[side] + 2]++;
             else
-                graph->edges[graph->first[nodes[side] + 1]++] =
-                    (edge){nodes[side], nodes[1 - side], ends.lookahead, link,
-                           link_cost(ends.lookahead, longest)};
+                graph->edges[graph->first[nodes[side] + 1]++] = (edge){
+                    nodes[1 - side], ends.lookahead, link, link_cost(ends.lookahead, longest)};
         }
     }
 }

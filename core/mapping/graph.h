@@ -4,7 +4,6 @@
 #include "core/engine/network.h"
 
 typedef struct edge {
-    uint32_t from;
     uint32_t to;
     double lookahead; /* the least of the links that it stands for, */
     uint32_t link;    /* which is this one's */
@@ -14,7 +13,7 @@ typedef struct edge {
 typedef struct graph {
     uint32_t node_count;
     size_t *first; /* per node, and one more */
-    edge *edges;   /* by `from`; no pair twice, and no loops */
+    edge *edges;   /* by the node that they leave; no pair twice, and no loops */
 } graph;
 
 typedef enum direction {

@@ -10,7 +10,8 @@
 
 typedef struct pacer {
     uint64_t batch;
-    double reached;  /* the time up to which the cluster has been allowed to run */
+    double reached;  /* the time up to which the cluster was last allowed to run, */
+    double furthest; /* and the greatest such time; a pace that falls takes the other back */
     double since;    /* when the batch being measured began, */
     uint64_t events; /* and its events so far */
     double span;     /* of the last whole batch; infinite before the first */
@@ -41,6 +42,7 @@ static inline uint64_t pacer_budget(const pacer *pacer)
 static inline double pacer_advance(pacer *pacer, double reached, uint64_t events)
 {
     pacer->reached = reached;
+    pacer->furthest = reached > pacer->furthest ? reached : pacer->furthest;
     pacer->events += events;
     if (pacer->events >= pacer->batch) {
         pacer->span =

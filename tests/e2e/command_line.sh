@@ -65,6 +65,13 @@ test_json_is_one_object_with_the_promised_keys() {
     same "$(cat err)" ""
 }
 
+test_json_keeps_parameters_apart_and_has_no_spread_of_one_value() {
+    exits 0 lockstep run "$WRECKER" -p 'fault=a "b" at=1' --end 1 --json
+    holds out '.parameters == "fault=\"a \"\"b\"\" at=1\" at=50 state=0" and .reached_time == 1'
+    exits 0 lockstep run queues --end 20 --json
+    holds out '.statistics["sink.throughput"] | .count == 1 and .stddev == null'
+}
+
 test_more_workers_than_lps_or_cpus_works_with_a_warning() {
     local tiny=(factory -p lines=1 -p stations=1 -p assemblers=1 -p testers=1 --end 100 --json)
     local backend digest

@@ -41,6 +41,14 @@ test_verdicts_follow_the_noise_in_a_stored_logbook() {
     has err "begun by another version or on another machine"
 }
 
+test_a_cell_with_another_digest_leaves_the_others_verdicts_alone() {
+    mkdir stored
+    jq -c 'if .cell == 1 then .result.digest = "2" elif .cell == 0 then .result.wall_seconds /= 10 else . end' \
+        "$SOURCE/tests/e2e/stored_sweep/logbook.jsonl" >stored/logbook.jsonl
+    exits 1 lockstep sweep phold -o stored --backend posix,active,cilk --end 1 --repeat 5
+    holds stored/results.json '[.cells[].verdict] == ["fastest", null, "slower", "slower"]'
+}
+
 has_lines() { [ -f "$1" ] && [ "$(wc -l <"$1")" -ge "$2" ]; }
 
 test_the_same_command_resumes_after_an_interrupt_and_after_a_kill() {

@@ -50,6 +50,11 @@ static void misbehave(ls_lp *lp, const plan *plan)
         crash();
     if (is(plan, "abort"))
         abort();
+    if (is(plan, "heap")) {
+        void *volatile block = malloc(5000);
+        free(block);
+        free(block); /* NOLINT(clang-analyzer-unix.Malloc) */
+    }
     if (is(plan, "exit"))
         exit(0);
     if (is(plan, "recursion") || is(plan, "process"))

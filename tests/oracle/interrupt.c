@@ -23,7 +23,7 @@ enum {
 /* Each LP ticks at a period of its own. With no links, they run far apart. */
 static double period_of(ls_lp_id lp)
 {
-    return 1 << 2 * lp;
+    return 1 << 4 * lp;
 }
 
 static void start(ls_lp *lp, void *state)
@@ -74,9 +74,10 @@ static void each_lp_closes_where_its_own_history_ends(void **state)
 {
     (void)state;
     static const ls_model model = {"clocks", "", NULL, 1e12, build};
-    for (const choice *const *protocol = protocols; *protocol != NULL; protocol++) {
+    for (size_t i = 0; protocols[i / 2] != NULL; i++) {
         settings settings = settings_for(&model, backend_name, NULL);
-        settings.protocol = *protocol;
+        settings.protocol = protocols[i / 2];
+        settings.threshold = i % 2; /* alone in its cluster, a slow LP gets furthest ahead */
         settings.workers = strcmp(backend_name, "bsp") == 0 ? 0 : 2;
         run run;
         failure failure;

@@ -73,6 +73,16 @@ static void a_fork_and_join_follows_its_longest_branch(void **state)
     assert_near(path.lps[1].share, 0.2, 1e-12);
 }
 
+static void a_great_many_sends_of_one_event_keep_their_cause(void **state)
+{
+    (void)state;
+    begin();
+    origin sent = handle(0, FROM_INIT(0), 1000, 50000);
+    handle(1, (origin){0, sent.serial + 50000}, 3000, 0); /* just beyond them */
+    handle(2, (origin){0, sent.serial + 49999}, 2500, 0);
+    assert_near(conclude().span, 3500e-9, 1e-15);
+}
+
 static void a_long_pipeline_is_as_slow_as_its_slowest_stage(void **state)
 {
     (void)state;
@@ -217,6 +227,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_fork_and_join_follows_its_longest_branch),
+        cmocka_unit_test(a_great_many_sends_of_one_event_keep_their_cause),
         cmocka_unit_test(a_long_pipeline_is_as_slow_as_its_slowest_stage),
         cmocka_unit_test(a_token_on_a_ring_has_no_parallelism_and_shares_its_path_by_cost),
         cmocka_unit_test(random_graphs_agree_with_the_recurrence),

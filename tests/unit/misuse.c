@@ -63,6 +63,8 @@ static void a_bad_network_is_refused(void **state)
                  STATUS_BAD_INPUT, "model script: a link joins LPs 0 and 2, but there are only 2");
     assert_fails(script_model(&(script){2, (script_link[]){{'A', 'B', -1}, {0}}, none}),
                  STATUS_BAD_INPUT, "a lookahead must be finite and at least 0, not -1");
+    assert_fails(script_model(&(script){2, (script_link[]){{'C', 'C', 0}, {0}}, none}),
+                 STATUS_BAD_INPUT, "a link joins LPs 2 and 2");
     assert_fails(script_model(&(script){0, (script_link[]){{0}}, none}), STATUS_BAD_INPUT,
                  "it has no LPs");
 }
@@ -113,6 +115,12 @@ static void observe_elsewhere(ls_lp *lp, void *state)
     ls_observe(lp, 1, 0);
 }
 
+static void draw_badly(ls_lp *lp, void *state)
+{
+    (void)state;
+    ls_random_erlang(lp, 2, -1);
+}
+
 static void other_misuse_names_the_lp(void **state)
 {
     (void)state;
@@ -120,9 +128,42 @@ static void other_misuse_names_the_lp(void **state)
                           "LP 'odd0' at time 0: sent 'odd0' a payload of 65537 bytes");
     assert_callback_fails((ls_lp_type){.finish = send_one},
                           "at time 9: sent to 'odd0' from its finish");
+    assert_callback_fails((ls_lp_type){.init = draw_badly}, "a mean of less than 0");
     assert_callback_fails((ls_lp_type){.init = observe_badly}, "observed nan for 'size'");
     assert_callback_fails((ls_lp_type){.init = observe_elsewhere},
                           "used metric 1, but its type has only 1");
+}
+
+static void assert_table_is_refused(ls_parameter first, ls_parameter second, const char *message)
+{
+    failure failure;
+    ls_model model = {"faulty", "", (ls_parameter[]){first, second, {0}}, 9, build_faulty};
+    assert_int_equal(model_check(&model, LS_API_VERSION, &failure), STATUS_BAD_INPUT);
+    assert_contains(failure.message, message);
+}
+
+static void read_text_as_number(ls_builder *builder)
+{
+    ls_parameter_value(builder, "path");
+}
+
+static void a_bad_table_is_refused(void **state)
+{
+    (void)state;
+    const ls_parameter good = {.name = "n", .least = 1};
+    assert_table_is_refused(good, good, "parameter 'n' needs a short name of its own");
+    assert_table_is_refused(good, (ls_parameter){.name = "a=b"}, "parameter 'a=b' needs");
+    assert_table_is_refused(good, (ls_parameter){.name = "k", .kind = 7},
+                            "'k' has an unknown kind");
+    assert_table_is_refused(good, (ls_parameter){.name = "r", .least = 2, .most = 1},
+                            "an empty range");
+    const ls_parameter text[] = {{.name = "path", .kind = LS_TEXT, .fallback = "7"}, {0}};
+    assert_fails(&(ls_model){"faulty", "", text, 9, read_text_as_number}, STATUS_BAD_INPUT,
+                 "'path' is text");
+    faulty_type =
+        (ls_lp_type){.name = "faulty", .event = ignore, .metrics = (ls_metric[]){{"m", 7}, {0}}};
+    assert_fails(&(ls_model){"faulty", "", NULL, 9, build_faulty}, STATUS_BAD_INPUT,
+                 "metric 'm' of type 'faulty' has an unknown kind");
 }
 
 int main(void)
@@ -131,6 +172,7 @@ int main(void)
         cmocka_unit_test(a_bad_send_names_both_lps_the_time_and_the_delay),
         cmocka_unit_test(an_endless_zero_delay_loop_is_stopped),
         cmocka_unit_test(a_bad_network_is_refused),
+        cmocka_unit_test(a_bad_table_is_refused),
         cmocka_unit_test(other_misuse_names_the_lp),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

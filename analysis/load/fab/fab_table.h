@@ -46,7 +46,7 @@ typedef struct fab_table {
 } fab_table;
 
 /* The file's name may be in any letter case, and end in .txt, .txt.1l, .tsv or .csv. `columns` ends
- * with a NULL name, and its first is required. */
+ * with a NULL name, and the header is found by either of its first two. */
 fab_table table_open(fab_folder *folder, const char *name, const fab_column *columns,
                      bool is_required);
 

@@ -1,10 +1,10 @@
 /* Everything that a model needs. docs/api.md is the reference.
  *
  * A model is a set of logical processes (LPs) that send each other timestamped events over declared
- * links. It gives the same result on every backend as long as it keeps two rules:
+ * links. It gives the same result on every backend as long as it keeps the rules there. Above all:
  *
  *  - whatever changes during a run lives in an LP's state, in memory from ls_resize, or on the
- * stack of its process;
+ *    stack of its process;
  *  - payloads hold no pointers.
  *
  * A misused function stops the run with an error that names the LP and the time, so none of them
@@ -44,7 +44,8 @@ typedef struct ls_lp ls_lp;
 /* A model under construction. */
 typedef struct ls_builder ls_builder;
 
-/* Never 0, so a zeroed state holds no timer. It means something only to the LP that started it. */
+/* Never 0 unless starting it has failed the run, so a zeroed state holds no timer. It means
+ * something only to the LP that started it. */
 typedef uint64_t ls_timer;
 
 /* Valid until the handler returns. The payload is aligned to 8 bytes. */
@@ -95,8 +96,8 @@ typedef struct ls_parameter {
     const char *fallback; /* as a user would type it; NULL if they must */
     const char *help;
     const char *unit;
-    double least; /* if both are 0, any value from 0 up is allowed */
-    double most;
+    double least;
+    double most; /* 0 for no bound, unless `least` is negative */
 } ls_parameter;
 
 typedef struct ls_model {
@@ -137,7 +138,9 @@ LS_API ls_lp_id ls_add_lp(ls_builder *builder, const ls_lp_type *type, const voi
 LS_API ls_lp_id ls_add_lps(ls_builder *builder, const ls_lp_type *type, const void *config,
                            const char *prefix, uint32_t count);
 
-/* Lets `from` send to `to` with a delay of at least `lookahead`. An LP needs no link to itself. */
+/* Lets `from` send to `to` with a delay of at least `lookahead`. Of two links between one pair, the
+ * lesser lookahead counts. An LP may always send to itself with any delay, so a link to itself is
+ * ignored. */
 LS_API void ls_link(ls_builder *builder, ls_lp_id from, ls_lp_id to, double lookahead);
 
 /* Links every pair of LPs that has no link of its own. */

@@ -1,7 +1,7 @@
 /* Running a model from your own program. docs/api.md is the reference.
  *
- * The library never prints or exits. Several simulations may run at once, each on its own thread.
- */
+ * The library never prints or exits, except that under bsp an MPI error, or no memory for a
+ * message, ends every rank. Several simulations may run at once, each on its own thread. */
 #ifndef LOCKSTEP_SIMULATION_H
 #define LOCKSTEP_SIMULATION_H
 
@@ -25,8 +25,9 @@ typedef enum ls_status {
 LS_API ls_simulation *ls_simulation_create_for(const ls_model *model, uint32_t api_version);
 LS_API void ls_simulation_destroy(ls_simulation *simulation);
 
-/* Sets an option of `lockstep run` by its name without dashes: "backend" to "cilk", "end" to "1e4",
- * "parameter" to "stations=8". After a bad one, the simulation refuses to run. */
+/* Sets one of the options of a simulation, which `lockstep run` and `sweep` share, by its name
+ * without dashes: "backend" to "cilk", "end" to "1e4", "parameter" to "stations=8". After a bad
+ * one, the simulation refuses to run. Parameters are checked when it runs. */
 LS_API ls_status ls_simulation_set(ls_simulation *simulation, const char *option,
                                    const char *value);
 
@@ -40,7 +41,8 @@ LS_API void ls_simulation_set_log(ls_simulation *simulation, ls_log_sink *sink, 
 /* Runs the model from its start. It may be called again, with other options. */
 LS_API ls_status ls_simulation_run(ls_simulation *simulation);
 
-/* Makes the run stop after its current step, with results so far. Safe in a signal handler. */
+/* Makes the run stop after its current step, with results so far; between runs, it stops the next.
+ * Safe in a signal handler. */
 LS_API void ls_simulation_interrupt(ls_simulation *simulation);
 
 /* Why the last call failed; empty if it did not. */
@@ -52,7 +54,7 @@ LS_API uint64_t ls_simulation_events(const ls_simulation *simulation);
 LS_API uint64_t ls_simulation_digest(const ls_simulation *simulation);
 /* "end-time", "no-events" or "interrupted"; NULL if there are no results. */
 LS_API const char *ls_simulation_stop_reason(const ls_simulation *simulation);
-/* This process's rank under bsp, and otherwise 0. */
+/* This process's rank once it has run under bsp, and otherwise 0. */
 LS_API uint32_t ls_simulation_process(const ls_simulation *simulation);
 
 typedef enum ls_figure {

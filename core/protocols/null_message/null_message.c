@@ -164,7 +164,7 @@ static status check(const network *network, uint32_t clusters, failure *failure)
 static double reached(const cluster *cluster, uint32_t index)
 {
     (void)index;
-    return ((const chandy_misra *)cluster->protocol_state)->pacer.reached;
+    return ((const chandy_misra *)cluster->protocol_state)->pacer.furthest;
 }
 
 static bool open_cluster(cluster *cluster, const graph *inputs, const graph *outputs,
@@ -200,17 +200,12 @@ static bool open_simulation(simulation *simulation)
     return ready;
 }
 
-static void close_simulation(simulation *simulation)
+static void close_cluster(cluster *cluster)
 {
-    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
-        chandy_misra *state = simulation->clusters[index].protocol_state;
-        if (state == NULL)
-            continue;
-        flow_close(&simulation->clusters[index]);
-        free(state->inputs.ends);
-        free(state->outputs.ends);
-        free(state);
-    }
+    chandy_misra *state = cluster->protocol_state;
+    flow_close(cluster);
+    free(state->inputs.ends);
+    free(state->outputs.ends);
 }
 
 const protocol null_message_protocol = {
@@ -220,7 +215,7 @@ const protocol null_message_protocol = {
     .deliver = flow_deliver,
     .step = run_step,
     .earliest = flow_earliest,
-    .close = close_simulation,
+    .close = close_cluster,
     .reached = reached,
     .check = check,
     .resume = resume,

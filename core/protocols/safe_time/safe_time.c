@@ -163,8 +163,6 @@ static bool open_cluster(cluster *cluster)
 static void close_cluster(cluster *cluster)
 {
     cluster_state *state = cluster->protocol_state;
-    if (state == NULL)
-        return;
     for (uint32_t index = 0; state->lps != NULL && index < cluster->lp_count; index++) {
         event_heap *queue = &state->lps[index].queue;
         for (size_t i = 0; i < queue->count; i++)
@@ -174,7 +172,6 @@ static void close_cluster(cluster *cluster)
     agenda_free(&state->agenda);
     free(state->woken);
     free(state->lps);
-    free(state);
 }
 
 static bool open_simulation(simulation *simulation)
@@ -186,13 +183,9 @@ static bool open_simulation(simulation *simulation)
     return ready;
 }
 
-static void close_simulation(simulation *simulation)
+static void close_links(simulation *simulation)
 {
-    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++)
-        close_cluster(&simulation->clusters[index]);
-    if (simulation->protocol_state != NULL)
-        link_clocks_free(simulation->protocol_state);
-    free(simulation->protocol_state);
+    link_clocks_free(simulation->protocol_state);
 }
 
 const protocol safe_time_protocol = {
@@ -201,6 +194,7 @@ const protocol safe_time_protocol = {
     .deliver = deliver,
     .step = run_step,
     .earliest = earliest,
-    .close = close_simulation,
+    .close = close_cluster,
+    .close_shared = close_links,
     .reached = reached,
 };

@@ -15,7 +15,7 @@ static inline void *store_take(store *store, size_t size)
 {
     unsigned size_class = size_class_of(size);
     if (UNLIKELY(size_class >= SIZE_CLASS_COUNT))
-        return malloc(size);
+        return memory_claim(size) ? malloc(size) : NULL;
     shelf *shelf = &store->shelves[size_class];
     if (UNLIKELY(shelf->count == 0))
         return arena_allocate(&store->memory, size_class_bytes(size_class), CACHE_LINE);

@@ -288,21 +288,15 @@ static bool open_simulation(simulation *simulation)
     return ready;
 }
 
-static void close_simulation(simulation *simulation)
+static void close_cluster(cluster *cluster)
 {
-    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
-        cluster *cluster = &simulation->clusters[index];
-        warp *warp = warp_of(cluster);
-        if (warp == NULL)
-            continue;
-        history_free(cluster);
-        flow_close(cluster);
-        arena_free(&warp->store.memory);
-        free(warp->tombstones.chains);
-        free(warp->holders);
-        free(warp->lps);
-        free(warp);
-    }
+    warp *warp = warp_of(cluster);
+    history_free(cluster);
+    flow_close(cluster);
+    arena_free(&warp->store.memory);
+    free(warp->tombstones.chains);
+    free(warp->holders);
+    free(warp->lps);
 }
 
 const protocol time_warp_protocol = {
@@ -312,7 +306,7 @@ const protocol time_warp_protocol = {
     .deliver = sends_deliver,
     .step = run_step,
     .earliest = earliest,
-    .close = close_simulation,
+    .close = close_cluster,
     .check = check,
     .resume = resume,
     .settle = settle,

@@ -39,7 +39,7 @@ static double run_step(cluster *cluster, const step *step)
 static double reached(const cluster *cluster, uint32_t index)
 {
     (void)index;
-    return ((const window *)cluster->protocol_state)->pacer.reached;
+    return ((const window *)cluster->protocol_state)->pacer.furthest;
 }
 
 static bool open_cluster(cluster *cluster, const graph *inputs)
@@ -68,16 +68,10 @@ static bool open_simulation(simulation *simulation)
     return ready;
 }
 
-static void close_simulation(simulation *simulation)
+static void close_cluster(cluster *cluster)
 {
-    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
-        window *window = simulation->clusters[index].protocol_state;
-        if (window == NULL)
-            continue;
-        flow_close(&simulation->clusters[index]);
-        free(window->map.nearest);
-        free(window);
-    }
+    flow_close(cluster);
+    free(((window *)cluster->protocol_state)->map.nearest);
 }
 
 const protocol window_protocol = {
@@ -87,6 +81,6 @@ const protocol window_protocol = {
     .deliver = flow_deliver,
     .step = run_step,
     .earliest = flow_earliest,
-    .close = close_simulation,
+    .close = close_cluster,
     .reached = reached,
 };
