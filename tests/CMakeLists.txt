@@ -111,5 +111,5 @@ if(LOCKSTEP_PROBES)
     # A recording by hand takes in every Lockstep process of the user, other tests' too. And findings
     # are about the model only while it has the CPUs to itself.
     set_tests_properties(e2e_tracing e2e_explain PROPERTIES RUN_SERIAL ON)
-    set_tests_properties(e2e_experiments PROPERTIES COST 100) # the longest starts first
+    set_tests_properties(e2e_experiments e2e_faults e2e_recording PROPERTIES COST 100) # the longest start first
 endif()

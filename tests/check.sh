@@ -21,15 +21,16 @@ check_scripts() {
     sources '*.sh' | xargs -0 shellcheck --external-sources bootstrap .ci/run
 }
 
-# Also proves that Clang, the build without tracepoints and the portable fibers work.
+# Also proves that Clang, the build without tracepoints and the portable fibers work. The warnings
+# that need the optimiser come from the build in check_install.
 check_warnings() {
     CC=clang configure strict -DLOCKSTEP_STRICT=ON -DLOCKSTEP_TESTS=OFF -DCMAKE_BUILD_TYPE=Debug \
         -DLOCKSTEP_PROBES=OFF -DLOCKSTEP_PORTABLE_FIBERS=ON
     compile strict
     local run=("$BUILD/strict/lockstep" run factory --end 20 --json)
     [ "$("${run[@]}" --backend active | jq .digest)" = "$("${run[@]}" --backend sequential | jq .digest)" ]
-    configure strict-release -DLOCKSTEP_STRICT=ON -DLOCKSTEP_TESTS=OFF
-    compile strict-release
+    configure strict-gcc -DLOCKSTEP_STRICT=ON -DLOCKSTEP_TESTS=OFF -DCMAKE_BUILD_TYPE=Debug
+    compile strict-gcc
 }
 
 check_tidy() {

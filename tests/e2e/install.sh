@@ -61,7 +61,7 @@ check_models() {
 
 test_an_installed_lockstep_builds_records_and_analyses_models() {
     copy_source
-    build source build -DLOCKSTEP_TESTS=OFF
+    build source build -DLOCKSTEP_TESTS=OFF -DLOCKSTEP_STRICT=ON
     cmake --install build --prefix prefix >/dev/null
     check_package
     rm -rf source build
