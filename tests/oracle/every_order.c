@@ -4,6 +4,8 @@
 #include "tests/support/explored_atomics.h"
 #include "tests/support/testing.h"
 
+#define sched_getcpu() 0 /* or an order could not be repeated */
+
 /* NOLINTBEGIN(bugprone-suspicious-include): to compile them with the explorer's atomics */
 #include "backends/barrier.c"
 #include "backends/cilk/deque.h"

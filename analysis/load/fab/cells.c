@@ -4,6 +4,10 @@
 #include "analysis/load/fab/fab_table.h"
 #include "core/base/choice.h"
 
+enum {
+    MOST_NAMES = 65535 /* they are looked up one by one */
+};
+
 static size_t find_column(const fab_table *table, const char *column)
 {
     size_t index = 0;
@@ -65,6 +69,10 @@ static size_t find_row(const fab_table *table, const char *column, const char *t
 const char *cell_new_name(const fab_table *table, const char *column)
 {
     const char *name = cell_name(table, column);
+    if (table->row_count > MOST_NAMES) {
+        cell_reject(table, column, "a table may name at most %d things", MOST_NAMES);
+        return name;
+    }
     size_t first = find_row(table, column, name);
     if (first < table->row)
         cell_reject(table, column, "'%.200s' is on line %zu already", name, table->lines[first]);
