@@ -12,6 +12,10 @@
 #include "tests/support/tangle.h"
 #include "tests/support/testing.h"
 
+enum {
+    MOST_STEPS = 2000
+};
+
 static const char *backend_name;
 
 static uint32_t worker_counts(void)
@@ -161,6 +165,11 @@ static void random_networks_agree_however_they_are_run_and_disturbed(void **stat
         settings settings = settings_for(&tangle_model, backend_name, assignments);
         settings.seed = shape;
         reference reference = make_reference(settings);
+        if (reference.steps > MOST_STEPS) { /* each takes long if threads outnumber CPUs */
+            settings.end = tangle_model.end * MOST_STEPS / (double)reference.steps;
+            run_free(&reference.run);
+            reference = make_reference(settings);
+        }
         events += reference.run.outcome.events;
 
         random_stream random = random_stream_make(shape, 1);

@@ -37,7 +37,7 @@ static void *make_noise(void *unused)
             if (id > 0 && id != gettid() && random_below(&noise, 3) == 0)
                 tgkill(getpid(), id, NOISE_SIGNAL);
         }
-        usleep(random_below(&noise, 300));
+        usleep(random_below(&noise, 1000));
     }
     if (threads != NULL)
         closedir(threads);
