@@ -95,9 +95,9 @@ test_random_damage_never_hangs_or_crashes_or_changes_a_count_unnoticed() {
         [ $((round % 4)) != 0 ] || file=$metadata
         local offset=$(((RANDOM * 32768 + RANDOM) % (round % 2 ? $(stat -c %s "$file") : 400))) byte=$((RANDOM % 256))
         overwrite "$file" $offset "\\x$(printf %x $byte)"
-        verdict >verdict
-        [ "$(cat verdict)" != whole ] || jq -c "$counts" out | cmp - expected
-        cat verdict >>verdicts
+        verdict >last
+        [ "$(cat last)" != whole ] || jq -c "$counts" out | cmp - expected
+        cat last >>verdicts
     done
     has verdicts refused
 }

@@ -96,7 +96,7 @@ nothing_is_left() { [ -z "$(survivors)" ]; }
 # /dev/shm. False there, so that the test goes on: `if elsewhere; then return; fi`.
 elsewhere() {
     if [ -n "${IS_ELSEWHERE:-}" ]; then
-        mount -t tmpfs none /run && mount -t tmpfs none /dev/shm && ip link set lo up || die "cannot set the machine up"
+        { mount -t tmpfs none /run && mount -t tmpfs none /dev/shm && ip link set lo up; } || die "cannot set the machine up"
         return 1
     fi
     local unshare=(unshare --mount --net --uts)
