@@ -46,7 +46,7 @@ check_comforts() {
     same "$(completes run factory --back)" --backend
     same "$(completes run factory --backend c)" cilk
     same "$(completes run factory --pool = per-l)" per-lp
-    same "$(completes run factory --json fa)" factory
+    same "$(completes run factory --json fac)" factory
     same "$(completes run factory --seed "")" ""
 }
 
