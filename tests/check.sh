@@ -33,9 +33,11 @@ check_warnings() {
     compile strict-gcc
 }
 
+# The analyser gives up on a function after max-nodes states. Its default of 225,000 triples the time.
 check_tidy() {
     configure tidy -DCMAKE_BUILD_TYPE=Debug
-    sources '*.c' | xargs -0 -n 8 -P "$(nproc)" clang-tidy --quiet -p "$BUILD/tidy" 2>&1 |
+    local effort=(--extra-arg={-Xclang,-analyzer-config,-Xclang,max-nodes=40000})
+    sources '*.c' | xargs -0 -n 8 -P "$(nproc)" clang-tidy --quiet -p "$BUILD/tidy" "${effort[@]}" 2>&1 |
         { grep -v ' warnings\? generated\.$' || true; }
 }
 

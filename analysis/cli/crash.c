@@ -86,6 +86,7 @@ static void say_and_die(int unused)
     struct iovec parts[] = {{"lockstep: ", strlen("lockstep: ")},
                             {last_words.message, strlen(last_words.message)},
                             {"\n", 1}};
+    /* NOLINTNEXTLINE(bugprone-signal-handler,cert-sig30-c): a bare system call, like write */
     (void)!writev(STDERR_FILENO, parts, COUNT_OF(parts));
     if (fatal_signal != 0) {
         signal(fatal_signal, SIG_DFL);
@@ -107,7 +108,8 @@ static void end_with(int number, const char *what)
     alarm(LOG_PATIENCE_S);
     describe(what);
     for (char *letter = last_words.message; *letter != '\0'; letter++)
-        *letter = (unsigned char)*letter < ' ' ? (char)'?' : *letter;
+        if ((unsigned char)*letter < ' ')
+            *letter = '?';
     const cluster *cluster = running_cluster();
     if (cluster != NULL && cluster->simulation->log.sink != NULL) {
         moment now = cluster->running.now;

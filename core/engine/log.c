@@ -141,7 +141,7 @@ char *log_pack(model_log *log, moment gst, size_t *size)
     for (size_t i = 0; i < log->count; i++)
         *size += is_final(log->lines[i], gst) ? log->lines[i]->bytes : 0;
     char *bytes = malloc(*size + 1);
-    for (char *end = bytes; bytes != NULL && end < bytes + *size;) {
+    for (char *end = bytes; bytes != NULL && log->count > 0 && end < bytes + *size;) {
         log_line *line = pop(log);
         end = mempcpy(end, line, line->bytes);
         free(line);

@@ -136,14 +136,17 @@ static void reset_barrier(void)
 static void meet(uint32_t thread)
 {
     const worker self = {.index = thread};
+    const uint32_t threads = simulated.worker_count;
+    if (thread >= threads)
+        return;
     for (uint64_t done = 0; barrier_wait(&meeting, &self, done) != BARRIER_STOPPED; done++) {
         step step = barrier_step(&meeting);
         explorer_summarise(2 * done + 1);
         was_wrong |= step.number != done + 1 || step.gst.time != (double)step.number;
-        for (uint32_t other = 0; other < simulated.worker_count; other++)
+        for (uint32_t other = 0; other < threads; other++)
             was_wrong |= arrived[other] < done;
         arrived[thread] = step.number;
-        double time = (double)(step.number + 1 + (thread + step.number) % simulated.worker_count);
+        double time = (double)(step.number + 1 + (thread + step.number) % threads);
         for (uint32_t party = 0; party < parties_each; party++)
             barrier_arrive(&meeting, &self, step.number, 1,
                            (report){{time, 0}, INFINITY, STOP_NOT_YET});

@@ -62,7 +62,7 @@ static inline void explored_broadcast(void)
         explored_lock.is_asleep[thread] = false;
 }
 
-#define pthread_mutex_lock(mutex) explored_mutex_lock()
+#define pthread_mutex_lock(mutex) ((void)(mutex), explored_mutex_lock())
 #define pthread_mutex_unlock(mutex) explored_mutex_unlock()
 #define pthread_cond_wait(condition, mutex) explored_wait()
 #define pthread_cond_broadcast(condition) explored_broadcast()
