@@ -49,11 +49,12 @@ check_install() {
 
 # Left out: findings that rest on shares of time, which the sanitizer distorts; crashes and caps on
 # memory, which it takes over; and the longest tests.
+# check_address [TESTS] ; a pattern for more to leave out
 check_address() {
     configure address -DLOCKSTEP_SANITIZE=address,undefined -DCMAKE_BUILD_TYPE=Debug
     compile address
-    LOCKSTEP_SHAPES=30 SKIP="planted_causes|quick_.*_study|million_lps|year_of_hvlm|a_crash" \
-        suite address -E 'e2e_(layout|limits|starvation)'
+    SKIP="planted_causes|quick_.*_study|million_lps|year_of_hvlm|a_crash" \
+        suite address -E "e2e_(layout|limits|starvation)${1:+|$1}"
 }
 
 check_thread_build() {
@@ -62,27 +63,34 @@ check_thread_build() {
 }
 
 # GCC 12's TSan cannot cope with the address randomisation of recent kernels.
+# check_thread [CTEST-OPTIONS...]
 check_thread() {
     check_thread_build
-    (cd "$BUILD/thread" && LOCKSTEP_SHAPES=30 \
-        setarch -R ctest --output-on-failure --no-tests=error -j "$(nproc)" -L threads)
+    (cd "$BUILD/thread" &&
+        setarch -R ctest --output-on-failure --no-tests=error -j "$(nproc)" -L threads "$@")
 }
 
-# Much of the sanitized suite waits for the tracer, so the linter and a compiler work meanwhile.
+# The sanitizers get a slice of their suites here, so that CI stays under 15 minutes. Some of it waits
+# for the tracer, and the linter and a compiler work meanwhile.
 check_everything() {
     local name status=0
     for name in format scripts warnings install; do
         echo "== $name"
         "check_$name"
     done
+    export LOCKSTEP_SHAPES=12
     nice -n 19 "$SELF" tidy thread_build >"$BUILD/background.log" 2>&1 &
     local background=$!
-    "$SELF" address || status=$?
+    "$SELF" address_slice || status=$?
     wait $background || status=$?
     cat "$BUILD/background.log"
     [ $status = 0 ] || return $status
     echo "== thread"
-    check_thread
+    check_thread -E 'starvation|sequential'
+}
+
+check_address_slice() {
+    check_address 'e2e_(experiments|explain|faults|hosts|recording|tracing)|agreement_bsp_[13]'
 }
 
 [ $# -gt 0 ] || set -- everything
