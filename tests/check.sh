@@ -21,16 +21,14 @@ check_scripts() {
     sources '*.sh' | xargs -0 shellcheck --external-sources bootstrap .ci/run
 }
 
-# Also proves that Clang, the build without tracepoints and the portable fibers work. The warnings
-# that need the optimiser come from the build in check_install.
+# Also proves that Clang, the build without tracepoints and the portable fibers work. GCC's
+# warnings, some of which need the optimiser, come from the build in check_install.
 check_warnings() {
     CC=clang configure strict -DLOCKSTEP_STRICT=ON -DLOCKSTEP_TESTS=OFF -DCMAKE_BUILD_TYPE=Debug \
         -DLOCKSTEP_PROBES=OFF -DLOCKSTEP_PORTABLE_FIBERS=ON
     compile strict
     local run=("$BUILD/strict/lockstep" run factory --end 20 --json)
     [ "$("${run[@]}" --backend active | jq .digest)" = "$("${run[@]}" --backend sequential | jq .digest)" ]
-    configure strict-gcc -DLOCKSTEP_STRICT=ON -DLOCKSTEP_TESTS=OFF -DCMAKE_BUILD_TYPE=Debug
-    compile strict-gcc
 }
 
 # The analyser gives up on a function after max-nodes states. Its default of 225,000 triples the time.
@@ -90,7 +88,8 @@ check_everything() {
 }
 
 check_address_slice() {
-    check_address 'e2e_(experiments|explain|faults|hosts|recording|tracing)|agreement_bsp_[13]'
+    local scripts='experiments|explain|faults|hosts|protocols|recording|tracing|user_models'
+    check_address "e2e_($scripts)|agreement_bsp_[13]|starvation_(active|bsp|cilk)"
 }
 
 [ $# -gt 0 ] || set -- everything

@@ -96,7 +96,7 @@ FetchContent_MakeAvailable(Lockstep)
 add_executable(ring "$SOURCE/docs/examples/ring.cpp")
 target_link_libraries(ring PRIVATE Lockstep::lockstep)
 END
-    cmake -S user -B build >/dev/null 2>&1
+    cmake -S user -B build -DCMAKE_BUILD_TYPE=Debug >/dev/null 2>&1
     cmake --build build -j "$(nproc)" --target ring >/dev/null
     same "$(build/ring end 100)" "$("$BUILD/ring" end 100)"
 }

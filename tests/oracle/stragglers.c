@@ -56,26 +56,37 @@ static void check_shape(unsigned long shape, const char *protocol, uint64_t *tot
     run_free(&reference);
 }
 
+/* How often a protocol gets into trouble depends on the scheduler, so further shapes are tried
+ * until it has counted at least `wanted` of everything. */
+static void check_shapes(const char *protocol, const uint64_t wanted[PROTOCOL_COUNTS])
+{
+    enum {
+        MOST_FURTHER_SHAPES = 300
+    };
+    uint64_t totals[PROTOCOL_COUNTS] = {0};
+    unsigned long shape = 0;
+    while (shape < tested_shapes())
+        check_shape(shape++, protocol, totals);
+    for (protocol_count count = 0; count < PROTOCOL_COUNTS; count++)
+        while (totals[count] < wanted[count]) {
+            assert_true(shape < tested_shapes() + MOST_FURTHER_SHAPES);
+            check_shape(shape++, protocol, totals);
+        }
+}
+
 static void random_networks_agree_through_deadlocks(void **state)
 {
     (void)state;
-    uint64_t totals[PROTOCOL_COUNTS] = {0};
-    for (unsigned long shape = 0; shape < tested_shapes(); shape++)
-        check_shape(shape, "null-message", totals);
-    assert_true(totals[NULL_MESSAGES] > 100);
-    assert_true(totals[RECOVERIES] > 100);
+    const uint64_t wanted[PROTOCOL_COUNTS] = {[NULL_MESSAGES] = 100, [RECOVERIES] = 100};
+    check_shapes("null-message", wanted);
 }
 
 static void random_networks_agree_through_rollbacks(void **state)
 {
     (void)state;
-    uint64_t totals[PROTOCOL_COUNTS] = {0};
-    for (unsigned long shape = 0; shape < tested_shapes(); shape++)
-        check_shape(shape, "time-warp", totals);
-    assert_true(totals[ROLLBACKS] > 100);
-    assert_true(totals[ANTI_MESSAGES] > 100);
-    assert_true(totals[COASTED_EVENTS] > 100);
-    assert_true(totals[LAZY_HITS] > 0);
+    const uint64_t wanted[PROTOCOL_COUNTS] = {
+        [ROLLBACKS] = 100, [ANTI_MESSAGES] = 100, [COASTED_EVENTS] = 100, [LAZY_HITS] = 1};
+    check_shapes("time-warp", wanted);
 }
 
 /* Wherever the clusters are when GST passes it. */
