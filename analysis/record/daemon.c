@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <sys/wait.h>
@@ -23,8 +24,17 @@ enum {
     POLL_MS = 5
 };
 
+static status explain_exit(int output, failure *failure)
+{
+    char said[200] = "";
+    if (pread(output, said, sizeof said - 1, 0) <= 0)
+        return give_up(failure, "lttng-sessiond exited at once; run it by hand to see why");
+    said[strcspn(said, "\n")] = '\0';
+    return give_up(failure, "lttng-sessiond exited at once, saying: %s", said);
+}
+
 /* The daemon answers commands a little before it admits programs, so wait for its own signal. */
-static status await_ready(pid_t *child, const sigset_t *ready, failure *failure)
+static status await_ready(pid_t *child, const sigset_t *ready, int output, failure *failure)
 {
     for (int waited = 0; waited < PATIENCE_MS; waited += POLL_MS) {
         siginfo_t signal;
@@ -35,7 +45,7 @@ static status await_ready(pid_t *child, const sigset_t *ready, failure *failure)
             *child = 0;
             if (lttng_session_daemon_alive() == 1) /* someone else was quicker */
                 return STATUS_OK;
-            return give_up(failure, "lttng-sessiond exited at once; run it by hand to see why");
+            return explain_exit(output, failure);
         }
     }
     return give_up(failure, "lttng-sessiond was not ready within %d s", PATIENCE_MS / 1000);
@@ -43,21 +53,26 @@ static status await_ready(pid_t *child, const sigset_t *ready, failure *failure)
 
 static status start(session_daemon *daemon, child_flags flags, failure *failure)
 {
-    char *command[] = {"lttng-sessiond", "--no-kernel", "--sig-parent", "--quiet", NULL};
+    char *command[] = {"lttng-sessiond", "--no-kernel", "--sig-parent", NULL};
+    /* Not a pipe: the daemon may outlive its reader. */
+    int output = memfd_create("lttng-sessiond", MFD_CLOEXEC);
+    if (output < 0)
+        return give_up(failure, "cannot run lttng-sessiond: %s", strerror(errno));
     sigset_t ready;
     sigset_t before;
     sigemptyset(&ready);
     sigaddset(&ready, SIGUSR1);
     pthread_sigmask(SIG_BLOCK, &ready, &before);
-    status status =
-        child_start(command, flags | CHILD_SILENT | CHILD_OWN_GROUP, &daemon->child, failure);
+    status status = child_start_into(command, flags | CHILD_SILENT | CHILD_OWN_GROUP,
+                                     (int[]){output, output}, &daemon->child, failure);
     if (status == STATUS_OK) {
-        status = await_ready(&daemon->child, &ready, failure);
+        status = await_ready(&daemon->child, &ready, output, failure);
     } else {
         daemon->child = 0;
         failure_prefix(failure, "recording needs LTTng (Debian: lttng-tools)");
     }
     pthread_sigmask(SIG_SETMASK, &before, NULL);
+    close(output);
     return status;
 }
 

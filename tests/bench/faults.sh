@@ -6,7 +6,7 @@ FAULTS=$BUILD/bench-faults
 # refusal NAME ARGUMENTS... ; under a cap of 2 GB on the address space
 refusal() {
     local began=${EPOCHREALTIME//[.,]/} status=0
-    (ulimit -c 0 -v 2000000 && "$LOCKSTEP" run "${@:2}") >/dev/null 2>"$FAULTS/err" || status=$?
+    { (ulimit -c 0 -v 2000000 && "$LOCKSTEP" run "${@:2}"); } >/dev/null 2>"$FAULTS/err" || status=$?
     if [ $status = 0 ] || ! grep -q "^lockstep: " "$FAULTS/err"; then
         echo "'$1' was not refused" >&2
         exit 1

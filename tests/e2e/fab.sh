@@ -20,7 +20,7 @@ test_tables_read_the_same_however_they_were_saved() {
     local expected
     expected=$(result "$EXAMPLES/small_fab")
     resaved marked sed '1s/^/\xef\xbb\xbf/'
-    resaved wide iconv -t UTF-16
+    resaved wide iconv -f UTF-8 -t UTF-16
     resaved windows sed 's/$/\r/'
     resaved quoted sed 's/[^\t]\+/"&"/g'
     resaved spaced sed 's/$/\n\t\t\n/'

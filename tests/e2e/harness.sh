@@ -97,6 +97,9 @@ nothing_is_left() { [ -z "$(survivors)" ]; }
 elsewhere() {
     if [ -n "${IS_ELSEWHERE:-}" ]; then
         { mount -t tmpfs none /run && mount -t tmpfs none /dev/shm && ip link set lo up; } || die "cannot set the machine up"
+        # A user's namespace maps one group, and lttng-sessiond aborts if `tracing` is another.
+        echo root:x:0: >/run/group
+        mount --bind /run/group /etc/group
         return 1
     fi
     local unshare=(unshare --mount --net --uts)

@@ -102,7 +102,12 @@ test_a_missing_or_broken_daemon_is_named() {
     has err "recording needs LTTng (Debian: lttng-tools): cannot run lttng-sessiond"
     ln -s /bin/false lttng-sessiond
     exits 1 env PATH="$PWD" "$LOCKSTEP" record phold -o trace
-    has err "lttng-sessiond exited at once"
+    has err "lttng-sessiond exited at once; run it by hand"
+    rm lttng-sessiond
+    touch /run/lttng # where the real one wants a folder
+    exits 1 lockstep record phold -o trace
+    has err "lttng-sessiond exited at once, saying: "
+    has err "/var/run/lttng"
     [ ! -e trace ]
 }
 

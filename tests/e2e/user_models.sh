@@ -42,12 +42,12 @@ test_a_file_reads_the_same_however_it_was_saved() {
     expected=$(result clean.dot)
     [[ $expected == *Fräse.wait* ]]
     for encoding in UTF-16 UTF-16BE UTF-32 WINDOWS-1252; do
-        sed 's/$/\r/' clean.dot | iconv -t $encoding >SAVED.GV
+        sed 's/$/\r/' clean.dot | iconv -f UTF-8 -t $encoding >SAVED.GV
         same "$(result SAVED.GV 2>err)" "$expected"
     done
     has err "read as Windows-1252"
     sed 's/\bmill\b/фреза/g; s/rankdir=LR/charset="windows-1251"/' "$EXAMPLES/shop.dot" >clean.dot
-    iconv -t WINDOWS-1251 clean.dot >saved.dot
+    iconv -f UTF-8 -t WINDOWS-1251 clean.dot >saved.dot
     same "$(result saved.dot -p фреза.servers=3)" "$(result clean.dot -p фреза.servers=3)"
 }
 
