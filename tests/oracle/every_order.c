@@ -29,7 +29,7 @@ static bool thieves_are_careless;
 
 static void reset_deque(void)
 {
-    tasks = (deque){DEQUE_CAPACITY - 1, DEQUE_CAPACITY - 1, {0}}; /* about to wrap around */
+    tasks = (deque){.top = DEQUE_CAPACITY - 1, .bottom = DEQUE_CAPACITY - 1}; /* about to wrap */
     memset(taken, 0, sizeof taken);
 }
 
