@@ -41,6 +41,9 @@ function(lockstep_test name label)
         list(APPEND environment OMPI_MCA_mca_base_env_list=LSAN_OPTIONS=detect_leaks=0)
     endif()
     set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 400 ENVIRONMENT "${environment}")
+    if(name MATCHES "agreement|stragglers") # LOCKSTEP_SHAPES lengthens them
+        set_tests_properties(${name} PROPERTIES TIMEOUT 1500)
+    endif()
 endfunction()
 
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} unit/*.c oracle/*.c)
