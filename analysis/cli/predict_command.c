@@ -99,13 +99,21 @@ static int run_predict(arguments *arguments, failure *failure)
     return with_run(arguments, predict, failure);
 }
 
+/* Not a plain choice, whose help would list the protocols that cannot be predicted too. */
+static status set_protocol(void *target, const char *name, failure *failure)
+{
+    arguments *arguments = target;
+    arguments->protocol = choice_find(protocols, "--protocol", name, failure);
+    return arguments->protocol != NULL ? STATUS_OK : STATUS_BAD_INPUT;
+}
+
 static const option options[] = {
     {"--workers", NULL, "N,M", "the numbers of workers (default: " USUAL_WORKER_LIST ")",
      OPTION_TEXT, AT(worker_list)},
     {"--backend", NULL, "A,B", "the backends (default: all the parallel ones)", OPTION_TEXT,
      AT(backend_list)},
     {"--protocol", NULL, "NAME", "window or safe-time (default: the recorded one, or else window)",
-     OPTION_CHOICE, AT(protocol), protocols},
+     OPTION_SPECIAL, .special = set_protocol},
     {"--mapping", NULL, "NAME|FILE", "as for run (default: auto)", OPTION_TEXT, AT(mapping)},
     COSTS_OPTION,
     RUN_OPTION,

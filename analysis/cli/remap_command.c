@@ -23,13 +23,15 @@ static void print_outcome(const remapping *remapping, const backend *backend, co
 {
     fputs("Wrote ", stdout);
     print_plain(path, stdout);
-    printf(", by %s. Use it with --mapping and --workers %u.\n", remapping->method,
+    printf(", by %s. It is for --mapping with --workers %u.\n", remapping->method,
            remapping->after.workers);
     printf("The predicted speedup on %s is %s, against %s with --mapping auto%s.\n",
            backend->choice.name, words_speedup(remapping->after.speedup).text,
            words_speedup(remapping->before.speedup).text,
            remapping->after.is_extrapolated ? " (both extrapolated)" : "");
-    if (remapping->after.speedup < 1.05 * remapping->before.speedup)
+    if (remapping->after.speedup < remapping->before.speedup)
+        puts("So keep to auto; `lockstep predict` says what limits the speedup.");
+    else if (remapping->after.speedup < 1.05 * remapping->before.speedup)
         puts("So there is little to gain; `lockstep predict` says what limits the speedup.");
 }
 

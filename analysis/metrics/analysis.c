@@ -105,6 +105,13 @@ link_label analysis_link_name(const analysis *analysis, uint32_t from, uint32_t 
     return label;
 }
 
+double analysis_crowding(const analysis *analysis)
+{
+    if (analysis->config.processor_time || !analysis->has_usage)
+        return 0;
+    return (double)analysis->usage.queued_ns * 1e-9 / analysis->config.workers;
+}
+
 status analysis_require(const analysis *analysis, trace_level level, const char *purpose,
                         failure *failure)
 {

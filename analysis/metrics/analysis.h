@@ -231,6 +231,9 @@ static inline bool analysis_is_ranged(const analysis *analysis)
 status analysis_require(const analysis *analysis, trace_level level, const char *purpose,
                         failure *failure);
 
+/* The seconds for which the mean worker waited for a CPU; 0 if times are processor time. */
+double analysis_crowding(const analysis *analysis);
+
 /* An unknown name is rejected with the nearest match. */
 status analysis_find_lp(const analysis *analysis, const char *name, uint32_t *lp, failure *failure);
 

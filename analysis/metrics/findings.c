@@ -57,8 +57,7 @@ static losses measure_losses(const analysis *analysis)
     losses.serialization = fmax(0, analysis->efficiency.transfer * analysis->wall - most);
     losses.barrier =
         fmax(0, per_worker(analysis, COST_BARRIER) - losses.imbalance - losses.serialization);
-    if (!analysis->config.processor_time && analysis->has_usage)
-        losses.crowding = (double)analysis->usage.queued_ns * 1e-9 / analysis->config.workers;
+    losses.crowding = analysis_crowding(analysis);
     return losses;
 }
 

@@ -30,6 +30,7 @@ typedef struct collector {
     sums open;         /* the stints since the last step record */
     sums unclaimed;    /* in steps that were recorded whole: the time that went to no stint */
     double steps;
+    double running; /* the share of the wall time for which a worker had a CPU */
 } collector;
 
 static bool take_stint(void *subject, const stint *stint, uint64_t step)
@@ -119,7 +120,8 @@ static void take_step(collector *collector, const step_record *span)
         collector->whole_before = span->gst;
     if (span->events > 0 && collector->open.events == (double)span->events) {
         collector->unclaimed.seconds +=
-            (double)(span->phase_ns[PHASE_WORK] + span->phase_ns[PHASE_MAIL]) * 1e-9 -
+            (double)(span->phase_ns[PHASE_WORK] + span->phase_ns[PHASE_MAIL]) * 1e-9 *
+                collector->running -
             collector->open.seconds;
         collector->unclaimed.events += collector->open.events;
         collector->steps++;
@@ -199,7 +201,9 @@ static void build(ls_builder *builder)
 status workload_read(workload *workload, const char *path, const analysis *run,
                      double lone_step_seconds, failure *failure)
 {
-    collector collector = {.workload = workload};
+    /* A stint's cost leaves out the time off the CPU, and a step's phases do not. */
+    collector collector = {.workload = workload,
+                           .running = fmax(0, 1 - analysis_crowding(run) / run->wall)};
     workload->model = (ls_model){.name = run->config.model, .build = build};
     workload->run = run;
     workload->lp_seconds = calloc((size_t)run->config.lps + 1, sizeof(double));

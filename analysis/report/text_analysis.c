@@ -67,7 +67,7 @@ static void print_caveats(const analysis *analysis, const comparison *against, F
     if (same_simulation(against) && fabs(against->work_ratio - 1) >= NOTABLE_WORK_CHANGE)
         fprintf(out,
                 "The same events take %s times as long as there, which the efficiency leaves out. "
-                "The cause\nis the caches, or the machine's changing speed.\n",
+                "The cause\nis the caches, other processes, or the machine's changing speed.\n",
                 words_speedup(against->work_ratio).text);
     if (!same_simulation(against)) {
         fputs("The baseline did not simulate the same thing: ", out);

@@ -94,7 +94,11 @@ void print_cells(const json_t *cells, FILE *out)
             fmin(confidence, number_at(json_object_get(cell, "wall_seconds"), "confidence"));
     }
     table_finish(&table, NULL, out);
-    fprintf(out,
+    if (confidence == 0)
+        fputs("\nA single run has no interval; raise --repeat to tell gains from noise.\n", out);
+    else
+        fprintf(
+            out,
             "\nMedians, with intervals of at least %.0f %% confidence. A tie is within the noise "
             "of the quickest.\n",
             floor(100 * confidence));

@@ -128,6 +128,21 @@ test_prediction_says_why_speedup_levels_off_with_measured_costs() {
     has err "record it with --level lp"
 }
 
+test_prediction_leaves_out_the_time_that_other_processes_took() {
+    local cpu busy=()
+    cpu=$(awk -F '[\t,-]' '/^Cpus_allowed_list/ { print $2 }' /proc/self/status)
+    for _ in 1 2 3; do
+        timeout 60 taskset -c "$cpu" sh -c 'while :; do :; done' &
+        busy+=($!)
+    done
+    taskset -c "$cpu" "$LOCKSTEP" record "${SMALL[@]}" --grain 20us --workers 1 --level lp -o trace >/dev/null
+    kill "${busy[@]}"
+    lockstep analyze trace --json >json
+    holds json '.findings[0].code == "oversubscribed" and .run.wall_seconds > 2 * ([.lps[].busy_seconds] | add)'
+    lockstep predict trace --workers 1 --backend posix "${COSTS[@]}" --json >predicted
+    holds predicted ".predictions[0].wall_seconds / $(jq '[.lps[].busy_seconds] | add' json) | . > 0.9 and . < 1.5"
+}
+
 test_remap_spreads_the_load_and_its_file_is_accepted() {
     sed 's/\ba\b/"=a, \\"1\\""/g; s/\bb\b/"# b "/' "$EXAMPLES/skewed.dot" >skewed.dot
     analysed trace skewed.dot --end 500 --level lp --workers 1
