@@ -5,6 +5,15 @@ enum {
     RUN_BEGINS = 1
 };
 
+/* 73 years. Timestamps are below twice that, so no difference of corrected times can overflow. */
+#define MOST_OFFSET_NS (INT64_MAX / 4)
+
+static void set_offset(merged_host *host, int64_t offset_ns)
+{
+    if (offset_ns >= -MOST_OFFSET_NS && offset_ns <= MOST_OFFSET_NS) /* or else it is damaged */
+        host->offset_ns = offset_ns;
+}
+
 /* Rises through a run. What nothing depends on may go at once. */
 static uint64_t place_in_run(const trace_event *event)
 {
@@ -58,7 +67,7 @@ static void align_beginning(const merged_host *hosts, size_t count, merged_host 
 {
     for (size_t i = 0; i < count; i++) {
         if (hosts[i].run == host->run && hosts[i].began_ns != 0)
-            host->offset_ns = hosts[i].began_ns - host->next->timestamp_ns;
+            set_offset(host, hosts[i].began_ns - host->next->timestamp_ns);
     }
     host->began_ns = host->next->timestamp_ns + host->offset_ns;
 }
@@ -68,7 +77,9 @@ static void align_step(const merged_host *hosts, size_t count, merged_host *host
     const step_record *span = &host->next->step;
     uint64_t since_exchange = span->phase_ns[PHASE_MAIL] + span->phase_ns[PHASE_WORK];
     int64_t timestamp_ns = host->next->timestamp_ns;
-    if (since_exchange > (uint64_t)(timestamp_ns + host->offset_ns - host->began_ns))
+    int64_t elapsed_ns = timestamp_ns + host->offset_ns - host->began_ns;
+    if (elapsed_ns < 0 || since_exchange > (uint64_t)elapsed_ns ||
+        since_exchange > (uint64_t)timestamp_ns)
         return; /* it is damaged */
     int64_t left_ns = timestamp_ns - (int64_t)since_exchange;
     size_t previous = (span->step - 1) % 2;
@@ -76,7 +87,7 @@ static void align_step(const merged_host *hosts, size_t count, merged_host *host
         if (other != host && other->run == host->run &&
             other->steps[previous].step == span->step - 1 &&
             other->steps[previous].ended_ns > left_ns + host->offset_ns)
-            host->offset_ns = other->steps[previous].ended_ns - left_ns;
+            set_offset(host, other->steps[previous].ended_ns - left_ns);
     }
     host->steps[span->step % 2].step = span->step;
     host->steps[span->step % 2].ended_ns = timestamp_ns + host->offset_ns;
