@@ -51,17 +51,23 @@ static void put(exporter *exporter, const char *kind, const char *name, uint32_t
     json_stream_close(json, '}');
 }
 
+/* At most a few years, so that a damaged trace cannot overflow the sums. */
+static int64_t length_ns(const step_record *sum, phase phase)
+{
+    return sum->phase_ns[phase] < INT64_MAX / 64 ? (int64_t)sum->phase_ns[phase] : INT64_MAX / 64;
+}
+
 static void put_track(exporter *exporter, uint32_t worker)
 {
     track *track = &exporter->tracks[worker];
     const step_record *sum = &track->sum;
     int64_t at = track->ended_ns;
     for (phase phase = 0; phase < PHASE_COUNT; phase++)
-        at -= (int64_t)sum->phase_ns[phase];
+        at -= length_ns(sum, phase);
     at = at > track->written_ns ? at : track->written_ns;
     for (size_t i = 0; i < PHASE_COUNT; i++) {
         phase phase = usual_phase_order[i];
-        int64_t end = at + (int64_t)sum->phase_ns[phase];
+        int64_t end = at + length_ns(sum, phase);
         if (end > at)
             put(exporter, "X",
                 phase == PHASE_BARRIER ? cost_names[waiting_cost(exporter->run)]

@@ -193,7 +193,7 @@ static void print_pool(const analysis *analysis, FILE *out)
     TABLE_ROW(&table, "hit rate", words_percent(pool->hit_rate).text);
     TABLE_ROW(&table, "peak size", words_bytes(pool->peak_bytes).text);
     if (!isnan(pool->peak_in_use)) {
-        TABLE_ROW(&table, "peak in use", words_bytes((uint64_t)pool->peak_in_use).text);
+        TABLE_ROW(&table, "peak in use", words_size(pool->peak_in_use).text);
         TABLE_ROW(&table, "an allocation takes", words_seconds(pool->allocation_cost).text);
         TABLE_ROW(&table, "  a hit", words_seconds(pool->hit_cost).text);
         TABLE_ROW(&table, "  a miss", words_seconds(pool->miss_cost).text);

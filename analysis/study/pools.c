@@ -130,11 +130,6 @@ static status conclude_pools(experiment *experiment, json_t *summary, failure *f
     return study_conclude_each(summary, "recommendations", recommend, failure);
 }
 
-static words bytes_if_known(double bytes)
-{
-    return isnan(bytes) ? words_number(NAN) : words_bytes((uint64_t)bytes);
-}
-
 static void add_row(table *table, const json_t *cell)
 {
     const json_t *analysis = json_object_get(cell, "analysis");
@@ -148,8 +143,8 @@ static void add_row(table *table, const json_t *cell)
         words_seconds(number_at(watched, "miss_seconds")).text,
         words_percent(number_at(watched, "remote_free_share")).text,
         words_number(number_at(watched, "lock_waits")).text,
-        bytes_if_known(number_at(watched, "peak_held_bytes")).text,
-        bytes_if_known(number_at(watched, "peak_in_use_bytes")).text,
+        words_size(number_at(watched, "peak_held_bytes")).text,
+        words_size(number_at(watched, "peak_in_use_bytes")).text,
         words_number(number_at(json_object_get(analysis, "kernel"), "minor_faults")).text,
         words_number(
             number_at(json_object_get(json_object_get(analysis, "counters"), "cache-misses"),

@@ -63,14 +63,20 @@ words words_seconds(double seconds)
     return with_unit(round(seconds * 1e9), "ns");
 }
 
-words words_bytes(uint64_t bytes)
+words words_size(double bytes)
 {
+    if (isnan(bytes))
+        return words_number(bytes);
     static const char *const units[] = {"B", "KiB", "MiB", "GiB", "TiB"};
     size_t unit = 0;
-    double value = (double)bytes;
-    for (; value >= 1024 && unit + 1 < COUNT_OF(units); unit++)
-        value /= 1024;
-    return with_unit(value, units[unit]);
+    for (; bytes >= 1024 && unit + 1 < COUNT_OF(units); unit++)
+        bytes /= 1024;
+    return with_unit(bytes, units[unit]);
+}
+
+words words_bytes(uint64_t bytes)
+{
+    return words_size((double)bytes);
 }
 
 words words_percent(double share)

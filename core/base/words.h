@@ -11,6 +11,7 @@ words words_count(uint64_t count);   /* 1,234,567 */
 words words_number(double number);   /* four significant digits */
 words words_seconds(double seconds); /* 12.3 ms */
 words words_bytes(uint64_t bytes);   /* 1.5 MiB */
+words words_size(double bytes);      /* the same, for a figure that may be unknown */
 words words_percent(double share);   /* 12.3 % */
 words words_speedup(double speedup); /* 1.87 */
 

@@ -60,8 +60,7 @@ static void expect_bytes(ls_builder *builder, double bytes)
                     "out of memory: its first %s LPs and %s links alone need at least %s more, and "
                     "%s is left",
                     words_count(network->lp_count).text, words_count(network->link_count).text,
-                    words_bytes((uint64_t)fmin(builder->run_bytes, 0x1p63)).text,
-                    words_bytes(left).text);
+                    words_size(builder->run_bytes).text, words_bytes(left).text);
 }
 
 void ls_reject(ls_builder *builder, const char *format, ...)
