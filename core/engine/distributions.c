@@ -20,7 +20,8 @@ __attribute__((cold)) NOINLINE static double refuse_mean(ls_lp *lp, double mean)
     return 0;
 }
 
-double ls_random_exponential(ls_lp *lp, double mean)
+/* Within the built-in models; the call would cost PHOLD 6 % of its time. */
+extern inline __attribute__((always_inline)) double ls_random_exponential(ls_lp *lp, double mean)
 {
     if (UNLIKELY(!(mean >= 0)))
         return refuse_mean(lp, mean);
