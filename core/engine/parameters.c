@@ -21,12 +21,13 @@ status parameter_find(const ls_model *model, const char *name, size_t length, si
 {
     char given[256];
     snprintf(given, sizeof given, "%.*s", (int)length, name);
-    suggestion suggestion = suggestion_start(given);
     for (*index = 0; *index < parameter_count(model); ++*index) {
         if (strcmp(model->parameters[*index].name, given) == 0)
             return STATUS_OK;
-        suggestion_add(&suggestion, model->parameters[*index].name);
     }
+    suggestion suggestion = suggestion_start(given);
+    for (size_t i = 0; i < parameter_count(model); i++)
+        suggestion_add(&suggestion, model->parameters[i].name);
     suggestion_reject(&suggestion, "parameter", failure);
     return STATUS_BAD_INPUT;
 }
