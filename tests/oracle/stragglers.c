@@ -77,7 +77,7 @@ static void check_shapes(const char *protocol, const uint64_t wanted[PROTOCOL_CO
 static void random_networks_agree_through_deadlocks(void **state)
 {
     (void)state;
-    const uint64_t wanted[PROTOCOL_COUNTS] = {[NULL_MESSAGES] = 100, [RECOVERIES] = 100};
+    const uint64_t wanted[PROTOCOL_COUNTS] = {[NULL_MESSAGES] = 101, [RECOVERIES] = 101};
     check_shapes("null-message", wanted);
 }
 
@@ -85,7 +85,7 @@ static void random_networks_agree_through_rollbacks(void **state)
 {
     (void)state;
     const uint64_t wanted[PROTOCOL_COUNTS] = {
-        [ROLLBACKS] = 100, [ANTI_MESSAGES] = 100, [COASTED_EVENTS] = 100, [LAZY_HITS] = 1};
+        [ROLLBACKS] = 101, [ANTI_MESSAGES] = 101, [COASTED_EVENTS] = 101, [LAZY_HITS] = 1};
     check_shapes("time-warp", wanted);
 }
 
