@@ -79,7 +79,8 @@ static void put_track(exporter *exporter, uint32_t worker)
                                                   {"events", json_count(sum->events)}));
         at = end;
     }
-    *track = (struct track){.written_ns = at};
+    /* Bounded too, or damaged spans would add up from one call to the next. */
+    *track = (struct track){.written_ns = at < INT64_MAX / 2 ? at : INT64_MAX / 2};
 }
 
 static void put_counter(exporter *exporter, const char *name, double value)
