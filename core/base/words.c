@@ -65,8 +65,6 @@ words words_seconds(double seconds)
 
 words words_size(double bytes)
 {
-    if (isnan(bytes))
-        return words_number(bytes);
     static const char *const units[] = {"B", "KiB", "MiB", "GiB", "TiB"};
     size_t unit = 0;
     for (; bytes >= 1024 && unit + 1 < COUNT_OF(units); unit++)

@@ -124,12 +124,13 @@ uint32_t cell_word(const fab_table *table, const char *column, const char *const
 {
     if (!cell_is_filled(table, column) && !isnan(fallback))
         return (uint32_t)fallback;
-    suggestion suggestion = suggestion_start(cell_name(table, column));
     for (uint32_t i = 0; words[i] != NULL; i++) {
         if (cell_is(table, column, words[i]))
             return i;
-        suggestion_add(&suggestion, words[i]);
     }
+    suggestion suggestion = suggestion_start(cell_name(table, column));
+    for (uint32_t i = 0; words[i] != NULL; i++)
+        suggestion_add(&suggestion, words[i]);
     failure unknown;
     suggestion_reject(&suggestion, what, &unknown);
     cell_reject(table, column, "%s", unknown.message);
