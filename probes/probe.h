@@ -73,6 +73,7 @@ typedef struct probe_samples {
     uint64_t count;
     uint64_t total_ns;
     uint64_t longest_ns;
+    uint64_t lp_events; /* timed or not, as of the last timed one; the engine keeps this */
 } probe_samples;
 
 static inline bool probe_on(const probe *probe)

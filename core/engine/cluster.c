@@ -20,8 +20,9 @@ static bool init_lp(cluster *cluster, uint32_t index)
         .state = size > 0 ? arena_allocate(&cluster->states, size, _Alignof(max_align_t)) : NULL,
         .group = group,
         .id = id,
-        .index = index,
     };
+    if (ASSERTS_ORDER)
+        cluster->last_keys[index] = KEY_BEFORE_ALL;
     return size == 0 || cluster->lps[index].state != NULL;
 }
 
@@ -40,7 +41,9 @@ bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
     cluster->sampler = probe_sampler_make(index);
     cluster->lp_count = mapping_cluster_size(&simulation->mapping, index);
     cluster->lps = allocate_lines(cluster->lp_count, sizeof *cluster->lps);
-    if (cluster->lps == NULL)
+    if (ASSERTS_ORDER)
+        cluster->last_keys = allocate_lines(cluster->lp_count, sizeof *cluster->last_keys);
+    if (cluster->lps == NULL || (ASSERTS_ORDER && cluster->last_keys == NULL))
         return false;
     if (simulation->probes.on) {
         cluster->samples = allocate_lines(cluster->lp_count, sizeof *cluster->samples);
@@ -64,6 +67,7 @@ void cluster_free(cluster *cluster)
     outbox_free(&cluster->outboxes[0]);
     outbox_free(&cluster->outboxes[1]);
     free(cluster->samples);
+    free(cluster->last_keys);
     free(cluster->lps);
 }
 
@@ -149,7 +153,7 @@ report cluster_start(cluster *cluster, worker *worker)
     for (uint32_t index = 0; index < cluster->lp_count && !cluster->failed; index++) {
         lp_record *lp = &cluster->lps[index];
         const ls_lp_type *type = lp->group->type;
-        cluster->running = (ls_lp){.record = lp};
+        cluster->running = (ls_lp){.record = lp, .index = index};
         if (type->init != NULL)
             type->init(&cluster->running, lp_own_state(lp));
         if (type->process != NULL && !cluster->failed)
@@ -245,7 +249,7 @@ void cluster_finish(cluster *cluster, double gst)
         lp_record *lp = &cluster->lps[index];
         const ls_lp_type *type = lp->group->type;
         double time = closing_time(cluster, index, gst);
-        cluster->running = (ls_lp){.record = lp, .now = {time, 0}};
+        cluster->running = (ls_lp){.record = lp, .now = {time, 0}, .index = index};
         if (type->finish != NULL)
             type->finish(&cluster->running, lp_own_state(lp));
         if (type->finish != NULL && cluster->simulation->settings.log_events)

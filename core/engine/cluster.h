@@ -4,6 +4,7 @@
 
 #include <lockstep/model.h>
 
+#include "core/engine/causality.h"
 #include "core/engine/census.h"
 #include "core/engine/network.h"
 #include "core/engine/owned.h"
@@ -18,19 +19,28 @@
 typedef struct lp_record {
     _Alignas(CACHE_LINE) random_stream random;
     uint64_t sends;
-    uint64_t events;
+    double time; /* of its latest event */
     uint64_t digest;
     char *state; /* followed by the statistics */
     const lp_group *group;
     ls_lp_id id;
-    uint32_t index; /* within the cluster */
+    uint32_t events; /* the low bits of their count; see lp_event_count */
 } lp_record;
+
+_Static_assert(sizeof(lp_record) == CACHE_LINE, "an event touches one line of its LP's record");
+
+/* The whole count, given one that is within 2^31 of it. */
+static inline uint64_t lp_event_count(const lp_record *lp, uint64_t recent)
+{
+    return recent + (uint64_t)(int32_t)(lp->events - (uint32_t)recent);
+}
 
 /* Belongs to the cluster, not the worker, so it stays valid when the cluster moves. */
 struct ls_lp {
     lp_record *record;
     moment now;
     const event *event; /* NULL in an init or a finish */
+    uint32_t index;     /* of the record, within the cluster */
 };
 
 typedef struct cluster {
@@ -50,6 +60,9 @@ typedef struct cluster {
     void *protocol_state;
     outbox outboxes[2];
     mail_guess mail_guesses[2];
+    uint64_t events;      /* that are final */
+    moment mail_floor;    /* the protocol has ruled out any further mail before this */
+    event_key *last_keys; /* per LP, if ASSERTS_ORDER */
 
     uint32_t until_sample;
     probe_sampler sampler;
@@ -76,6 +89,11 @@ typedef struct cluster {
 static inline cluster *cluster_of(ls_lp *lp)
 {
     return (cluster *)lp;
+}
+
+static inline uint32_t cluster_lp_index(const cluster *cluster, const lp_record *lp)
+{
+    return (uint32_t)(lp - cluster->lps);
 }
 
 /* What callbacks get. With no state it is NULL, so that a forgotten state_size shows at once. */
@@ -127,6 +145,13 @@ void cluster_out_of_memory(cluster *cluster);
  * previous turn. Call it once a turn. */
 const parcel *cluster_collect_mail(cluster *cluster);
 
+/* Says that no further mail will be before `floor`. Any that is, is a causality error. */
+static inline void cluster_rule_out_mail(cluster *cluster, moment floor)
+{
+    if (moment_before(cluster->mail_floor, floor))
+        cluster->mail_floor = floor;
+}
+
 /* Notes that in this step, the lookahead of `link` kept an event of the cluster from running. */
 void cluster_held_back(const cluster *cluster, uint32_t link);
 
@@ -174,6 +199,10 @@ static inline lp_record *cluster_enter(cluster *cluster, const event *event)
     cluster->running.record = lp;
     cluster->running.now = event_moment(event);
     cluster->running.event = event;
+    cluster->running.index = event->target;
+    if (UNLIKELY(event->time < lp->time))
+        causality_error(cluster, event, (moment){lp->time, 0});
+    lp->time = event->time;
     lp->digest = digest_fold(lp->digest, event);
     lp->events++;
     return lp;
@@ -211,6 +240,8 @@ static inline void cluster_simulate(cluster *cluster, const event *event)
     }
     event_body *body = event->body;
     const lp_record *lp = cluster_handle(cluster, event);
+    if (ASSERTS_ORDER)
+        causality_assert_order(cluster, event);
     pool_release(&cluster->worker->pool, lp->id, body, event_body_bytes(body));
 }
 
@@ -221,5 +252,6 @@ void cluster_replay(cluster *cluster, const event *event);
 /* Protocols count their events in a local variable, and report them once a step. */
 static inline void cluster_count_events(cluster *cluster, uint64_t events)
 {
+    cluster->events += events;
     cluster->worker->probe.span.events += events;
 }

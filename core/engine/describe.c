@@ -97,7 +97,8 @@ void describe_load(cluster *cluster)
     lp_load_record batch = {cluster->index, 0, lp, events, samples, sampled_ns, longest_ns};
     for (uint32_t index = 0; index < cluster->lp_count; index++) {
         lp[batch.count] = cluster->lps[index].id;
-        events[batch.count] = cluster->lps[index].events;
+        events[batch.count] =
+            lp_event_count(&cluster->lps[index], cluster->samples[index].lp_events);
         samples[batch.count] = cluster->samples[index].count;
         sampled_ns[batch.count] = cluster->samples[index].total_ns;
         longest_ns[batch.count] = cluster->samples[index].longest_ns;

@@ -143,12 +143,12 @@ static NOINLINE void add_to_stint(cluster *cluster, const lp_record *lp, const e
                                   uint64_t cost_ns)
 {
     detail *detail = cluster->detail;
-    open_stint *open = &detail->stints[lp->index];
+    open_stint *open = &detail->stints[event->target];
     if (open->events == 0)
-        detail->active[detail->active_count++] = lp->index;
+        detail->active[detail->active_count++] = event->target;
     else if (open->events == MOST_STINT_EVENTS || open->cost_ns > COSTLY_STINT_NS ||
              event->time - open->first > detail->longest_stint)
-        close_stint(cluster, lp->index);
+        close_stint(cluster, event->target);
     if (open->events++ == 0)
         open->first = event->time;
     open->last = event->time;
@@ -195,8 +195,8 @@ static inline void note(cluster *cluster, const event *event, const measurement 
                            .first_send = measured->first_send,
                            .depth = detail->has_depths ? event->depth : 0,
                            .is_cancelled = measured->is_cancelled};
-    traced.form = detail->has_appeared[lp->index] && traced.depth == 0 ? USUAL_FORM : LONG_FORM;
-    detail->has_appeared[lp->index] = true;
+    traced.form = detail->has_appeared[event->target] && traced.depth == 0 ? USUAL_FORM : LONG_FORM;
+    detail->has_appeared[event->target] = true;
     probe_event(&cluster->worker->probe, &traced);
 }
 

@@ -42,9 +42,12 @@ void flow_receive_mail(cluster *cluster,
             if (take_note != NULL && event->link == NOTE_LINK) {
                 cluster->worker->probe.span.mail--; /* it is no event */
                 take_note(cluster, event);
-            } else if (!event_queue_push(queue_of(cluster), event)) {
-                cluster_drop(cluster, event->body);
+                continue;
             }
+            if (UNLIKELY(moment_before(event_moment(event), cluster->mail_floor)))
+                causality_error(cluster, event, cluster->mail_floor);
+            if (!event_queue_push(queue_of(cluster), event))
+                cluster_drop(cluster, event->body);
         }
     }
 }
@@ -100,6 +103,8 @@ uint64_t flow_simulate(cluster *cluster, moment limit, uint64_t budget)
         const event *event = done < budget ? event_queue_pop(queue, limit) : NULL;
         if (event == NULL)
             break;
+        if (UNLIKELY(queue->out_of_memory)) /* so an earlier event may be missing */
+            cluster_out_of_memory(cluster);
         probe_skip_lap(&cluster->worker->probe); /* opening a bucket is no one event's cost */
         cluster_simulate(cluster, event);
         done++;

@@ -75,7 +75,8 @@ void cluster_drop_timer(cluster *cluster, const event *timer)
     if (cluster->detail != NULL)
         detail_timer_cancelled(cluster, timer);
     cluster_discard(cluster, timer);
-    cluster->worker->probe.span.events--; /* the protocol counts it */
+    cluster->events--; /* the protocol counts it */
+    cluster->worker->probe.span.events--;
 }
 
 static uint64_t rounds_of_grain(const cluster *cluster, const lp_record *lp)
@@ -119,7 +120,9 @@ static void handle_with_extras(cluster *cluster, lp_record *lp, const ls_event *
     grain_work(rounds);
     lp->group->handler(&cluster->running, lp->state, event);
     if (timed) {
-        probe_handler_end(probe, began, &cluster->sampler, &cluster->samples[lp->index]);
+        probe_samples *samples = &cluster->samples[cluster->running.index];
+        probe_handler_end(probe, began, &cluster->sampler, samples);
+        samples->lp_events = lp_event_count(lp, samples->lp_events);
         cluster->until_sample = cluster->sampler.gap;
     }
     if (settings->log_events)

@@ -64,7 +64,7 @@ void *ls_resize(ls_lp *lp, void *memory, size_t size)
     }
     if (cluster->owned == NULL)
         cluster->owned = calloc(cluster->lp_count, sizeof *cluster->owned);
-    owned_block **list = cluster->owned != NULL ? &cluster->owned[lp->record->index] : NULL;
+    owned_block **list = cluster->owned != NULL ? &cluster->owned[lp->index] : NULL;
     size_t reused = block != NULL && block->keepers == 0 ? block->size : 0;
     block = list != NULL && size < SIZE_MAX / 2 && (size <= reused || memory_claim(size - reused))
                 ? reallocate(list, block, size)

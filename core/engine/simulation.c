@@ -80,7 +80,8 @@ static void explain_lack_of_memory(simulation *simulation)
     for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
         const cluster *cluster = &simulation->clusters[index];
         for (const lp_record *lp = cluster->lps; lp < cluster->lps + cluster->lp_count; lp++)
-            census_add_holder(&simulation->census, lp->id, owned_bytes(cluster, lp->index),
+            census_add_holder(&simulation->census, lp->id,
+                              owned_bytes(cluster, cluster_lp_index(cluster, lp)),
                               process_mailbox_bytes(lp));
     }
     census_explain(&simulation->census, simulation->network, &simulation->failure);
@@ -195,7 +196,6 @@ void simulation_run_out_of_memory(simulation *simulation, double time)
 static void add_lp(outcome *outcome, const lp_record *lp)
 {
     const lp_group *group = lp->group;
-    outcome->events += lp->events;
     outcome->digest += scramble(lp->digest + scramble((uint64_t)lp->id + 1));
     if (group->metric_count > 0)
         memcpy(&outcome->statistics[group_statistic(group, lp->id)], lp_statistics(lp),
@@ -234,6 +234,7 @@ status simulation_conclude(simulation *simulation, outcome *outcome, failure *fa
         cluster *cluster = &simulation->clusters[index];
         if (!has_failed)
             cluster_finish(cluster, outcome->time);
+        outcome->events += cluster->events;
         for (uint32_t lp = 0; lp < cluster->lp_count; lp++)
             add_lp(outcome, &cluster->lps[lp]);
         describe_load(cluster);

@@ -10,7 +10,7 @@ ls_timer ls_timer_start(ls_lp *lp, double delay, uint32_t type, const void *payl
     cluster *cluster = cluster_of(lp);
     if (cluster->timers == NULL)
         cluster->timers = calloc(cluster->lp_count, sizeof *cluster->timers);
-    timer_list *list = cluster->timers != NULL ? &cluster->timers[lp->record->index] : NULL;
+    timer_list *list = cluster->timers != NULL ? &cluster->timers[lp->index] : NULL;
     if (list == NULL || !ARRAY_RESERVE(list->entries, list->capacity, list->count + 1)) {
         cluster_out_of_memory(cluster);
         return 0;
@@ -63,7 +63,7 @@ static bool end_timer(timer_list *list, uint64_t serial)
 bool ls_timer_cancel(ls_lp *lp, ls_timer timer)
 {
     timer_list *timers = cluster_of(lp)->timers;
-    return timer != 0 && timers != NULL && end_timer(&timers[lp->record->index], timer - 1);
+    return timer != 0 && timers != NULL && end_timer(&timers[lp->index], timer - 1);
 }
 
 bool timer_goes_off(cluster *cluster, const event *event)

@@ -79,6 +79,7 @@ static double take_turn(cluster *cluster, bool is_awaited)
         through_time(fmin(simulation->settings.end,
                           pacer_limit(&state->pacer, &state->step, simulation->layout.clusters)));
     moment limit = moment_min(safe_limit(laggard), paced);
+    cluster_rule_out_mail(cluster, safe_limit(laggard));
 
     bool is_asynchronous = simulation->layout.is_asynchronous;
     uint64_t budget = is_asynchronous ? turn_begin(&state->meter) : pacer_budget(&state->pacer);

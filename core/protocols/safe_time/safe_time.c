@@ -18,8 +18,8 @@ enum {
 typedef struct lp_state {
     event_heap queue;
     in_clock in_clock;
-    moment clock;   /* of the last event simulated */
-    uint32_t ahead; /* events simulated beyond GST */
+    link_clock clock; /* at the last event simulated */
+    uint32_t ahead;   /* events simulated beyond GST */
     bool woken;
 } lp_state;
 
@@ -34,6 +34,11 @@ static moment first_moment(const lp_state *lp)
 {
     const event *first = event_heap_first(&lp->queue);
     return first != NULL ? event_moment(first) : MOMENT_NEVER;
+}
+
+static moment clock_moment(const lp_state *lp)
+{
+    return (moment){lp->clock.time, lp->clock.depth};
 }
 
 static void enqueue(cluster *cluster, const event *event)
@@ -57,7 +62,10 @@ static void receive_mail(cluster *cluster)
     link_clocks *links = cluster->simulation->protocol_state;
     for (const parcel *mail = cluster_collect_mail(cluster); mail != NULL; mail = mail->next) {
         for (const event *event = mail->events; event < mail->events + mail->count; event++) {
-            link_clocks_advance(links, event, &state->lps[event->target].in_clock);
+            lp_state *lp = &state->lps[event->target];
+            if (UNLIKELY(link_clock_before(link_clock_at(event), lp->clock)))
+                causality_error(cluster, event, clock_moment(lp));
+            link_clocks_advance(links, event, &lp->in_clock);
             wake(state, event->target);
             enqueue(cluster, event);
         }
@@ -70,7 +78,7 @@ static void deliver(cluster *cluster, uint32_t to, uint32_t target, double time,
                     uint32_t link, event_body *body)
 {
     event event = sent_event(cluster, target, time, depth, link, body);
-    if (to == cluster->index && target == cluster->running.record->index)
+    if (to == cluster->index && target == cluster->running.index)
         enqueue(cluster, &event);
     else
         cluster_mail(cluster, to, target, time, depth, link, body);
@@ -93,7 +101,7 @@ static void run_lp(cluster *cluster, uint32_t index, moment gst)
     lp_state *lp = &state->lps[index];
     double end = cluster->simulation->settings.end;
     lp->woken = false;
-    if (!moment_before(gst, lp->clock))
+    if (!moment_before(gst, clock_moment(lp)))
         lp->ahead = 0;
 
     /* (5), second half: calculate InClock. */
@@ -105,7 +113,7 @@ static void run_lp(cluster *cluster, uint32_t index, moment gst)
     while ((first = event_heap_first(&lp->queue)) != NULL && first->time <= end &&
            is_safe(lp, first, in_clock, gst)) {
         event event = event_heap_pop(&lp->queue);
-        lp->clock = event_moment(&event);
+        lp->clock = link_clock_at(&event);
         cluster_simulate(cluster, &event);
         cluster_count_events(cluster, 1);
     }

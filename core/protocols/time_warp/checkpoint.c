@@ -12,7 +12,7 @@ static size_t saved_bytes(const owned_block *block)
 
 static owned_block *first_block(const cluster *cluster, const lp_record *lp)
 {
-    return cluster->owned != NULL ? cluster->owned[lp->index] : NULL;
+    return cluster->owned != NULL ? cluster->owned[cluster_lp_index(cluster, lp)] : NULL;
 }
 
 static size_t timers_offset(const lp_record *lp)
@@ -27,7 +27,8 @@ static size_t blocks_offset(const lp_record *lp, const checkpoint *saved)
 
 size_t checkpoint_extra_bytes(const cluster *cluster, const lp_record *lp)
 {
-    const timer_list *timers = cluster->timers != NULL ? &cluster->timers[lp->index] : NULL;
+    const timer_list *timers =
+        cluster->timers != NULL ? &cluster->timers[cluster_lp_index(cluster, lp)] : NULL;
     size_t bytes = timers != NULL ? (timers->count - timers->over) * sizeof(uint64_t) : 0;
     for (const owned_block *block = first_block(cluster, lp); block != NULL; block = block->next)
         bytes += saved_bytes(block);
@@ -37,7 +38,7 @@ size_t checkpoint_extra_bytes(const cluster *cluster, const lp_record *lp)
 void checkpoint_save_extras(const cluster *cluster, const lp_record *lp, checkpoint *saved)
 {
     if (cluster->timers != NULL)
-        saved->timer_count = (uint32_t)timers_copy(&cluster->timers[lp->index],
+        saved->timer_count = (uint32_t)timers_copy(&cluster->timers[cluster_lp_index(cluster, lp)],
                                                    (uint64_t *)((char *)saved + timers_offset(lp)));
     char *at = (char *)saved + blocks_offset(lp, saved);
     for (owned_block *block = first_block(cluster, lp); block != NULL; block = block->next) {
@@ -54,12 +55,13 @@ void checkpoint_restore(const cluster *cluster, lp_record *lp, const checkpoint 
 {
     lp->random = saved->random;
     lp->sends = saved->sends;
+    lp->time = 0; /* not saved: the history sets it once it has coasted forward */
     lp->events = saved->events;
     lp->digest = saved->digest;
     if (lp->state != NULL)
         memcpy(lp->state, saved + 1, lp->group->bytes);
     if (cluster->timers != NULL)
-        timers_restore(&cluster->timers[lp->index],
+        timers_restore(&cluster->timers[cluster_lp_index(cluster, lp)],
                        (const uint64_t *)((const char *)saved + timers_offset(lp)),
                        saved->timer_count);
     while (first_block(cluster, lp) != NULL)
@@ -68,7 +70,7 @@ void checkpoint_restore(const cluster *cluster, lp_record *lp, const checkpoint 
     for (uint32_t i = 0; i < saved->block_count; i++) {
         const saved_block *copy = (const saved_block *)at;
         memcpy(copy->block + 1, copy->contents, copy->block->size);
-        owned_hold(&cluster->owned[lp->index], copy->block);
+        owned_hold(&cluster->owned[cluster_lp_index(cluster, lp)], copy->block);
         at += saved_bytes(copy->block);
     }
 }

@@ -8,8 +8,8 @@
 typedef struct checkpoint {
     random_stream random;
     uint64_t sends;
-    uint64_t events;
     uint64_t digest;
+    uint32_t events;
     uint32_t timer_count;
     uint32_t block_count;
 } checkpoint;
@@ -36,7 +36,7 @@ static inline size_t checkpoint_bytes(const cluster *cluster, const lp_record *l
 
 static inline void checkpoint_save(const cluster *cluster, const lp_record *lp, checkpoint *saved)
 {
-    *saved = (checkpoint){lp->random, lp->sends, lp->events, lp->digest, 0, 0};
+    *saved = (checkpoint){lp->random, lp->sends, lp->digest, lp->events, 0, 0};
     if (lp->state != NULL)
         memcpy(saved + 1, lp->state, lp->group->bytes);
     if (!checkpoint_is_plain(cluster))

@@ -211,6 +211,7 @@ uint64_t history_undo(cluster *cluster, record *oldest, receipt **sent)
             coast_forward(cluster, past->newest);
         end_epoch(cluster, past);
     }
+    cluster->lps[past - warp_of(cluster)->lps].time = fmax(past->time, warp_of(cluster)->gst.time);
     return events;
 }
 
@@ -227,6 +228,8 @@ static inline void commit(cluster *cluster, record *record)
         tentative_confirm(cluster, &record->event, record->effects);
         store_give(&warp->store, record->effects, sizeof *record->effects);
     }
+    if (ASSERTS_ORDER)
+        causality_assert_order(cluster, &record->event);
     cluster_count_events(cluster, record->is_event);
     record->is_committed = true;
     if (record->ends_epoch)

@@ -36,6 +36,10 @@ static void roll_back(cluster *cluster, record *oldest, ls_lp_id culprit)
 static NOINLINE void undo_what_is_later(cluster *cluster, const event *straggler)
 {
     const lp_past *past = &warp_of(cluster)->lps[straggler->target];
+    if (UNLIKELY(moment_before(event_moment(straggler), warp_of(cluster)->gst))) {
+        causality_error(cluster, straggler, warp_of(cluster)->gst);
+        return;
+    }
     record *oldest = NULL;
     record *earlier = past->newest;
     for (uint32_t left = past->count; left > 0 && event_before(straggler, &earlier->event);
@@ -191,6 +195,7 @@ static double run_step(cluster *cluster, const step *step)
     warp *warp = warp_of(cluster);
     probe *probe = &cluster->worker->probe;
     cluster->tentative = &warp->effects;
+    cluster_rule_out_mail(cluster, step->gst);
     flow_receive_mail(cluster, sends_take_anti_message);
     probe_phase(probe, PHASE_WORK);
 

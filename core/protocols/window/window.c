@@ -21,8 +21,9 @@ static double run_step(cluster *cluster, const step *step)
 
     const _Atomic double *next_events =
         window->map.count > 0 ? forecast_board(&simulation->forecast, step->number - 1) : NULL;
-    horizon horizon = damp(&window->damper, horizon_find(&window->map, next_events, step->gst),
-                           next_events, cluster->index);
+    horizon horizon = horizon_find(&window->map, next_events, step->gst);
+    cluster_rule_out_mail(cluster, horizon.limit);
+    horizon = damp(&window->damper, horizon, next_events, cluster->index);
     moment paced =
         moment_min(through_time(simulation->settings.end),
                    through_time(pacer_limit(&window->pacer, step, simulation->layout.clusters)));
