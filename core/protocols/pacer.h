@@ -46,7 +46,7 @@ static inline double pacer_advance(pacer *pacer, double reached, uint64_t events
     pacer->events += events;
     if (pacer->events >= pacer->batch) {
         pacer->span =
-            fmax(reached - pacer->since, 0) * (double)pacer->batch / (double)pacer->events;
+            fmax(reached - pacer->since, 0) * ((double)pacer->batch / (double)pacer->events);
         pacer->since = reached;
         pacer->events = 0;
     }

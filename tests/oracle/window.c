@@ -135,6 +135,52 @@ static void horizons_are_exact_in_small_graphs_and_safe_in_large_ones(void **sta
     }
 }
 
+/* When an event could reach each node, with the lookaheads added one by one as sends add them. */
+static void find_earliest_arrivals(const network *network, const _Atomic double *next, double gst,
+                                   double *arrivals)
+{
+    for (int node = 0; node < NODES; node++)
+        arrivals[node] = gst + network->any_lookahead;
+    for (int round = 0; round < NODES; round++) {
+        for (const lp_link *link = network->links; link < network->links + network->link_count;
+             link++)
+            arrivals[link->to] = fmin(
+                arrivals[link->to], fmin(next[link->from], arrivals[link->from]) + link->lookahead);
+    }
+}
+
+static void no_horizon_is_beyond_an_arrival_however_the_sums_round(void **state)
+{
+    (void)state;
+    static const double lookaheads[] = {0.05, 0.05, 0.1, 0.15, 0.3, 1e-9, INFINITY};
+    static const double units[] = {1, 1, 1e-318, 1e-300, 1e290};
+    static lp_link links[2 * NODES];
+    for (uint32_t seed = 0; seed < 600; seed++) {
+        random_stream random = random_stream_make(seed, 1);
+        double unit = units[seed % COUNT_OF(units)];
+        double gst = unit * pow(10, random_below(&random, 16)) * fraction_of(random_bits(&random));
+        network network = {.links = links, .link_count = NODES + random_below(&random, NODES)};
+        network.any_lookahead = unit * lookaheads[2 + random_below(&random, 5)];
+        for (uint32_t i = 0; i < network.link_count; i++) /* a ring, and some chords */
+            links[i] = (lp_link){i % NODES, (i + 1 + i / NODES * random_below(&random, 9)) % NODES,
+                                 unit * lookaheads[random_below(&random, 2 + seed % 7 % 5)]};
+        _Atomic double next[NODES];
+        for (int node = 0; node < NODES; node++)
+            next[node] = node == 0 || random_below(&random, 3) == 0 ? gst : INFINITY;
+        double arrivals[NODES];
+        graph inputs;
+        find_earliest_arrivals(&network, next, gst, arrivals);
+        assert_true(graph_build(&inputs, &network, NULL, NODES, DIRECTION_REVERSE));
+        for (uint32_t to = 0; to < NODES; to++) {
+            horizon_map map;
+            assert_true(horizon_map_init(&map, &inputs, to, network.any_lookahead));
+            assert_true(horizon_find(&map, next, (moment){gst, 0}).limit.time <= arrivals[to]);
+            free(map.nearest);
+        }
+        graph_free(&inputs);
+    }
+}
+
 /* A source with no inputs feeds a sink, which a zero-lookahead cycle with a third LP slows to one
  * event a step. All that the source has sent and the sink not yet taken is in memory. */
 static uint64_t sent, taken, most_waiting;
@@ -267,6 +313,7 @@ int main(void)
         cmocka_unit_test(a_horizon_is_the_others_next_event_plus_lookahead),
         cmocka_unit_test(a_clusters_own_cycle_and_the_mail_in_flight_count),
         cmocka_unit_test(horizons_are_exact_in_small_graphs_and_safe_in_large_ones),
+        cmocka_unit_test(no_horizon_is_beyond_an_arrival_however_the_sums_round),
         cmocka_unit_test(a_source_runs_only_a_few_batches_ahead),
         cmocka_unit_test(clusters_on_a_cycle_do_not_see_saw),
         cmocka_unit_test(the_summary_names_the_least_delay_and_the_limiting_link),

@@ -1,5 +1,6 @@
 #include "core/protocols/window/horizon.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -36,18 +37,18 @@ bool horizon_map_init(horizon_map *map, const graph *inputs, uint32_t cluster, d
     for (const edge *edge = graph_begin(inputs, cluster); edge < graph_end(inputs, cluster); edge++)
         offer(&frontier, (upstream){edge->lookahead, edge->to, edge->link});
 
-    *map = (horizon_map){.rest = {any_lookahead, 0, NO_LINK}};
+    *map = (horizon_map){.rest = {any_lookahead, 0, NO_LINK}, .rest_is_one_link = true};
     for (; map->count < frontier.count; map->count++) {
         upstream via = frontier.paths[map->count];
-        if (via.distance >= any_lookahead)
-            break;
-        if (map->count == MOST_UPSTREAM) {
-            map->rest = via;
+        if (via.distance >= any_lookahead || map->count == MOST_UPSTREAM) {
+            map->rest = via.distance < any_lookahead ? via : map->rest;
+            map->rest_is_one_link = false;
             break;
         }
         for (const edge *edge = graph_begin(inputs, via.cluster);
              edge < graph_end(inputs, via.cluster); edge++)
-            offer(&frontier, (upstream){via.distance + edge->lookahead, edge->to, via.link});
+            offer(&frontier,
+                  (upstream){fmin(via.distance + edge->lookahead, DBL_MAX), edge->to, via.link});
     }
     map->nearest = allocate_lines(map->count, sizeof *map->nearest);
     if (map->nearest != NULL)
@@ -55,21 +56,24 @@ bool horizon_map_init(horizon_map *map, const graph *inputs, uint32_t cluster, d
     return map->nearest != NULL;
 }
 
-/* A real path adds its lookaheads to the time one by one, and so may round below time + distance.
- * No path kept here has more than MOST_UPSTREAM + 1 links, each worth two roundings. */
-static double arrival(double time, const upstream *path)
+/* A real path adds its lookaheads to the time one by one, and so may round below time + distance:
+ * (t + 0.05) + 0.05 can be less than t + 0.1. Only its last MOST_UPSTREAM + 1 links matter, since
+ * by then it has been through one of the rest, and each is worth two roundings. The terms are
+ * shrunk before they are added, so that the sum cannot overflow where the path's does not. */
+static double arrival(double time, double distance)
 {
-    if (path->link == NO_LINK || path->distance == 0)
-        return time + path->distance;
-    double sum = (time + path->distance) * (1 - 0x1p-45);
+    const double shrunk = 1 - 0x1p-45;
+    double sum = time * shrunk + distance * shrunk;
     return sum > time ? sum : time;
 }
 
 horizon horizon_find(const horizon_map *map, const _Atomic double *next_events, moment gst)
 {
-    horizon horizon = {{arrival(gst.time, &map->rest), 0}, map->rest.link};
+    double rest = map->rest_is_one_link ? gst.time + map->rest.distance
+                                        : arrival(gst.time, map->rest.distance);
+    horizon horizon = {{rest, 0}, map->rest.link};
     for (const upstream *path = map->nearest; path < map->nearest + map->count; path++) {
-        double time = arrival(forecast_read(&next_events[path->cluster]), path);
+        double time = arrival(forecast_read(&next_events[path->cluster]), path->distance);
         if (time < horizon.limit.time)
             horizon = (struct horizon){{time, 0}, path->link};
     }

@@ -23,6 +23,7 @@ typedef struct horizon_map {
     upstream *nearest; /* the nearest first */
     uint32_t count;
     upstream rest; /* stands for all the others; its distance is infinite if there are none */
+    bool rest_is_one_link; /* it stands only for the links between all LPs, and no longer path */
 } horizon_map;
 
 /* `inputs` is the cluster graph with its edges reversed. `any_lookahead` links all clusters.
