@@ -45,9 +45,12 @@ static report unpack_head(const simulation *simulation, uint64_t number, const c
     return *(const report *)bytes;
 }
 
+/* An event has been lost, so no handler here may run on. */
 static void fail_for_memory(simulation *simulation)
 {
     simulation_run_out_of_memory(simulation, simulation->monitor->gst);
+    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++)
+        cluster_out_of_memory(&simulation->clusters[index]);
 }
 
 static inline void pack(worker *worker, buffer *buffer, const event *event, const event_body *body,
@@ -101,9 +104,7 @@ report post_office_pack(post_office *office, uint64_t number, report own)
         if (process != layout->process)
             pack_buffer(office, process, simulation->inboxes[number % 2]);
     }
-    /* For want of memory, in this packing or the previous unpacking. A handler's failure waits for
-     * GST, since another process may yet fail earlier. */
-    if (simulation->failure.status != STATUS_OK && simulation->failed_at.time == -INFINITY)
+    if (simulation->is_out_of_memory)
         own.stop = STOP_FAILED;
     for (uint32_t process = 0; process < layout->processes; process++)
         pack_head(simulation, number, own, exchange_outgoing(office->exchange, process)->bytes);

@@ -137,9 +137,10 @@ static report end_step(cluster *cluster, uint64_t number, double pace)
 {
     simulation *simulation = cluster->simulation;
     moment queued = cluster->halted ? MOMENT_NEVER : simulation->protocol->earliest(cluster);
+    moment failure = cluster_failure(cluster);
     if (simulation->forecast.boards != NULL)
-        update_forecast(cluster, number, queued);
-    report report = {moment_min(post_mail(cluster), queued), pace, STOP_NOT_YET};
+        update_forecast(cluster, number, moment_min(queued, failure));
+    report report = {moment_min(post_mail(cluster), queued), pace, STOP_NOT_YET, failure};
     if (monitor_interrupted(simulation->monitor))
         report.stop = STOP_INTERRUPTED;
     if (cluster->halted)
@@ -176,11 +177,7 @@ report cluster_step(cluster *cluster, worker *worker, const step *step)
     }
     if (cluster->outboxes[cluster->parity].used > 0)
         probe_phase(&worker->probe, PHASE_MAIL);
-    report report = end_step(cluster, step->number, pace);
-    if (UNLIKELY(cluster->failed) &&
-        moment_before((moment){cluster->failed_at.time, cluster->failed_at.depth}, step->gst))
-        report.stop = STOP_FAILED;
-    return report;
+    return end_step(cluster, step->number, pace);
 }
 
 void cluster_resume(cluster *cluster, worker *worker)

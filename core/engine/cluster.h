@@ -138,6 +138,14 @@ void cluster_fail(cluster *cluster, const failure *failure);
 /* The same for the callback at `key`, whose log has been ended. */
 void cluster_fail_at(cluster *cluster, event_key key, const failure *failure);
 
+/* When it failed, or MOMENT_NEVER. To other clusters it must seem to stand still there for good, or
+ * they would run on without the events that it never sends. */
+static inline moment cluster_failure(const cluster *cluster)
+{
+    return UNLIKELY(cluster->failed) ? (moment){cluster->failed_at.time, cluster->failed_at.depth}
+                                     : MOMENT_NEVER;
+}
+
 /* Stops the run at the end of this step. */
 void cluster_out_of_memory(cluster *cluster);
 

@@ -56,10 +56,14 @@ void simulation_destroy(simulation *simulation);
 void simulation_begin(simulation *simulation);
 void simulation_end(simulation *simulation);
 
-/* The step after number `done`, given the reduced reports of all clusters. */
+/* The step after number `done`, given the reduced reports of all clusters. No step is run with GST
+ * beyond a failure, since what the failed event would have sent is missing from then on. */
 static inline step simulation_next_step(const simulation *simulation, uint64_t done, report report)
 {
-    step next = {done + 1, report.earliest, report.pace, report.stop};
+    step next = {done + 1, report.earliest, report.pace, report.stop,
+                 report.failure.time < INFINITY};
+    if (next.has_failure && (moment_before(report.failure, next.gst) || next.stop != STOP_NOT_YET))
+        next.stop = STOP_FAILED;
     if (next.gst.time > simulation->settings.end && next.stop != STOP_FAILED)
         next.stop = isinf(next.gst.time) ? STOP_NO_EVENTS : STOP_END_TIME;
     return next;

@@ -16,19 +16,21 @@ typedef struct step {
     moment gst;
     double pace;      /* the least that any cluster reported */
     stop_reason stop; /* if set, this step is not run */
+    bool has_failure; /* an event at GST or later has failed; an earlier one may yet */
 } step;
 
 typedef struct report {
     moment earliest; /* of the unprocessed events, mail included */
     double pace;     /* the most simulated time that the next step should cover */
     stop_reason stop;
+    moment failure; /* of the earliest event that has failed for good, or MOMENT_NEVER */
 } report;
 
-#define REPORT_EMPTY ((struct report){MOMENT_NEVER, INFINITY, STOP_NOT_YET})
+#define REPORT_EMPTY ((struct report){MOMENT_NEVER, INFINITY, STOP_NOT_YET, MOMENT_NEVER})
 
 /* The reduction. Any order gives the same result. */
 static inline report report_merge(report a, report b)
 {
     return (report){moment_min(a.earliest, b.earliest), a.pace < b.pace ? a.pace : b.pace,
-                    a.stop > b.stop ? a.stop : b.stop};
+                    a.stop > b.stop ? a.stop : b.stop, moment_min(a.failure, b.failure)};
 }

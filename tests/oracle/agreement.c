@@ -310,6 +310,69 @@ static void a_failure_waits_for_an_earlier_one_on_another_worker(void **state)
     }
 }
 
+/* A pump sends a gauge a drop in every unit of time, until it fails at time 10. The gauge reads
+ * between the drops, so it can tell if one is missing, or if it gets what the failed event sent. */
+static double drop_delay;
+static atomic_uint impossible_events;
+
+static void start_pumping(ls_lp *lp, void *state)
+{
+    (void)state;
+    ls_send(lp, ls_self(lp), 1 + 0.75 * ls_self(lp), 0, NULL, 0);
+}
+
+static void pump(ls_lp *lp, void *state, const ls_event *event)
+{
+    double *drops = state;
+    if (ls_self(lp) == 1 && event->sender == 0) {
+        impossible_events += ++*drops >= 10;
+        return;
+    }
+    if (ls_self(lp) == 1)
+        impossible_events += *drops != floor(ls_now(lp));
+    else
+        ls_send(lp, 1, drop_delay, 0, NULL, 0);
+    if (ls_self(lp) == 0 && ls_now(lp) == 10)
+        ls_fail(lp, "has run dry");
+    else
+        ls_send(lp, ls_self(lp), 1, 0, NULL, 0);
+}
+
+static void stop_pumping(ls_lp *lp, void *state)
+{
+    (void)lp, (void)state;
+    impossible_events++;
+}
+
+static void build_pump(ls_builder *builder)
+{
+    static const ls_lp_type type = {"pump", sizeof(double), start_pumping, pump, stop_pumping};
+    ls_add_lps(builder, &type, NULL, "n", 2);
+    ls_link(builder, 0, 1, drop_delay);
+}
+
+static void after_a_failure_no_conservative_run_goes_on_into_a_false_history(void **state)
+{
+    (void)state;
+    static const ls_model model = {"pump", "", NULL, 0, build_pump};
+    for (const choice *const *row = protocols; *row != NULL; row++) {
+        for (uint32_t i = 0; i < 4 && !protocol_is_optimistic((const protocol *)*row); i++) {
+            settings settings = settings_for(&model, backend_name, NULL);
+            settings.protocol = *row;
+            settings.workers = workers_of(1);
+            settings.mapping = pick(mappers, "block");
+            settings.end = i < 2 ? 100 : 10;
+            drop_delay = i % 2 * 0.5;
+            run run;
+            failure failure;
+            assert_int_equal(try_run(&run, &settings, &failure), STATUS_FAILED);
+            assert_string_equal(failure.message, "LP 'n0' at time 10: has run dry");
+            assert_int_equal(impossible_events, 0);
+            run_free(&run);
+        }
+    }
+}
+
 static void another_seed_gives_another_digest(void **state)
 {
     (void)state;
@@ -338,6 +401,7 @@ int main(int count, char **words)
         cmocka_unit_test(processes_timers_and_the_log_agree),
         cmocka_unit_test(the_first_failure_in_event_order_ends_the_run_and_its_log),
         cmocka_unit_test(a_failure_waits_for_an_earlier_one_on_another_worker),
+        cmocka_unit_test(after_a_failure_no_conservative_run_goes_on_into_a_false_history),
         cmocka_unit_test(another_seed_gives_another_digest),
     };
     return leave_backend(backend_name, cmocka_run_group_tests(tests, NULL, NULL));

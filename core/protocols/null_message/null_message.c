@@ -90,9 +90,9 @@ static double take_turn(cluster *cluster, bool is_awaited)
     moment next = flow_earliest(cluster);
     cluster->is_blocked = !moment_before(next, limit);
     bool would_wait = cluster->is_blocked || !is_asynchronous; /* a superstep ends in a wait */
-    make_promises(cluster, moment_min(next, safe_limit(laggard)),
-                  (would_wait || is_awaited) &&
-                      (events > 0 || state->idle_promises++ < MOST_IDLE_PROMISES));
+    make_promises(
+        cluster, moment_min(moment_min(next, safe_limit(laggard)), cluster_failure(cluster)),
+        (would_wait || is_awaited) && (events > 0 || state->idle_promises++ < MOST_IDLE_PROMISES));
     state->blocker = cluster->is_blocked && moment_before(limit, paced) ? laggard : NULL;
     if (probe_on(&cluster->worker->probe) && state->blocker != NULL)
         state->blocked_since = clock_wall();

@@ -84,24 +84,26 @@ static void deliver(cluster *cluster, uint32_t to, uint32_t target, double time,
         cluster_mail(cluster, to, target, time, depth, link, body);
 }
 
-/* (6): SafeTime = max(InClock, GST). */
-static bool is_safe(lp_state *lp, const event *event, link_clock in_clock, moment gst)
+/* (6): SafeTime = max(InClock, GST). What a failed event sent moves clocks too, but must never run.
+ * So once there is a failure, only GST counts. */
+static bool is_safe(lp_state *lp, const event *event, link_clock in_clock, const step *step)
 {
-    if (!moment_before(gst, event_moment(event)))
+    if (!moment_before(step->gst, event_moment(event)))
         return true;
-    if (lp->ahead == RUN_AHEAD || !link_clock_before(link_clock_at(event), in_clock))
+    if (lp->ahead == RUN_AHEAD || step->has_failure ||
+        !link_clock_before(link_clock_at(event), in_clock))
         return false;
     lp->ahead++;
     return true;
 }
 
-static void run_lp(cluster *cluster, uint32_t index, moment gst)
+static void run_lp(cluster *cluster, uint32_t index, const step *step)
 {
     cluster_state *state = cluster->protocol_state;
     lp_state *lp = &state->lps[index];
     double end = cluster->simulation->settings.end;
     lp->woken = false;
-    if (!moment_before(gst, clock_moment(lp)))
+    if (!moment_before(step->gst, clock_moment(lp)))
         lp->ahead = 0;
 
     /* (5), second half: calculate InClock. */
@@ -111,7 +113,7 @@ static void run_lp(cluster *cluster, uint32_t index, moment gst)
     /* (7): simulate all safe events. */
     const event *first = NULL;
     while ((first = event_heap_first(&lp->queue)) != NULL && first->time <= end &&
-           is_safe(lp, first, in_clock, gst)) {
+           is_safe(lp, first, in_clock, step)) {
         event event = event_heap_pop(&lp->queue);
         lp->clock = link_clock_at(&event);
         cluster_simulate(cluster, &event);
@@ -132,10 +134,10 @@ static double run_step(cluster *cluster, const step *step)
         return INFINITY;
     probe_phase(&cluster->worker->probe, PHASE_WORK);
     for (uint32_t i = 0; i < state->woken_count; i++)
-        run_lp(cluster, state->woken[i], gst);
+        run_lp(cluster, state->woken[i], step);
     state->woken_count = 0;
     while (!moment_before(gst, agenda_earliest(&state->agenda)))
-        run_lp(cluster, agenda_first_lp(&state->agenda), gst);
+        run_lp(cluster, agenda_first_lp(&state->agenda), step);
     return INFINITY;
 }
 
