@@ -208,6 +208,50 @@ static void an_anti_message_catches_up_with_what_it_chases(void **state)
     }
 }
 
+/* The same on a ring, while the news that the serve was wrong takes LEAD hops to come. */
+enum {
+    RING = 50,
+    LEAD = 30
+};
+
+static void pass_on(ls_lp *lp, void *state, const ls_event *event)
+{
+    bool *has_seen = (bool *)state + (event->type == REPORT);
+    ls_lp_id self = ls_self(lp);
+    if (self >= RING)
+        ls_send(lp, (self + 1) % (RING + LEAD), 0.01, NEWS, NULL, 0);
+    else if (event->type != NEWS && !*has_seen)
+        ls_send(lp, (self + 1) % RING, flight, REPORT, NULL, 0);
+    *has_seen = true;
+}
+
+static void start_passing(ls_lp *lp, void *state)
+{
+    (void)state;
+    if (ls_self(lp) % RING == 0)
+        ls_send(lp, ls_self(lp), ls_self(lp) == 0 ? 2 : 1, TICK, NULL, 0);
+}
+
+static void build_ring(ls_builder *builder)
+{
+    static const ls_lp_type type = {"passer", 2 * sizeof(bool), start_passing, .event = pass_on};
+    ls_add_lps(builder, &type, NULL, "passer", RING + LEAD);
+    ls_link_all(builder, 0);
+}
+
+/* The ball flies on for the 8 steps before the pause, and no further. */
+static void one_pause_ends_a_chase_however_long_its_lead(void **state)
+{
+    (void)state;
+    static const ls_model model = {"passers", "", NULL, 10, build_ring};
+    for (size_t i = 0; i < 2; i++) {
+        flight = i == 0 ? 0 : 1e-5;
+        run run = run_like_sequential(in_supersteps(&model, 1000, "aggressive"));
+        assert_in_range(run.outcome.protocol_counts[ANTI_MESSAGES], LEAD, LEAD + 10);
+        run_free(&run);
+    }
+}
+
 static void a_model_with_processes_is_refused_before_it_runs(void **state)
 {
     (void)state;
@@ -425,6 +469,7 @@ int main(void)
         cmocka_unit_test(an_error_counts_only_if_its_event_stands),
         cmocka_unit_test(a_cancelled_event_beyond_the_end_does_not_count_as_left),
         cmocka_unit_test(an_anti_message_catches_up_with_what_it_chases),
+        cmocka_unit_test(one_pause_ends_a_chase_however_long_its_lead),
         cmocka_unit_test(a_model_with_processes_is_refused_before_it_runs),
         cmocka_unit_test(the_tuned_window_keeps_rollback_from_thrashing),
         cmocka_unit_test(a_large_state_is_saved_seldom),

@@ -43,6 +43,7 @@ static void cancel(cluster *cluster, receipt *sent)
         cluster, sent->cluster, &note,
         moment_min(event_moment(&note), through_time(cluster->simulation->settings.end)));
     probe_count(probe, ANTI_MESSAGES, 1);
+    warp_of(cluster)->has_mailed_anti = true;
     receipt_free(warp_of(cluster), sent);
 }
 

@@ -51,13 +51,19 @@ static NOINLINE void undo_what_is_later(cluster *cluster, const event *straggler
         roll_back(cluster, oldest, straggler->sender);
 }
 
+static bool is_before_anti(const event *ran, const receipt *anti)
+{
+    return key_before(&(event_key){ran->time, ran->depth, ran->sender, 0, 0},
+                      &(event_key){anti->time, anti->depth, anti->sender, 0, 0});
+}
+
 /* The event came before its anti-message, so it has either run or is queued. */
 static void annihilate(cluster *cluster, const receipt *anti)
 {
     warp *warp = warp_of(cluster);
     const lp_past *past = &warp->lps[anti->target];
     record *ran = past->newest;
-    for (uint32_t left = past->count; left > 0 && ran->event.time >= anti->time; left--) {
+    for (uint32_t left = past->count; left > 0 && !is_before_anti(&ran->event, anti); left--) {
         if (ran->event.body->ticket == anti->ticket) {
             roll_back(cluster, ran, anti->sender);
             warp->was_caught_out |=
@@ -147,7 +153,7 @@ static inline const event *find_next(cluster *cluster)
 /* An event at GST always may, so the run cannot get stuck. */
 static bool may_run(const warp *warp, const event *next, double limit)
 {
-    return next->time <= limit && ((!history_is_full(warp) && !warp->is_cautious) ||
+    return next->time <= limit && ((!history_is_full(warp) && !warp->is_paused) ||
                                    !moment_before(warp->gst, event_moment(next)));
 }
 
@@ -189,7 +195,26 @@ static void give_way(cluster *cluster, record *oldest)
     roll_back(cluster, oldest, cluster->lps[oldest->event.target].id);
 }
 
-/* The pace only tells all clusters whether any was caught out. */
+/* Why the run makes progress. An event at GST is never undone, and always may run. So in each step
+ * either such an event runs, or the earliest anti-message arrives; and that one ends there, unless
+ * it catches its receiver out. After a bounded number of such steps all clusters pause. They then
+ * make no new wrong event, so the anti-messages run out of history to undo. The pause lasts until
+ * none is in the mail, however many hops that takes, and GST is then at an event that stands.
+ *
+ * `is_on` is what any cluster said of the last step, so all pause and go on together. */
+static void follow_chase(warp *warp, bool is_on)
+{
+    warp->is_paused = is_on && (warp->is_paused || ++warp->chases % CHASES_PER_PAUSE == 0);
+}
+
+static bool report_chase(warp *warp)
+{
+    bool is_on = warp->is_paused ? warp->has_mailed_anti : warp->was_caught_out;
+    warp->has_mailed_anti = warp->was_caught_out = false;
+    return is_on;
+}
+
+/* The pace only tells all clusters whether a chase is on. */
 static double run_step(cluster *cluster, const step *step)
 {
     warp *warp = warp_of(cluster);
@@ -217,11 +242,9 @@ static double run_step(cluster *cluster, const step *step)
     if (warp->tombstones.count > FEWEST_TO_SWEEP + event_queue_count(&warp->queue) / 2)
         event_queue_sweep(&warp->queue, drop_if_cancelled, cluster);
     tuner_review(&warp->tuner);
-    warp->is_cautious = step->pace == 0 && ++warp->chases % CHASES_PER_PAUSE == 0;
+    follow_chase(warp, step->pace == 0);
     take_turn(cluster);
-    double pace = warp->was_caught_out ? 0 : INFINITY;
-    warp->was_caught_out = false;
-    return pace;
+    return report_chase(warp) ? 0 : INFINITY;
 }
 
 /* While there is history, GST stops at the end time, so that one more step commits it. */

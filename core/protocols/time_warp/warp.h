@@ -78,10 +78,11 @@ typedef struct warp {
     tentative effects; /* of the running event */
 
     /* An anti-message is no quicker than the wrong event that it follows, and could chase its
-     * descendants round a cycle for ever. So now and then, all clusters let it gain a step. */
-    bool was_caught_out; /* by one from another cluster, since the last report */
-    uint32_t chases;     /* steps in which some cluster was */
-    bool is_cautious;    /* in this step only the events at GST run */
+     * descendants round a cycle for ever. So now and then all clusters pause; see follow_chase. */
+    bool was_caught_out;  /* by one from another cluster, since the last report */
+    bool has_mailed_anti; /* likewise */
+    uint32_t chases;      /* steps in which some cluster was caught out */
+    bool is_paused;       /* only the events at GST run */
 
     stretch *stretches; /* in the order in which they began */
     size_t stretch_count;
