@@ -71,8 +71,9 @@ typedef struct cluster {
     bool has_extras;        /* grain or a journal */
     uint64_t load_traced_ns;
     event_key failed_at;
-    timer_list *timers;  /* per LP, once one has started a timer */
-    owned_block **owned; /* likewise, once one has called ls_resize */
+    timer_list *timers;      /* per LP, once one has started a timer */
+    owned_block **owned;     /* likewise, once one has called ls_resize */
+    size_t cancelled_timers; /* that are still queued */
     arena states;
     census *census; /* while events are discarded after running out of memory */
 

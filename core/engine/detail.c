@@ -248,6 +248,17 @@ void detail_timer_cancelled(cluster *cluster, const event *timer)
                                         .is_cancelled = true});
 }
 
+/* It is listed so that a reader can forget its send, which is not in the trace if no event is. It
+ * is out of its LP's order, so the LP's next event must say again where its sends begin. */
+void detail_timer_dropped_early(cluster *cluster, const event *timer)
+{
+    detail *detail = cluster->detail;
+    if (detail->has_appeared == NULL || cluster->events == 0 || !covers(detail, timer))
+        return;
+    note(cluster, timer, &(measurement){.is_cancelled = true});
+    detail->has_appeared[timer->target] = false;
+}
+
 void detail_end_turn(cluster *cluster)
 {
     probe *probe = &cluster->worker->probe;

@@ -23,7 +23,9 @@ typedef struct measurement {
 /* Traces an event that is final. Each LP's must come in order. */
 void detail_note(cluster *cluster, const event *event, const measurement *measured);
 
+/* For a cancelled timer whose turn has come, and for one that is dropped for good before that. */
 void detail_timer_cancelled(cluster *cluster, const event *timer);
+void detail_timer_dropped_early(cluster *cluster, const event *timer);
 
 /* Call before dispatching mail, so that the trace has each cause before its effects. */
 void detail_end_turn(cluster *cluster);

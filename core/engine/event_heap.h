@@ -43,6 +43,20 @@ static inline bool event_heap_push(event_heap *heap, const event *pushed)
     return true;
 }
 
+typedef bool event_filter(void *owner, const event *event);
+
+/* Removes the events for which `drop` returns true. The rest need not have been in order. */
+static inline void event_heap_sweep(event_heap *heap, event_filter *drop, void *owner)
+{
+    size_t count = heap->count;
+    heap->count = 0;
+    for (size_t i = 0; i < count; i++) {
+        event moved = heap->events[i];
+        if (!drop(owner, &moved))
+            event_heap_rise(heap->events, heap->count++, &moved);
+    }
+}
+
 /* Gives back the memory that the events do not need. */
 static inline void event_heap_trim(event_heap *heap)
 {

@@ -377,20 +377,14 @@ const event *event_queue_pop(event_queue *queue, moment limit)
     return &queue->popped;
 }
 
-void event_queue_sweep(event_queue *queue, bool (*drop)(void *owner, const event *event),
-                       void *owner)
+void event_queue_sweep(event_queue *queue, event_filter *drop, void *owner)
 {
     event_heap *all = &queue->near;
     size_t count = event_queue_count(queue);
     if (!ARRAY_RESERVE(all->events, all->capacity, count))
         return;
     gather(queue, all);
-    all->count = 0;
-    for (size_t i = 0; i < count; i++) {
-        event moved = all->events[i];
-        if (!drop(owner, &moved))
-            event_heap_push(all, &moved);
-    }
+    event_heap_sweep(all, drop, owner);
     queue->until_review = 0;
     queue->reviewed_at = NAN;
 }

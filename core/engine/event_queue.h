@@ -18,7 +18,8 @@ enum {
     QUEUE_CHUNK_BYTES = 1024,
     /* In a large queue new events wait in a tray, to go to their buckets together. Each misses the
      * cache and the TLB, and only in a tight loop do those misses overlap. */
-    QUEUE_TRAY = 64
+    QUEUE_TRAY = 64,
+    FEWEST_TO_SWEEP = 256 /* events that are dead */
 };
 
 typedef struct event_queue {
@@ -66,8 +67,7 @@ void event_queue_free(event_queue *queue, void (*discard)(void *owner, const eve
 size_t event_queue_count(const event_queue *queue);
 
 /* Removes the events for which `drop` returns true; or none, if memory is short. */
-void event_queue_sweep(event_queue *queue, bool (*drop)(void *owner, const event *event),
-                       void *owner);
+void event_queue_sweep(event_queue *queue, event_filter *drop, void *owner);
 
 /* The quick way to push: the place for an event at `time`, which the caller must fill; or NULL. */
 static inline event *event_queue_claim(event_queue *queue, double time)

@@ -1,8 +1,10 @@
 #include "core/engine/flow.h"
 
+#include "core/engine/simulation.h"
+
 enum {
-    BURST = 8,    /* events that are prefetched together, */
-    DISTANCE = 16 /* and how far ahead */
+    BURST = 8,     /* events that are prefetched together, */
+    DISTANCE = 16, /* and how far ahead */
 };
 
 static inline event_queue *queue_of(const cluster *cluster)
@@ -113,7 +115,25 @@ uint64_t flow_simulate(cluster *cluster, moment limit, uint64_t budget)
     return done;
 }
 
+NOINLINE static void drop_cancelled_timers(cluster *cluster)
+{
+    event_queue *queue = queue_of(cluster);
+    if (is_worth_sweeping(cluster->cancelled_timers, event_queue_count(queue), FEWEST_TO_SWEEP))
+        event_queue_sweep(queue, timer_drop_if_cancelled, cluster);
+    for (const event *first;
+         (first = event_queue_first(queue))->time > cluster->simulation->settings.end &&
+         timer_is_cancelled(cluster, first);)
+        timer_drop_early(cluster, event_queue_pop(queue, MOMENT_NEVER));
+}
+
 moment flow_earliest(cluster *cluster)
+{
+    if (UNLIKELY(cluster->cancelled_timers > 0))
+        drop_cancelled_timers(cluster);
+    return flow_first_queued(cluster);
+}
+
+moment flow_first_queued(cluster *cluster)
 {
     moment earliest = event_queue_earliest(queue_of(cluster));
     if (UNLIKELY(queue_of(cluster)->out_of_memory))

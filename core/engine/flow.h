@@ -15,7 +15,9 @@ void flow_receive_mail(cluster *cluster,
 /* Simulates events before `limit` in order, but at most `budget` of them. Returns how many. */
 uint64_t flow_simulate(cluster *cluster, moment limit, uint64_t budget);
 
+/* Of the queued events. The first also drops cancelled timers, as timers.h asks. */
 moment flow_earliest(cluster *cluster);
+moment flow_first_queued(cluster *cluster);
 
 /* The limit that lets the events at `time` run, and no later ones. */
 static inline moment through_time(double time)

@@ -74,6 +74,7 @@ void cluster_drop_timer(cluster *cluster, const event *timer)
 {
     if (cluster->detail != NULL)
         detail_timer_cancelled(cluster, timer);
+    timer_forget(cluster, timer);
     cluster_discard(cluster, timer);
     cluster->events--; /* the protocol counts it */
     cluster->worker->probe.span.events--;

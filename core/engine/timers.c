@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "core/engine/cluster.h"
+#include "core/engine/detail.h"
 #include "core/engine/send.h"
 
 ls_timer ls_timer_start(ls_lp *lp, double delay, uint32_t type, const void *payload, size_t size)
@@ -46,15 +46,27 @@ static void sweep(timer_list *list)
     list->over = 0;
 }
 
+/* The index of a running timer's entry, or `count`. */
+static size_t find_running(const uint64_t *entries, size_t count, uint64_t serial)
+{
+    size_t at = 0;
+    for (size_t left = count; left > 1; left -= left / 2)
+        at += entries[at + left / 2] / 2 <= serial ? left / 2 : 0;
+    return count > 0 && entries[at] / 2 == serial && entries[at] % 2 == 0 ? at : count;
+}
+
+bool timers_have(const uint64_t *entries, size_t count, uint64_t serial)
+{
+    return find_running(entries, count, serial) < count;
+}
+
 /* False if the timer was not running. */
 static bool end_timer(timer_list *list, uint64_t serial)
 {
-    uint64_t *entry = list->entries;
-    for (size_t count = list->count; count > 1; count -= count / 2)
-        entry += entry[count / 2] / 2 <= serial ? count / 2 : 0;
-    if (list->count == 0 || *entry / 2 != serial || *entry % 2 == 1)
+    size_t at = find_running(list->entries, list->count, serial);
+    if (at == list->count)
         return false;
-    ++*entry;
+    list->entries[at]++;
     if (2 * ++list->over > list->count)
         sweep(list);
     return true;
@@ -62,8 +74,44 @@ static bool end_timer(timer_list *list, uint64_t serial)
 
 bool ls_timer_cancel(ls_lp *lp, ls_timer timer)
 {
-    timer_list *timers = cluster_of(lp)->timers;
-    return timer != 0 && timers != NULL && end_timer(&timers[lp->index], timer - 1);
+    cluster *cluster = cluster_of(lp);
+    if (timer == 0 || cluster->timers == NULL || !end_timer(&cluster->timers[lp->index], timer - 1))
+        return false;
+    cluster->timers[lp->index].cancelled += !cluster->is_replaying;
+    cluster->cancelled_timers += !cluster->is_replaying;
+    return true;
+}
+
+bool timer_is_cancelled(const cluster *cluster, const event *event)
+{
+    if (event->link != TIMER_LINK)
+        return false;
+    const timer_list *list = &cluster->timers[event->target];
+    return !timers_have(list->entries, list->count, event->body->serial);
+}
+
+/* Under an optimistic protocol the counts are only estimates, which a sweep clears. */
+void timer_forget(cluster *cluster, const event *timer)
+{
+    timer_list *list = &cluster->timers[timer->target];
+    list->cancelled -= list->cancelled > 0;
+    cluster->cancelled_timers -= cluster->cancelled_timers > 0;
+}
+
+void timer_drop_early(cluster *cluster, const event *timer)
+{
+    if (cluster->detail != NULL)
+        detail_timer_dropped_early(cluster, timer);
+    timer_forget(cluster, timer);
+    cluster_discard(cluster, timer);
+}
+
+bool timer_drop_if_cancelled(void *cluster, const event *queued)
+{
+    if (!timer_is_cancelled(cluster, queued))
+        return false;
+    timer_drop_early(cluster, queued);
+    return true;
 }
 
 bool timer_goes_off(cluster *cluster, const event *event)

@@ -1,4 +1,6 @@
-/* Cancellable timers. A cancelled one stays queued, and is dropped when its time comes. */
+/* Cancellable timers. A queue cannot remove one event, so a cancelled timer stays in it until its
+ * time comes, or until there are enough of them to pay for a sweep. A protocol must also drop those
+ * that are first in its queue and beyond the end time, since they are not events that are left. */
 #pragma once
 
 #include "core/engine/event.h"
@@ -9,6 +11,7 @@ typedef struct timer_list {
     size_t count;
     size_t capacity;
     size_t over;
+    size_t cancelled; /* and still queued */
 } timer_list;
 
 /* Writes the entries that are not over to `into`, and returns how many. */
@@ -16,7 +19,28 @@ size_t timers_copy(const timer_list *list, uint64_t *into);
 /* Goes back to such a copy of the same list, which never shrinks and so has room. */
 void timers_restore(timer_list *list, const uint64_t *copy, size_t count);
 
+/* Whether such entries have the timer as running. */
+bool timers_have(const uint64_t *entries, size_t count, uint64_t serial);
+
 struct cluster;
+
+/* For any queued event of the cluster's. */
+bool timer_is_cancelled(const struct cluster *cluster, const event *event);
+
+/* Notes that a cancelled timer has left its queue for good. */
+void timer_forget(struct cluster *cluster, const event *timer);
+
+/* Takes a cancelled timer before its turn, and frees it. */
+void timer_drop_early(struct cluster *cluster, const event *timer);
+
+/* Both at once, as a sweep's filter. */
+bool timer_drop_if_cancelled(void *cluster, const event *queued);
+
+/* A sweep looks at all of a queue, so it waits until most of that is dead, and more than `few`. */
+static inline bool is_worth_sweeping(size_t dead, size_t queued, size_t few)
+{
+    return dead > few + queued / 2;
+}
 
 /* For an event on TIMER_LINK: whether it goes off, because it was not cancelled. */
 bool timer_goes_off(struct cluster *cluster, const event *event);

@@ -12,7 +12,8 @@
 enum {
     /* The events that an LP may simulate beyond GST before it waits for GST to catch up. Without a
      * bound, an LP with no inputs would run to the end in one step and flood memory. */
-    RUN_AHEAD = 64
+    RUN_AHEAD = 64,
+    FEWEST_TIMERS_TO_SWEEP = 4 /* cancelled ones of one LP */
 };
 
 typedef struct lp_state {
@@ -30,9 +31,23 @@ typedef struct cluster_state {
     uint32_t woken_count;
 } cluster_state;
 
-static moment first_moment(const lp_state *lp)
+NOINLINE static void drop_cancelled_timers(cluster *cluster, event_heap *queue, size_t cancelled)
 {
-    const event *first = event_heap_first(&lp->queue);
+    if (is_worth_sweeping(cancelled, queue->count, FEWEST_TIMERS_TO_SWEEP))
+        event_heap_sweep(queue, timer_drop_if_cancelled, cluster);
+    while (queue->count > 0 && queue->events->time > cluster->simulation->settings.end &&
+           timer_is_cancelled(cluster, queue->events)) {
+        event timer = event_heap_pop(queue);
+        timer_drop_early(cluster, &timer);
+    }
+}
+
+static moment first_moment(cluster *cluster, uint32_t index)
+{
+    event_heap *queue = &((cluster_state *)cluster->protocol_state)->lps[index].queue;
+    if (UNLIKELY(cluster->timers != NULL) && cluster->timers[index].cancelled > 0)
+        drop_cancelled_timers(cluster, queue, cluster->timers[index].cancelled);
+    const event *first = event_heap_first(queue);
     return first != NULL ? event_moment(first) : MOMENT_NEVER;
 }
 
@@ -121,7 +136,7 @@ static void run_lp(cluster *cluster, uint32_t index, const step *step)
     }
 
     /* (8): the smallest timestamp in this LP. The mail keeps track of its own. */
-    agenda_set(&state->agenda, index, first_moment(lp));
+    agenda_set(&state->agenda, index, first_moment(cluster, index));
 }
 
 /* The figure visits every LP. Only those with mail or with an event at GST can do anything. */
@@ -146,7 +161,7 @@ static moment earliest(cluster *cluster)
     cluster_state *state = cluster->protocol_state;
     moment earliest = agenda_earliest(&state->agenda);
     for (uint32_t i = 0; i < state->woken_count; i++) /* before the first step only */
-        earliest = moment_min(earliest, first_moment(&state->lps[state->woken[i]]));
+        earliest = moment_min(earliest, first_moment(cluster, state->woken[i]));
     return earliest;
 }
 

@@ -20,6 +20,11 @@ static size_t timers_offset(const lp_record *lp)
     return sizeof(checkpoint) + checkpoint_state_bytes(lp);
 }
 
+static const uint64_t *saved_timers(const lp_record *lp, const checkpoint *saved)
+{
+    return (const uint64_t *)((const char *)saved + timers_offset(lp));
+}
+
 static size_t blocks_offset(const lp_record *lp, const checkpoint *saved)
 {
     return timers_offset(lp) + saved->timer_count * sizeof(uint64_t);
@@ -61,8 +66,7 @@ void checkpoint_restore(const cluster *cluster, lp_record *lp, const checkpoint 
     if (lp->state != NULL)
         memcpy(lp->state, saved + 1, lp->group->bytes);
     if (cluster->timers != NULL)
-        timers_restore(&cluster->timers[cluster_lp_index(cluster, lp)],
-                       (const uint64_t *)((const char *)saved + timers_offset(lp)),
+        timers_restore(&cluster->timers[cluster_lp_index(cluster, lp)], saved_timers(lp, saved),
                        saved->timer_count);
     while (first_block(cluster, lp) != NULL)
         owned_give_up(first_block(cluster, lp));
@@ -73,6 +77,12 @@ void checkpoint_restore(const cluster *cluster, lp_record *lp, const checkpoint 
         owned_hold(&cluster->owned[cluster_lp_index(cluster, lp)], copy->block);
         at += saved_bytes(copy->block);
     }
+}
+
+bool checkpoint_precedes_end_of(const lp_record *lp, const checkpoint *saved, uint64_t serial)
+{
+    return serial >= saved->sends ||
+           timers_have(saved_timers(lp, saved), saved->timer_count, serial);
 }
 
 void checkpoint_release(const lp_record *lp, const checkpoint *saved)

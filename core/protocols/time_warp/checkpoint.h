@@ -45,5 +45,8 @@ static inline void checkpoint_save(const cluster *cluster, const lp_record *lp, 
 
 void checkpoint_restore(const cluster *cluster, lp_record *lp, const checkpoint *saved);
 
+/* Whether the LP's timer is running at the checkpoint, or is started after it. */
+bool checkpoint_precedes_end_of(const lp_record *lp, const checkpoint *saved, uint64_t serial);
+
 /* Lets go of the LP's blocks. It is needed only if there are any. */
 void checkpoint_release(const lp_record *lp, const checkpoint *saved);

@@ -228,6 +228,8 @@ static inline void commit(cluster *cluster, record *record)
         tentative_confirm(cluster, &record->event, record->effects);
         store_give(&warp->store, record->effects, sizeof *record->effects);
     }
+    if (UNLIKELY(!record->is_event) && record->event.link == TIMER_LINK)
+        timer_forget(cluster, &record->event);
     if (ASSERTS_ORDER)
         causality_assert_order(cluster, &record->event);
     cluster_count_events(cluster, record->is_event);
@@ -263,6 +265,23 @@ double history_commit(cluster *cluster, moment gst)
     }
     warp->stretch_count = kept;
     return latest;
+}
+
+const checkpoint **history_oldest_checkpoints(const cluster *cluster)
+{
+    const warp *warp = warp_of(cluster);
+    const checkpoint **oldest = calloc(cluster->lp_count, sizeof *oldest);
+    for (size_t i = 0; oldest != NULL && i < warp->stretch_count; i++) {
+        for (record *ran = warp->stretches[i].first; ran != NULL; ran = ran->next) {
+            if (ran->is_undone || oldest[ran->event.target] != NULL)
+                continue;
+            record *saver = ran;
+            while (!record_has_checkpoint(saver))
+                saver = saver->earlier;
+            oldest[ran->event.target] = record_checkpoint(saver);
+        }
+    }
+    return oldest;
 }
 
 /* The receipts go with the store. */

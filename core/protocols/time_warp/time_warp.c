@@ -12,8 +12,7 @@ enum {
     WORKER_HISTORY_BYTES = 1 << 20,
     LEAST_HISTORY_BYTES = 64 << 10,
     PREFETCH_DISTANCE = 6,
-    CHASES_PER_PAUSE = 8,
-    FEWEST_TO_SWEEP = 256 /* tombstones */
+    CHASES_PER_PAUSE = 8
 };
 
 /* Rollback */
@@ -104,20 +103,6 @@ static void undo_all_after(cluster *cluster, moment last, void (*undo)(struct cl
 
 /* Turns */
 
-static inline bool is_cancelled(const warp *warp, const event *queued)
-{
-    return warp->tombstones.count > 0 && tombstones_has(&warp->tombstones, queued->body->ticket);
-}
-
-static bool drop_if_cancelled(void *owner, const event *taken)
-{
-    warp *warp = warp_of(owner);
-    if (!tombstones_remove(&warp->tombstones, &warp->store, taken->body->ticket))
-        return false;
-    cluster_discard(owner, taken);
-    return true;
-}
-
 /* The earliest event that stands, or one at infinity. Cancellations are settled on the way. */
 static NOINLINE const event *find_next_slowly(cluster *cluster)
 {
@@ -127,8 +112,8 @@ static NOINLINE const event *find_next_slowly(cluster *cluster)
         const event *first = event_queue_first(&warp->queue);
         if (moment_before(warp->held_until, event_moment(first)))
             sends_cancel_overdue(cluster, event_moment(first));
-        else if (first->time < INFINITY && is_cancelled(warp, first))
-            drop_if_cancelled(cluster, event_queue_pop(&warp->queue, MOMENT_NEVER));
+        else if (first->time < INFINITY && is_annihilated(warp, first))
+            drop_if_annihilated(cluster, event_queue_pop(&warp->queue, MOMENT_NEVER));
         else
             return first;
     }
@@ -140,7 +125,7 @@ static inline const event *find_next(cluster *cluster)
     const event *next = warp->queue.next;
     if (UNLIKELY(warp->first_anti != NULL || warp->holder_count > 0 ||
                  !event_queue_next_may_go(&warp->queue, next, INFINITY) ||
-                 is_cancelled(warp, next)))
+                 is_annihilated(warp, next)))
         return find_next_slowly(cluster);
     if (warp->queue.sorted_end - next > PREFETCH_DISTANCE) {
         PREFETCH_TO_WRITE(next[PREFETCH_DISTANCE].body);
@@ -238,22 +223,26 @@ static double run_step(cluster *cluster, const step *step)
         undo_all_after(cluster, through_time(step->gst.time), give_way);
         history_commit(cluster, step->gst);
     }
-    /* Cancelled events in the far future would otherwise pile up. */
-    if (warp->tombstones.count > FEWEST_TO_SWEEP + event_queue_count(&warp->queue) / 2)
-        event_queue_sweep(&warp->queue, drop_if_cancelled, cluster);
+    annihilate_all(cluster);
+    sweep_queue(cluster);
     tuner_review(&warp->tuner);
     follow_chase(warp, step->pace == 0);
     take_turn(cluster);
     return report_chase(warp) ? 0 : INFINITY;
 }
 
-/* While there is history, GST stops at the end time, so that one more step commits it. */
+/* While there is history, GST stops at the end time, so that one more step commits it. With none,
+ * a timer that has been cancelled stays so. */
 static moment earliest(cluster *cluster)
 {
-    moment queued = flow_earliest(cluster);
-    return warp_of(cluster)->stretch_count > 0
-               ? moment_min(queued, through_time(cluster->simulation->settings.end))
-               : queued;
+    warp *warp = warp_of(cluster);
+    double end = cluster->simulation->settings.end;
+    if (warp->stretch_count > 0)
+        return moment_min(flow_first_queued(cluster), through_time(end));
+    for (const event *next;
+         (next = find_next(cluster))->time > end && timer_is_cancelled(cluster, next);)
+        timer_drop_early(cluster, event_queue_pop(&warp->queue, MOMENT_NEVER));
+    return flow_first_queued(cluster);
 }
 
 /* What it sent will never run. */

@@ -126,7 +126,25 @@ uint64_t history_undo(cluster *cluster, record *oldest, receipt **sent);
  * or minus infinity. */
 double history_commit(cluster *cluster, moment gst);
 
+/* For each LP, a checkpoint from before all that can still be undone, or NULL if there is no such
+ * event. The caller frees the array, which is NULL if out of memory. */
+const checkpoint **history_oldest_checkpoints(const cluster *cluster);
+
 void history_free(cluster *cluster);
+
+/* sweep.c */
+
+static inline bool is_annihilated(const warp *warp, const event *queued)
+{
+    return warp->tombstones.count > 0 && tombstones_has(&warp->tombstones, queued->body->ticket);
+}
+
+/* Frees an event that has been taken from the queue, if it has a tombstone. */
+bool drop_if_annihilated(cluster *cluster, const event *taken);
+
+/* Annihilated events and cancelled timers would pile up in the far future. This clears them out if
+ * there are many. No anti-message may be waiting. */
+void sweep_queue(cluster *cluster);
 
 /* sends.c */
 
