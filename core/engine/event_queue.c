@@ -16,7 +16,7 @@ enum {
     SAMPLES = 64
 };
 
-/* The ring is moved long before bucket numbers stop being exact as doubles. */
+/* The ring is given up long before bucket numbers stop being exact as doubles. */
 #define LAST_BUCKET 0x1p40
 
 typedef struct chunk {
@@ -130,6 +130,8 @@ typedef struct shape {
     size_t ring_size;
 } shape;
 
+#define AS_HEAP ((struct shape){0, 1})
+
 /* Larger buckets spread the cost of opening one. Smaller ones get fewer events while they are open,
  * and make the work of short steps more even. */
 static shape shape_for(const event_queue *queue, size_t count, double rate)
@@ -212,11 +214,28 @@ static double guess_rate(const event_heap *heap)
     return (double)heap->count / 4 / (times[SAMPLES / 4] - times[0]);
 }
 
-/* A rebuild costs one pass over the events, and reviews are at least that much work apart. */
+/* Falls by one for each event that is taken out, and for each empty bucket that is passed. */
+static int64_t unpaid_work(const event_queue *queue)
+{
+    return queue->until_review + (queue->sorted_end - queue->next);
+}
+
+static void schedule_review(event_queue *queue, double now)
+{
+    size_t count = event_queue_count(queue);
+    queue->is_large = count >= LARGE;
+    queue->until_review = 512 + (int64_t)count;
+    queue->paid_at = unpaid_work(queue) - (int64_t)count / 8;
+    queue->taken = 0;
+    queue->reviewed_at = now;
+}
+
+/* A rebuild costs one pass over the events. Reviews are at least that much work apart, but the work
+ * may have been passing empty buckets, or opening one that holds nearly everything. */
 static void review(event_queue *queue, double now)
 {
     size_t count = event_queue_count(queue);
-    shape wanted = {0, 1};
+    shape wanted = AS_HEAP;
     if (count >= FEWEST_FOR_BUCKETS)
         wanted = shape_for(queue, count,
                            isnan(queue->reviewed_at)
@@ -224,11 +243,8 @@ static void review(event_queue *queue, double now)
                                : (double)queue->taken / (now - queue->reviewed_at));
     bool time_has_moved = wanted.buckets_per_time >= 0 && wanted.buckets_per_time < INFINITY;
     if (time_has_moved && is_worth_rebuilding(queue, wanted))
-        rebuild(queue, now, wanted);
-    queue->is_large = count >= LARGE;
-    queue->until_review = 512 + (int64_t)count;
-    queue->taken = 0;
-    queue->reviewed_at = now;
+        rebuild(queue, now, unpaid_work(queue) <= queue->paid_at ? wanted : AS_HEAP);
+    schedule_review(queue, now);
 }
 
 /* Taking events out */
@@ -241,9 +257,11 @@ static double find_next_bucket(event_queue *queue)
     if (queue->in_ring == 0)
         return bucket;
     int64_t in_ring = (int64_t)queue->first_closed;
-    for (; queue->tails[(size_t)in_ring & queue->ring_mask] == NULL && (double)in_ring < bucket;
-         in_ring++)
-        queue->until_review--;
+    while (queue->tails[(size_t)in_ring & queue->ring_mask] == NULL && (double)in_ring < bucket)
+        in_ring++;
+    int64_t passed = in_ring - (int64_t)queue->first_closed;
+    queue->until_review -= passed;
+    queue->paid_at -= passed; /* that pays for nothing */
     return (double)in_ring;
 }
 
@@ -328,6 +346,14 @@ static void close_window(event_queue *queue)
         sort_open_bucket(queue, queue->unsorted + done, left);
 }
 
+/* After a leap in time that the width cannot span, and so says nothing about. */
+static void start_afresh(event_queue *queue)
+{
+    rebuild(queue, 0, AS_HEAP);
+    if (queue->near.count > 0)
+        schedule_review(queue, queue->near.events[0].time);
+}
+
 static const event *first_of_open_bucket(const event_queue *queue)
 {
     if (queue->near.count > 0 && event_before(queue->near.events, queue->next))
@@ -348,9 +374,8 @@ static const event *find_first(event_queue *queue, double limit)
         double bucket = find_next_bucket(queue);
         if (bucket < LAST_BUCKET)
             open_bucket(queue, bucket, limit);
-        else if (queue->far.count > 0)
-            rebuild(queue, queue->far.events[0].time,
-                    (shape){queue->buckets_per_time, queue->ring_mask + 1});
+        else if (event_queue_count(queue) > 0)
+            start_afresh(queue);
         first = first_of_open_bucket(queue);
         queue->out_of_memory |= first->time == INFINITY && event_queue_count(queue) > 0;
     }
@@ -385,7 +410,7 @@ void event_queue_sweep(event_queue *queue, event_filter *drop, void *owner)
         return;
     gather(queue, all);
     event_heap_sweep(all, drop, owner);
-    queue->until_review = 0;
+    queue->until_review = queue->paid_at = 0;
     queue->reviewed_at = NAN;
 }
 

@@ -3,8 +3,11 @@
  * Time is cut into buckets. A new event is appended to its bucket unsorted, and a bucket is sorted
  * once, when its turn comes. The events about to run then lie in an array, so their LPs can be
  * prefetched. Two heaps take the rest: `near` has what arrives for the open bucket, and `far` what
- * is beyond the ring of buckets. The width follows the rate of events; whatever the times are, the
- * worst case is a heap.
+ * is beyond the ring of buckets. The width follows the rate of events.
+ *
+ * Whatever the times are, the worst case is a small multiple of a heap, because the events that are
+ * taken out pay for each change of width. If too few have been, the queue becomes one heap instead,
+ * and stays so until as many have been taken as it holds.
  *
  * Where lookahead allows, a bucket is a window: no event in it can affect another LP's. It is then
  * not even sorted, but for the events of each LP. */
@@ -39,6 +42,7 @@ typedef struct event_queue {
     int64_t until_review; /* work left before the width is checked */
     size_t taken;         /* since the last review, */
     double reviewed_at;   /* which was at this time; NaN before the first */
+    int64_t paid_at;      /* the next rebuild is paid for when unpaid_work falls to this */
 
     double lookahead;  /* the least between any two LPs; 0 to keep to the total order */
     bool is_window;    /* the open bucket is in order for each LP only */

@@ -109,6 +109,37 @@ static void events_come_out_in_order_however_their_times_are_spread(void **state
     }
 }
 
+/* The width that 64 events set makes the sleep end just short of the last bucket that has a number,
+ * and the next step cross it. Other lengths of sleep try the other ways to meet that bucket. */
+static void a_long_sleep_loses_no_event(void **state)
+{
+    (void)state;
+    for (int lead = -400; lead <= 400; lead += 20) {
+        const double delays[] = {12 * 0x1p40 + lead, 200};
+        random_stream random = random_stream_make(1, 0);
+        event_queue queue;
+        event_queue_init(&queue, 0);
+        for (made = 0; made < 64;) {
+            event first = make_event(&random, (moment){0, 0}, (double)made, 1);
+            push(&queue, &first);
+        }
+        size_t taken = 0;
+        double now = 0;
+        for (const event *next; (next = event_queue_pop(&queue, MOMENT_NEVER)) != NULL; taken++) {
+            assert_true(next->time >= now);
+            now = next->time;
+            if (next->link == COUNT_OF(delays))
+                continue;
+            event sent = make_event(&random, event_moment(next), delays[next->link], 1);
+            sent.link = next->link + 1;
+            push(&queue, &sent);
+        }
+        assert_false(queue.out_of_memory);
+        assert_int_equal(taken, 3 * 64);
+        event_queue_free(&queue, count_discard, &taken);
+    }
+}
+
 /* Takes events as a cluster does: in place where it may. */
 static const event *take(event_queue *queue, moment limit)
 {
@@ -169,6 +200,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_heap_gives_events_as_qsort_does),
         cmocka_unit_test(events_come_out_in_order_however_their_times_are_spread),
+        cmocka_unit_test(a_long_sleep_loses_no_event),
         cmocka_unit_test(a_window_keeps_each_lp_in_order_but_no_more),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
