@@ -25,27 +25,33 @@ static inline bool link_clock_before(link_clock a, link_clock b)
     return a.sender != b.sender ? a.sender < b.sender : a.serial < b.serial;
 }
 
+typedef struct input {
+    link_clock clock;
+    uint32_t link;
+} input;
+
 /* Shared by the clusters, each of which touches only the links into its own LPs. */
 typedef struct link_clocks {
     const network *network;
-    link_clock *clocks;    /* per link */
     uint32_t *first_input; /* per LP, and one more */
-    uint32_t *inputs;      /* links, by receiver */
+    input *inputs;         /* by receiver; each one's are a binary heap, since a hub has many */
+    uint32_t *positions;   /* per link, in that heap */
 } link_clocks;
-
-/* The least clock of one LP's input links. It holds until the link that set it advances, so an LP
- * with many inputs seldom looks at them all. */
-typedef struct in_clock {
-    link_clock least;
-    uint32_t slowest_link;
-    bool known;
-} in_clock;
 
 /* False if out of memory; the clocks must be freed all the same. */
 bool link_clocks_init(link_clocks *links, const network *network);
 void link_clocks_free(link_clocks *links);
 
-/* Notes that `event` has arrived for the LP that `in_clock` belongs to. */
-void link_clocks_advance(link_clocks *links, const event *event, in_clock *in_clock);
+/* Notes that `event` has arrived. */
+void link_clocks_advance(link_clocks *links, const event *event);
 
-link_clock link_clocks_least(const link_clocks *links, ls_lp_id lp, in_clock *in_clock);
+/* InClock. Links between all LPs have no clocks, and so stay at their lookahead from time 0. */
+static inline link_clock link_clocks_least(const link_clocks *links, ls_lp_id lp)
+{
+    link_clock any = {links->network->any_lookahead, 0, 0, 0};
+    const input *least = &links->inputs[links->first_input[lp]];
+    return links->first_input[lp] < links->first_input[lp + 1] &&
+                   link_clock_before(least->clock, any)
+               ? least->clock
+               : any;
+}

@@ -18,7 +18,6 @@ enum {
 
 typedef struct lp_state {
     event_heap queue;
-    in_clock in_clock;
     link_clock clock; /* at the last event simulated */
     uint32_t ahead;   /* events simulated beyond GST */
     bool woken;
@@ -80,7 +79,7 @@ static void receive_mail(cluster *cluster)
             lp_state *lp = &state->lps[event->target];
             if (UNLIKELY(link_clock_before(link_clock_at(event), lp->clock)))
                 causality_error(cluster, event, clock_moment(lp));
-            link_clocks_advance(links, event, &lp->in_clock);
+            link_clocks_advance(links, event);
             wake(state, event->target);
             enqueue(cluster, event);
         }
@@ -122,8 +121,8 @@ static void run_lp(cluster *cluster, uint32_t index, const step *step)
         lp->ahead = 0;
 
     /* (5), second half: calculate InClock. */
-    link_clock in_clock = link_clocks_least(cluster->simulation->protocol_state,
-                                            cluster->lps[index].id, &lp->in_clock);
+    link_clock in_clock =
+        link_clocks_least(cluster->simulation->protocol_state, cluster->lps[index].id);
 
     /* (7): simulate all safe events. */
     const event *first = NULL;
