@@ -190,17 +190,18 @@ static void coast_forward(cluster *cluster, record *last)
 }
 
 /* The epoch ends where the rollback does, or the next would coast through it all again. */
-uint64_t history_undo(cluster *cluster, record *oldest, receipt **sent)
+undoing history_undo(cluster *cluster, record *oldest, receipt **sent)
 {
     lp_past *past = &warp_of(cluster)->lps[oldest->event.target];
     *sent = NULL;
-    uint64_t events = 0;
+    undoing count = {0, 0};
     if (record_has_checkpoint(oldest))
         checkpoint_restore(cluster, &cluster->lps[oldest->event.target], record_checkpoint(oldest));
     for (; !oldest->is_undone; past->count--) {
         record *undone = past->newest;
         past->newest = undone->earlier;
-        events += undone->is_event;
+        count.records++;
+        count.events += undone->is_event;
         undo_record(cluster, undone, sent);
     }
     past->until_save = 0;
@@ -212,7 +213,7 @@ uint64_t history_undo(cluster *cluster, record *oldest, receipt **sent)
         end_epoch(cluster, past);
     }
     cluster->lps[past - warp_of(cluster)->lps].time = fmax(past->time, warp_of(cluster)->gst.time);
-    return events;
+    return count;
 }
 
 /* Committing */

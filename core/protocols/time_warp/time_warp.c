@@ -24,11 +24,12 @@ static void roll_back(cluster *cluster, record *oldest, ls_lp_id culprit)
     ls_lp_id victim = cluster->lps[oldest->event.target].id;
     uint64_t began = probe_chore_begin(probe);
     receipt *sent = NULL;
-    uint64_t undone = history_undo(cluster, oldest, &sent);
-    sends_take_back(cluster, &warp_of(cluster)->lps[oldest->event.target], sent);
-    tuner->undone += undone;
+    lp_past *past = &warp_of(cluster)->lps[oldest->event.target];
+    undoing undone = history_undo(cluster, oldest, &sent);
+    sends_take_back(cluster, past, sent);
+    tuner->undone += undone.records;
     tuner->rollbacks++;
-    probe_rollback(probe, culprit, victim, undone);
+    probe_rollback(probe, culprit, victim, undone.events);
     probe_chore_end(probe, ROLLBACK_NS, began, 1);
 }
 
@@ -225,7 +226,7 @@ static double run_step(cluster *cluster, const step *step)
     }
     annihilate_all(cluster);
     sweep_queue(cluster);
-    tuner_review(&warp->tuner);
+    tuner_review(&warp->tuner, step->gst.time);
     follow_chase(warp, step->pace == 0);
     take_turn(cluster);
     return report_chase(warp) ? 0 : INFINITY;

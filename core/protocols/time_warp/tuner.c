@@ -10,6 +10,7 @@
 #define LITTLE_WASTE 0.15
 #define NARROWING 0.7
 #define WIDENING 1.3
+#define REACH 4
 
 #define COPIED_BYTES_PER_NS 8
 
@@ -40,12 +41,19 @@ tuner tuner_make(const settings *settings)
                    .least_wanted = INFINITY};
 }
 
-static void review_window(tuner *tuner)
+/* An event far beyond both the window and GST's recent advance, such as a distant timeout, is no
+ * reason to widen. Every nearer event that came would undo it. */
+static bool is_within_reach(const tuner *tuner, double gst)
+{
+    return tuner->least_wanted / REACH <= fmax(tuner->window, gst - tuner->reviewed_at);
+}
+
+static void review_window(tuner *tuner, double gst)
 {
     double waste = (double)tuner->undone / fmax(1, (double)tuner->executed);
     if (waste > MUCH_WASTE)
         tuner->window = NARROWING * fmin(tuner->window, tuner->most_lag);
-    else if (waste < LITTLE_WASTE && !isinf(tuner->least_wanted))
+    else if (waste < LITTLE_WASTE && is_within_reach(tuner, gst))
         tuner->window = fmax(WIDENING * tuner->window, tuner->least_wanted);
 }
 
@@ -61,18 +69,19 @@ static void review_laziness(tuner *tuner)
     tuner->trial_events = tuner->lazy_hits = tuner->lazy_misses = 0;
 }
 
-void tuner_review(tuner *tuner)
+void tuner_review(tuner *tuner, double gst)
 {
     if (tuner->executed < REVIEW_EXECUTED && tuner->undone < REVIEW_UNDONE)
         return;
     if (tuner->tunes_window)
-        review_window(tuner);
+        review_window(tuner, gst);
     if (tuner->tunes_laziness)
         review_laziness(tuner);
     tuner->rollback_rate +=
         ((double)tuner->rollbacks / fmax(1, (double)tuner->executed) - tuner->rollback_rate) / 8;
     tuner->executed = tuner->undone = tuner->rollbacks = 0;
     tuner->most_lag = 0;
+    tuner->reviewed_at = gst;
     tuner->least_wanted = INFINITY;
 }
 

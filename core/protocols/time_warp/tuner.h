@@ -14,6 +14,7 @@ typedef struct tuner {
     uint64_t trial_events; /* executed while lazy; or, while not, undone */
     uint64_t lazy_hits;
     uint64_t lazy_misses;
+    double reviewed_at; /* GST at the last review */
 
     /* Since the last review. The protocol adds to these. */
     uint64_t executed;
@@ -27,7 +28,7 @@ typedef struct tuner {
 tuner tuner_make(const settings *settings);
 
 /* Call once a step. */
-void tuner_review(tuner *tuner);
+void tuner_review(tuner *tuner, double gst);
 
 enum {
     CHEAP_CHECKPOINT_BYTES =

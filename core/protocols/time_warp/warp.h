@@ -118,9 +118,14 @@ static inline bool history_is_full(const warp *warp)
 /* Runs the event, which is its LP's next as far as is known, and keeps a record of it. */
 void history_execute(cluster *cluster, const event *event);
 
+typedef struct undoing {
+    uint64_t records; /* all of which were wasted work, */
+    uint64_t events;  /* though cancelled timers and what followed a failure are no events */
+} undoing;
+
 /* Undoes the LP's records from `oldest` on: their events go back to the queue. Returns how many
  * those were, and in `*sent` what they sent, the oldest first. */
-uint64_t history_undo(cluster *cluster, record *oldest, receipt **sent);
+undoing history_undo(cluster *cluster, record *oldest, receipt **sent);
 
 /* Commits the records before `gst`, and collects the fossils. Returns the latest time that is left,
  * or minus infinity. */
