@@ -14,7 +14,7 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     if(LOCKSTEP_IS_TOP_LEVEL)
         set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
     else()
-        add_compile_options(-O3) # the kind of build is the parent project's to choose
+        add_compile_options(-O3 -DNDEBUG) # the kind of build is the parent project's to choose
     endif()
 endif()
 set(CMAKE_C_STANDARD 11)
@@ -36,7 +36,7 @@ endif()
 add_link_options(LINKER:--as-needed)
 if(LOCKSTEP_SANITIZE)
     add_compile_options(-fsanitize=${LOCKSTEP_SANITIZE} -fno-sanitize-recover=all
-                        -fno-omit-frame-pointer -O1)
+                        -fno-omit-frame-pointer -O1 -UNDEBUG)
     add_link_options(-fsanitize=${LOCKSTEP_SANITIZE})
 elseif(CMAKE_BUILD_TYPE STREQUAL Release)
     include(CheckIPOSupported)

@@ -1,9 +1,11 @@
 #include "backends/barrier.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 static void announce(barrier *barrier, step step)
 {
+    assert(step.stop == STOP_FAILED || !moment_before(step.gst, barrier->step.gst));
     barrier->step = step;
     if (step.stop != STOP_NOT_YET)
         barrier->simulation->last_step = step;

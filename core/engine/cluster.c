@@ -1,5 +1,6 @@
 #include "core/engine/cluster.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "core/engine/describe.h"
@@ -177,7 +178,9 @@ report cluster_step(cluster *cluster, worker *worker, const step *step)
     }
     if (cluster->outboxes[cluster->parity].used > 0)
         probe_phase(&worker->probe, PHASE_MAIL);
-    return end_step(cluster, step->number, pace);
+    report report = end_step(cluster, step->number, pace);
+    assert(cluster->halted || !moment_before(report.earliest, step->gst)); /* so GST never falls */
+    return report;
 }
 
 void cluster_resume(cluster *cluster, worker *worker)
@@ -217,8 +220,10 @@ const parcel *cluster_collect_mail(cluster *cluster)
                                           &cluster->mail_guesses[cluster->parity]);
     if (parcels != NULL)
         probe_phase(probe, PHASE_MAIL);
-    for (const parcel *parcel = parcels; parcel != NULL; parcel = parcel->next)
+    for (const parcel *parcel = parcels; parcel != NULL; parcel = parcel->next) {
+        assert(parcel->destination == cluster->index && parcel->count > 0);
         probe->span.mail += parcel->count;
+    }
     return parcels;
 }
 

@@ -2,6 +2,7 @@
  * locked. This is what protocols build on. */
 #pragma once
 
+#include <assert.h>
 #include <lockstep/model.h>
 
 #include "core/engine/causality.h"
@@ -204,6 +205,7 @@ static inline uint64_t digest_fold(uint64_t digest, const event *event)
 /* Makes the event the running one, and counts it. */
 static inline lp_record *cluster_enter(cluster *cluster, const event *event)
 {
+    assert(event->target < cluster->lp_count && event->link != NOTE_LINK);
     lp_record *lp = &cluster->lps[event->target];
     cluster->running.record = lp;
     cluster->running.now = event_moment(event);

@@ -1,6 +1,7 @@
 /* A binary heap of events. A zeroed heap is empty. */
 #pragma once
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "core/base/memory.h"
@@ -69,6 +70,7 @@ static inline void event_heap_trim(event_heap *heap)
  * the bottom, so this takes half the comparisons of sinking it from the top. */
 static inline event event_heap_pop(event_heap *heap)
 {
+    assert(heap->count > 0);
     event *events = heap->events;
     event first = event_read(events);
     size_t count = --heap->count;
@@ -82,5 +84,6 @@ static inline event event_heap_pop(event_heap *heap)
     }
     if (count > 0)
         event_heap_rise(events, hole, &events[count]);
+    assert(count == 0 || events[0].time >= first.time);
     return first;
 }

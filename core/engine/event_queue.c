@@ -1,5 +1,6 @@
 #include "core/engine/event_queue.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -70,6 +71,7 @@ static const event *take_chunk(event_queue *queue, event **tail, size_t *count)
     *tail = taken->earlier != NULL ? taken->earlier->events + CHUNK_EVENTS : NULL;
     for (size_t line = 0; *tail != NULL && line < QUEUE_CHUNK_BYTES; line += CACHE_LINE)
         PREFETCH((char *)taken->earlier + line);
+    assert(*count <= queue->in_ring);
     taken->earlier = queue->free_chunks;
     queue->free_chunks = taken;
     queue->in_ring -= *count;
@@ -85,6 +87,7 @@ static double bucket_of(const event_queue *queue, double time)
 static inline bool file(event_queue *queue, const event *filed)
 {
     double bucket = bucket_of(queue, filed->time);
+    assert(filed->time >= 0 && filed->time < INFINITY && !isnan(bucket));
     if (UNLIKELY(bucket < queue->first_closed || bucket >= queue->first_beyond))
         return event_heap_push(bucket < queue->first_closed ? &queue->near : &queue->far, filed);
     event **tail = &queue->tails[(size_t)(int64_t)bucket & queue->ring_mask];
@@ -202,6 +205,7 @@ static void rebuild(event_queue *queue, double now, shape shape)
         }
     }
     event_heap_trim(&queue->near);
+    assert(event_queue_count(queue) == count);
 }
 
 /* Before anything has run, the rate is guessed from the earliest quarter of a sample. */
@@ -289,8 +293,24 @@ static size_t collect_bucket(event_queue *queue, double bucket)
     return count;
 }
 
+static inline bool are_of_open_bucket(const event_queue *queue, const event *events, size_t count)
+{
+    while (count > 0 && floor(bucket_of(queue, events[count - 1].time)) + 1 == queue->first_closed)
+        count--;
+    return count == 0;
+}
+
+static inline bool are_in_order(const event *events, size_t count)
+{
+    while (count > 1 && !event_before(&events[count - 1], &events[count - 2]))
+        count--;
+    return count <= 1;
+}
+
 static void present(event_queue *queue, event *events, size_t count, bool is_window)
 {
+    assert(are_of_open_bucket(queue, events, count) || queue->out_of_memory);
+    assert(is_window || are_in_order(events, count));
     events[count] = no_events[0];
     queue->next = queue->previewed = events;
     queue->sorted_end = events + count;
@@ -319,6 +339,8 @@ static bool may_be_window(event_queue *queue, double limit)
 
 static void open_bucket(event_queue *queue, double bucket, double limit)
 {
+    assert(queue->next == queue->sorted_end && queue->near.count == 0 && queue->tray_count == 0);
+    assert(bucket >= queue->first_closed || queue->out_of_memory);
     queue->next = queue->previewed = queue->sorted_end = no_events;
     queue->first_closed = bucket + 1;
     queue->first_beyond = queue->first_closed + (double)(queue->ring_mask + 1);

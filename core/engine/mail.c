@@ -1,5 +1,6 @@
 #include "core/engine/mail.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,6 +28,7 @@ static parcel *open_parcel(outbox *outbox, uint32_t destination)
         outbox->made++;
         outbox->owned++;
     }
+    assert(outbox->used < outbox->made && outbox->made <= outbox->owned);
     parcel *parcel = outbox->parcels[outbox->used];
     parcel->slot = (uint32_t)outbox->used++;
     parcel->destination = destination;
@@ -37,6 +39,7 @@ static parcel *open_parcel(outbox *outbox, uint32_t destination)
 
 static parcel *enlarge_parcel(outbox *outbox, parcel *full)
 {
+    assert(outbox->parcels[full->slot] == full);
     parcel *larger = make_parcel(2 * full->capacity);
     if (larger == NULL)
         return NULL;
@@ -61,6 +64,7 @@ moment outbox_post(outbox *outbox, parcel **open, inbox *inboxes)
     moment earliest = MOMENT_NEVER;
     for (size_t slot = 0; slot < outbox->used; slot++) {
         parcel *parcel = outbox->parcels[slot];
+        assert(open[parcel->destination] == parcel);
         open[parcel->destination] = NULL;
         earliest = moment_min(earliest, parcel->earliest);
         /* Relaxed, and `next` is set late: nobody follows the list before the step has ended. */
@@ -95,6 +99,7 @@ moment outbox_dispatch(outbox *outbox, parcel **open, inbox *inboxes, uint32_t o
     while (outbox->used > 0) {
         parcel *parcel = outbox->parcels[--outbox->used];
         outbox->parcels[outbox->used] = outbox->parcels[--outbox->made];
+        assert(open[parcel->destination] == parcel);
         open[parcel->destination] = NULL;
         earliest = moment_min(earliest, parcel->earliest);
         parcel->origin = origin;
@@ -129,8 +134,10 @@ void parcels_send_back(parcel *parcels, inbox *returns)
 /* The outbox has room, since it made every one of them. */
 void outbox_reclaim(outbox *outbox, inbox *returned)
 {
-    for (parcel *parcel = inbox_take(returned); parcel != NULL; parcel = parcel->next)
+    for (parcel *parcel = inbox_take(returned); parcel != NULL; parcel = parcel->next) {
+        assert(outbox->made < outbox->owned && parcel->count == 0);
         outbox->parcels[outbox->made++] = parcel;
+    }
 }
 
 void outbox_free(outbox *outbox)

@@ -9,6 +9,7 @@
  * be read at once, and is then sent back empty. */
 #pragma once
 
+#include <assert.h>
 #include <stdatomic.h>
 
 #include "core/base/memory.h"
@@ -51,6 +52,7 @@ static inline bool outbox_add(outbox *outbox, parcel **open, uint32_t destinatio
         if (parcel == NULL)
             return false;
     }
+    assert(parcel->destination == destination && parcel->count < parcel->capacity);
     /* The receiver read these lines last, so writing them would stall. */
     PREFETCH_TO_WRITE((uintptr_t)&parcel->events[parcel->count] + 2 * (uintptr_t)CACHE_LINE);
     parcel->events[parcel->count++] = *event;

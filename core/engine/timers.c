@@ -1,5 +1,6 @@
 #include "core/engine/timers.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "core/engine/detail.h"
@@ -18,6 +19,7 @@ ls_timer ls_timer_start(ls_lp *lp, double delay, uint32_t type, const void *payl
     uint64_t serial = lp->record->sends;
     if (!send_timer(lp, delay, type, payload, size))
         return 0;
+    assert(list->count == 0 || list->entries[list->count - 1] / 2 < serial);
     list->entries[list->count++] = 2 * serial;
     return serial + 1;
 }
@@ -34,6 +36,7 @@ size_t timers_copy(const timer_list *list, uint64_t *into)
 
 void timers_restore(timer_list *list, const uint64_t *copy, size_t count)
 {
+    assert(count <= list->capacity);
     if (count > 0)
         memcpy(list->entries, copy, count * sizeof *copy);
     list->count = count;

@@ -4,6 +4,7 @@
  * Events may be delayed, so they do not travel a channel in order, and their times promise nothing.
  * The promise is a note of its own. It rides along with any events, and goes alone, as a null
  * message, when the cluster would block. */
+#include <assert.h>
 #include <stdlib.h>
 
 #include "core/engine/flow.h"
@@ -41,6 +42,7 @@ static void take_promise(cluster *cluster, const event *note)
 {
     chandy_misra *state = cluster->protocol_state;
     channel *input = channels_find(&state->inputs, note->sender);
+    assert(input != NULL);
     advance_clock(input, event_moment(note));
     input->null_messages += note->note == IS_NULL_MESSAGE;
 }
@@ -56,7 +58,9 @@ static void make_promises(cluster *cluster, moment next, bool sends_nulls)
     const channels *outputs = &((chandy_misra *)cluster->protocol_state)->outputs;
     for (channel *output = outputs->ends; output < outputs->ends + outputs->count; output++) {
         moment promise = moment_after(&next, output->lookahead);
-        bool is_null = cluster->worker->open_parcels[output->peer] == NULL;
+        const parcel *parcel = cluster->worker->open_parcels[output->peer];
+        bool is_null = parcel == NULL;
+        assert(is_null || !moment_before(parcel->earliest, output->clock));
         if ((is_null && !sends_nulls) || !moment_before(output->clock, promise) ||
             output->clock.time > cluster->simulation->settings.end)
             continue;

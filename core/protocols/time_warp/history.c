@@ -1,4 +1,6 @@
 /* The events that have run: state saving, rollback with coasting forward, and fossil collection. */
+#include <assert.h>
+
 #include "core/protocols/time_warp/warp.h"
 
 enum {
@@ -20,6 +22,7 @@ static inline void free_epoch(cluster *cluster, record *last)
     lp_past *past = &warp->lps[last->event.target];
     for (bool is_first = false; !is_first; past->count--) {
         record *freed = last;
+        assert(past->count > 0 && !freed->is_undone);
         last = freed->earlier;
         is_first = record_has_checkpoint(freed);
         release_checkpoint(cluster, freed);
@@ -193,6 +196,8 @@ static void coast_forward(cluster *cluster, record *last)
 undoing history_undo(cluster *cluster, record *oldest, receipt **sent)
 {
     lp_past *past = &warp_of(cluster)->lps[oldest->event.target];
+    assert(!oldest->is_committed && !oldest->is_undone && past->count > 0);
+    assert(!moment_before(event_moment(&oldest->event), warp_of(cluster)->gst));
     *sent = NULL;
     undoing count = {0, 0};
     if (record_has_checkpoint(oldest))
@@ -253,6 +258,7 @@ double history_commit(cluster *cluster, moment gst)
             first = over->next;
             PREFETCH_TO_WRITE(first);
             PREFETCH_TO_WRITE((uintptr_t)first + CACHE_LINE);
+            assert(over->weight <= warp->weight);
             warp->weight -= over->weight;
             if (over->is_undone)
                 store_give(&warp->store, over, over->size);

@@ -1,4 +1,6 @@
 /* Sending under Time Warp, and cancelling what an undone event sent. */
+#include <assert.h>
+
 #include "core/engine/flow.h"
 #include "core/protocols/time_warp/warp.h"
 
@@ -17,6 +19,7 @@ static void await_annihilation(warp *warp, receipt *anti)
 void sends_take_anti_message(cluster *cluster, const event *note)
 {
     warp *warp = warp_of(cluster);
+    assert(!moment_before(event_moment(note), cluster->mail_floor));
     receipt *anti = store_take(&warp->store, sizeof *anti);
     if (anti == NULL) {
         cluster_out_of_memory(cluster);

@@ -1,4 +1,6 @@
 /* Removing queued events that will never run. */
+#include <assert.h>
+
 #include "core/protocols/time_warp/warp.h"
 
 typedef struct sweeper {
@@ -42,6 +44,7 @@ static bool drop_if_dead(void *owner, const event *queued)
 void sweep_queue(cluster *cluster)
 {
     warp *warp = warp_of(cluster);
+    assert(warp->first_anti == NULL);
     size_t queued = event_queue_count(&warp->queue);
     /* Judging timers takes a look at each LP and each record too. */
     bool has_timers = is_worth_sweeping(cluster->cancelled_timers, queued,

@@ -1,6 +1,7 @@
 /* Jefferson's Time Warp. A cluster runs its earliest event without knowing it to be safe, and an LP
  * that gets an event in its past is rolled back. GST is the global virtual time: nothing before it
  * can be undone. */
+#include <assert.h>
 #include <stdlib.h>
 
 #include "core/engine/flow.h"
@@ -215,6 +216,7 @@ static double run_step(cluster *cluster, const step *step)
     probe_chore_end(probe, FOSSIL_NS, began, 1);
     probe_lag(probe, fmax(0, latest - step->gst.time), warp->tuner.window);
     warp->tuner.most_lag = fmax(warp->tuner.most_lag, latest - warp->gst.time);
+    assert(!moment_before(step->gst, warp->gst));
     warp->gst = step->gst;
 
     /* A history that is full of what is far ahead must not hold up the events that GST waits for.

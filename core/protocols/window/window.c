@@ -1,4 +1,5 @@
 /* Each cluster runs freely up to its horizon, which the links from other clusters set. */
+#include <assert.h>
 #include <stdlib.h>
 
 #include "core/engine/flow.h"
@@ -22,6 +23,7 @@ static double run_step(cluster *cluster, const step *step)
     const _Atomic double *next_events =
         window->map.count > 0 ? forecast_board(&simulation->forecast, step->number - 1) : NULL;
     horizon horizon = horizon_find(&window->map, next_events, step->gst);
+    assert(moment_before(step->gst, horizon.limit)); /* or the run would stand still */
     cluster_rule_out_mail(cluster, horizon.limit);
     horizon = damp(&window->damper, horizon, next_events, cluster->index);
     moment paced =
