@@ -25,12 +25,14 @@ static const char *backend_name;
 static uint64_t histories[AWKWARD_MOST_LPS][MOST_EVENTS];
 static double times[MOST_EVENTS];
 static uint32_t time_count;
+static double last_time; /* of any LP */
 static atomic_uint false_histories;
 
 static void learn(ls_lp *lp, uint32_t number, uint64_t history)
 {
     assert_true(number < MOST_EVENTS);
     histories[ls_self(lp)][number] = history;
+    last_time = ls_now(lp);
     if (ls_self(lp) == 0)
         times[time_count++] = ls_now(lp);
 }
@@ -136,14 +138,15 @@ static void choose_at_random(settings *settings, uint32_t lps, random_stream *ra
     settings->cancellation = any_of(cancellations, random);
 }
 
-/* Half the runs are cut short, and warm up, exactly at the time of an event. Returns the LPs. */
+/* A run ends exactly at the time of an event: at the last, which leaves only cancelled timers, or
+ * at an earlier one, and then it has a warm-up too. Returns the LPs. */
 static uint32_t rehearse(settings *settings, bool is_cut_short)
 {
     memset(histories, 0, sizeof histories);
     time_count = 0;
     awkward_witness = learn;
     run run = must_run(settings);
-    settings->end = is_cut_short ? times[time_count * 3 / 4] : awkward_model.end;
+    settings->end = is_cut_short ? times[time_count * 3 / 4] : last_time;
     settings->warmup =
         is_cut_short && times[time_count / 4] < settings->end ? times[time_count / 4] : 0;
     uint32_t lps = run.network.lp_count;
