@@ -11,7 +11,15 @@ static void announce(barrier *barrier, step step)
         barrier->simulation->last_step = step;
     /* Publishes the step, and with it everything that the parties did before they arrived. */
     atomic_store(&barrier->announced, step.stop == STOP_NOT_YET ? step.number : BARRIER_STOPPED);
-    doorbell_ring(&barrier->bell);
+    doorbell_ring_all(&barrier->bell);
+}
+
+static void wake_receiver(void *subject, uint32_t cluster)
+{
+    barrier *barrier = subject;
+    const simulation *simulation = barrier->simulation;
+    doorbell_ring_for(&barrier->bell, share_holding(simulation->layout.clusters,
+                                                    simulation->worker_count, cluster));
 }
 
 bool barrier_init(barrier *barrier, simulation *simulation, uint32_t parties)
@@ -22,12 +30,14 @@ bool barrier_init(barrier *barrier, simulation *simulation, uint32_t parties)
         .parties = parties,
     };
     bool ready = doorbell_init(&barrier->bell, &simulation->settings, &simulation->layout);
+    simulation->mail_notice = (mail_notice){wake_receiver, barrier};
     announce(barrier, simulation_next_step(simulation, 0, simulation->opening));
     return ready && barrier->slots != NULL;
 }
 
 void barrier_free(barrier *barrier)
 {
+    barrier->simulation->mail_notice = (mail_notice){0};
     doorbell_free(&barrier->bell);
     free(barrier->slots);
 }

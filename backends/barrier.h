@@ -47,7 +47,8 @@ static inline uint64_t barrier_announced(const barrier *barrier)
     return atomic_load(&barrier->announced);
 }
 
-/* For an asynchronous run: waits until a step after number `done` is announced, or `has_work`. */
+/* For an asynchronous run: waits until a step after number `done` is announced, or `has_work`. Mail
+ * wakes the thread whose share of the clusters it is for. */
 void barrier_wait_or_work(barrier *barrier, worker *worker, uint64_t done, condition *has_work,
                           void *subject);
 

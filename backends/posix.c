@@ -57,7 +57,6 @@ static void asynchronous_computation(worker *worker, void *shared)
             if (can_go_on(simulation, index))
                 cluster_resume(&simulation->clusters[index], worker);
         }
-        doorbell_ring(&barrier->bell);
         barrier_wait_or_work(barrier, worker, number, has_work, worker);
     }
 }

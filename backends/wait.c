@@ -81,35 +81,54 @@ bool spin_until(const patience *patience, uint32_t self, condition *ready, void 
 
 bool doorbell_init(doorbell *bell, const settings *settings, const layout *layout)
 {
-    *bell = (doorbell){.lock = PTHREAD_MUTEX_INITIALIZER, .rung = PTHREAD_COND_INITIALIZER};
-    return patience_init(&bell->patience, settings, layout);
+    *bell = (doorbell){.sleepers = allocate_lines(layout->threads, sizeof(sleeper))};
+    for (uint32_t thread = 0; bell->sleepers != NULL && thread < layout->threads; thread++)
+        sem_init(&bell->sleepers[thread].wake, 0, 0);
+    return patience_init(&bell->patience, settings, layout) && bell->sleepers != NULL;
 }
 
 void doorbell_free(doorbell *bell)
 {
+    for (uint32_t thread = 0; bell->sleepers != NULL && thread < bell->patience.threads; thread++)
+        sem_destroy(&bell->sleepers[thread].wake);
+    free(bell->sleepers);
     free(bell->patience.cpus);
-    pthread_cond_destroy(&bell->rung);
-    pthread_mutex_destroy(&bell->lock);
+}
+
+/* True for just one of the sleeper itself and those who would wake it. */
+static bool rouse(doorbell *bell, sleeper *sleeper)
+{
+    if (!atomic_load(&sleeper->is_asleep) ||
+        !atomic_compare_exchange_strong(&sleeper->is_asleep, &(bool){true}, false))
+        return false;
+    atomic_fetch_sub(&bell->sleeping, 1);
+    return true;
 }
 
 void doorbell_wait(doorbell *bell, uint32_t self, condition *ready, void *subject)
 {
-    if (spin_until(&bell->patience, self, ready, subject))
-        return;
-    pthread_mutex_lock(&bell->lock);
-    atomic_fetch_add(&bell->sleepers, 1);
-    while (!ready(subject))
-        pthread_cond_wait(&bell->rung, &bell->lock);
-    atomic_fetch_sub(&bell->sleepers, 1);
-    pthread_mutex_unlock(&bell->lock);
+    sleeper *sleeper = &bell->sleepers[self];
+    for (bool is_ready = spin_until(&bell->patience, self, ready, subject); !is_ready;) {
+        atomic_fetch_add(&bell->sleeping, 1);
+        atomic_store(&sleeper->is_asleep, true);
+        is_ready = ready(subject);
+        if (is_ready && rouse(bell, sleeper))
+            return;
+        while (sem_wait(&sleeper->wake) != 0) { /* a signal came */
+        }
+        is_ready = is_ready || ready(subject);
+    }
 }
 
-void doorbell_wake(doorbell *bell)
+void doorbell_wake(doorbell *bell, uint32_t first, uint32_t count, uint32_t most)
 {
-    /* Once the lock is free, a thread that was about to sleep does, and hears the broadcast. */
-    pthread_mutex_lock(&bell->lock);
-    pthread_mutex_unlock(&bell->lock);
-    pthread_cond_broadcast(&bell->rung);
+    for (uint32_t thread = first; thread < first + count && most > 0; thread++) {
+        sleeper *sleeper = &bell->sleepers[thread % bell->patience.threads];
+        if (rouse(bell, sleeper)) {
+            sem_post(&sleeper->wake);
+            most--;
+        }
+    }
 }
 
 typedef struct watch {

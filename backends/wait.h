@@ -1,7 +1,7 @@
 /* How a worker passes the time until another has done something. */
 #pragma once
 
-#include <pthread.h>
+#include <semaphore.h>
 #include <stdatomic.h>
 
 #include "core/engine/settings.h"
@@ -37,12 +37,18 @@ typedef bool condition(void *subject);
 /* Spins for as long as the policy allows. False if it is time to sleep instead. */
 bool spin_until(const patience *patience, uint32_t self, condition *ready, void *subject);
 
-/* Where threads sleep. */
+/* One thread's. Whoever clears `is_asleep` for it must post `wake`, and so it is posted once. */
+typedef struct sleeper {
+    _Alignas(CACHE_LINE) atomic_bool is_asleep;
+    sem_t wake;
+} sleeper;
+
+/* Where threads sleep. Each can be woken alone: to wake them all for news that concerns one would
+ * cost in proportion to the square of their number. */
 typedef struct doorbell {
-    _Alignas(CACHE_LINE) atomic_uint sleepers;
+    _Alignas(CACHE_LINE) atomic_uint sleeping;
     patience patience;
-    pthread_mutex_t lock; /* no other is taken under it */
-    pthread_cond_t rung;
+    sleeper *sleepers;
 } doorbell;
 
 /* False if out of memory; the bell must be freed all the same. */
@@ -53,12 +59,27 @@ void doorbell_free(doorbell *bell);
  * `ready` must read likewise. Then either the ringer sees the sleeper or the sleeper sees the
  * write. */
 void doorbell_wait(doorbell *bell, uint32_t self, condition *ready, void *subject);
-void doorbell_wake(doorbell *bell);
 
-static inline void doorbell_ring(doorbell *bell)
+/* Of `count` threads from `first` on, going round, wakes up to `most` that are asleep. */
+void doorbell_wake(doorbell *bell, uint32_t first, uint32_t count, uint32_t most);
+
+static inline void doorbell_ring_all(doorbell *bell)
 {
-    if (atomic_load(&bell->sleepers) > 0)
-        doorbell_wake(bell);
+    if (atomic_load(&bell->sleeping) > 0)
+        doorbell_wake(bell, 0, bell->patience.threads, UINT32_MAX);
+}
+
+static inline void doorbell_ring_for(doorbell *bell, uint32_t thread)
+{
+    if (atomic_load(&bell->sleeping) > 0)
+        doorbell_wake(bell, thread, 1, 1);
+}
+
+/* For work that any one thread can do. */
+static inline void doorbell_ring_any(doorbell *bell, uint32_t self)
+{
+    if (atomic_load(&bell->sleeping) > 0)
+        doorbell_wake(bell, self + 1, bell->patience.threads - 1, 1);
 }
 
 /* Waits until `*counter` is above `seen`, and returns it. */

@@ -52,7 +52,10 @@ static bool give_turn(round_robin *own, active_thread *thread, uint64_t state, b
     carry(carrier, thread);
     reported_in = thread->owes_report ? own->number : reported_in;
     atomic_store(&thread->state, reported_in << FLAG_BITS | (thread->is_blocked ? 0 : RUNNABLE));
-    doorbell_ring(&own->scheduler->barrier.bell);
+    if (is_stolen) /* its own carrier may have found it claimed, and gone to sleep */
+        doorbell_ring_for(&own->scheduler->barrier.bell,
+                          share_holding(own->scheduler->thread_count, own->scheduler->bundle_count,
+                                        thread->index));
     return true;
 }
 

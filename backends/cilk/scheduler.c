@@ -11,7 +11,7 @@ typedef struct scheduler {
     uint32_t worker_count;
     void (*root)(cilk_worker *self);
     atomic_bool root_done;
-    doorbell bell; /* rung for a new task, and for a finished stolen one */
+    doorbell bell; /* a new task wakes one thief, and a finished stolen one its owner */
 } scheduler;
 
 struct cilk_worker {
@@ -52,13 +52,13 @@ static bool done_or_found_victim(void *subject)
     return search->victim != NULL;
 }
 
-static void run_stolen(cilk_worker *self, cilk_task *task)
+static void run_stolen(cilk_worker *self, cilk_task *task, const cilk_worker *victim)
 {
     probe_spawn_end(&self->worker->probe, SPAWN_STEAL);
     task->run(self, task);
     worker_end_step(self->worker, task->step);
     atomic_store(&task->done, true); /* after this, the task's frame may be gone */
-    doorbell_ring(&self->scheduler->bell);
+    doorbell_ring_for(&self->scheduler->bell, victim->worker->index);
 }
 
 static void steal_until(cilk_worker *self, const atomic_bool *done)
@@ -72,7 +72,7 @@ static void steal_until(cilk_worker *self, const atomic_bool *done)
         probe_spawn_begin(&self->worker->probe);
         cilk_task *task = deque_steal(&search.victim->deque);
         if (task != NULL)
-            run_stolen(self, task);
+            run_stolen(self, task, search.victim);
     }
 }
 
@@ -81,7 +81,7 @@ void cilk_spawn(cilk_worker *self, cilk_task *task)
     probe_spawn_begin(&self->worker->probe);
     atomic_init(&task->done, false);
     deque_push(&self->deque, task);
-    doorbell_ring(&self->scheduler->bell);
+    doorbell_ring_any(&self->scheduler->bell, self->worker->index);
     probe_spawn_end(&self->worker->probe, SPAWN_TASK);
 }
 
@@ -107,7 +107,7 @@ static void work(worker *worker, void *shared)
     }
     scheduler->root(self);
     atomic_store(&scheduler->root_done, true);
-    doorbell_ring(&scheduler->bell);
+    doorbell_ring_all(&scheduler->bell);
 }
 
 status cilk_run(simulation *simulation, void (*root)(cilk_worker *self), failure *failure)

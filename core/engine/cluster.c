@@ -92,9 +92,9 @@ static void end_turn(cluster *cluster)
     worker *worker = cluster->worker;
     if (probe_on(&worker->probe) && cluster->detail != NULL)
         detail_end_turn(cluster);
-    cluster->mailed =
-        moment_min(cluster->mailed, outbox_dispatch(&cluster->outboxes[0], worker->open_parcels,
-                                                    inboxes[0], cluster->index));
+    cluster->mailed = moment_min(
+        cluster->mailed, outbox_dispatch(&cluster->outboxes[0], worker->open_parcels, inboxes[0],
+                                         cluster->index, cluster->simulation->mail_notice));
     parcels_send_back(cluster->read_mail, inboxes[1]);
     cluster->read_mail = NULL;
 }

@@ -93,7 +93,8 @@ static void push(inbox *inbox, parcel *pushed)
     }
 }
 
-moment outbox_dispatch(outbox *outbox, parcel **open, inbox *inboxes, uint32_t origin)
+moment outbox_dispatch(outbox *outbox, parcel **open, inbox *inboxes, uint32_t origin,
+                       mail_notice notice)
 {
     moment earliest = MOMENT_NEVER;
     while (outbox->used > 0) {
@@ -103,7 +104,10 @@ moment outbox_dispatch(outbox *outbox, parcel **open, inbox *inboxes, uint32_t o
         open[parcel->destination] = NULL;
         earliest = moment_min(earliest, parcel->earliest);
         parcel->origin = origin;
-        push(&inboxes[parcel->destination], parcel);
+        uint32_t destination = parcel->destination; /* once pushed, the parcel is not ours */
+        push(&inboxes[destination], parcel);
+        if (notice.tell != NULL)
+            notice.tell(notice.subject, destination);
     }
     return earliest;
 }

@@ -93,9 +93,16 @@ const parcel *inbox_collect_expecting(inbox *inbox, mail_guess *guess);
 
 /* Asynchronous mail. Any thread may dispatch to an inbox while its owner takes from it. */
 
+/* How a backend hears that a parcel has been dispatched to a cluster. `tell` may be NULL. */
+typedef struct mail_notice {
+    void (*tell)(void *subject, uint32_t destination);
+    void *subject;
+} mail_notice;
+
 /* Like outbox_post, for cluster `origin`. The writes are sequentially consistent, as a sleeping
  * receiver needs. */
-moment outbox_dispatch(outbox *outbox, parcel **open, inbox *inboxes, uint32_t origin);
+moment outbox_dispatch(outbox *outbox, parcel **open, inbox *inboxes, uint32_t origin,
+                       mail_notice notice);
 
 static inline bool inbox_has_mail(const inbox *inbox)
 {

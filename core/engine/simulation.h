@@ -20,9 +20,10 @@ typedef struct simulation {
     void *protocol_state;
     uint64_t mean_grain_ns;
     monitor *monitor;
-    range local;       /* the clusters of this process */
-    cluster *clusters; /* indexed by cluster; only the local ones are in use */
-    inbox *inboxes[2]; /* by the parity of the step that posts, then by cluster */
+    range local;             /* the clusters of this process */
+    cluster *clusters;       /* indexed by cluster; only the local ones are in use */
+    inbox *inboxes[2];       /* by the parity of the step that posts, then by cluster */
+    mail_notice mail_notice; /* set by the backend, for an asynchronous run */
     forecast forecast;
     link_watch *link_watches; /* see link_watch_index */
     worker *workers;

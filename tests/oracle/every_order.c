@@ -114,20 +114,29 @@ static void a_thief_that_does_not_compare_and_swap_is_caught(void **state)
 static simulation simulated;
 static barrier meeting;
 static barrier_slot slots[3];
+static sleeper sleepers[3];
 static uint64_t arrived[3]; /* each thread's latest step */
 static uint32_t parties_each;
 static bool was_wrong;
 static bool is_deaf;
+
+static size_t explored_semaphore(const sem_t *semaphore)
+{
+    return (size_t)((const char *)semaphore - (const char *)sleepers) / sizeof *sleepers;
+}
 
 static void reset_barrier(void)
 {
     static atomic_int cpus[3];
     memset(slots, 0, sizeof slots);
     memset(arrived, 0, sizeof arrived);
-    memset(&explored_lock, 0, sizeof explored_lock);
+    memset(sleepers, 0, sizeof sleepers);
+    memset(explored_semaphores.is_empty, true, sizeof explored_semaphores.is_empty);
+    explored_semaphores.was_posted_twice = false;
     was_wrong = false;
     meeting = (barrier){&simulated, slots, simulated.worker_count * parties_each,
-                        .bell.patience.cpus = cpus};
+                        .bell = {.patience = {.threads = simulated.worker_count, .cpus = cpus},
+                                 .sleepers = sleepers}};
     announce(&meeting, (step){.number = 1, .gst = {1, 0}});
 }
 
@@ -152,7 +161,7 @@ static void meet(uint32_t thread)
                            (report){{time, 0}, INFINITY, STOP_NOT_YET, MOMENT_NEVER});
         explorer_summarise(2 * done + 2);
         if (is_deaf && barrier_announced(&meeting) == step.number)
-            explored_wait();
+            explored_wait(thread);
     }
     explorer_summarise(UINT64_MAX);
 }
@@ -162,17 +171,19 @@ static uint64_t hash_barrier(void)
     uint64_t hash = fold_real(fold_word(0, meeting.step.number), meeting.step.gst.time);
     for (size_t i = 0; i < COUNT_OF(slots); i++)
         hash = fold_real(fold_word(hash, slots[i].step), slots[i].report.earliest.time);
+    for (size_t i = 0; i < COUNT_OF(sleepers); i++)
+        hash = fold_word(hash, sleepers[i].is_asleep);
     hash = fold_word(fold_word(hash, meeting.arrivals), meeting.announced);
-    hash = fold_word(fold_word(hash, meeting.bell.sleepers), was_wrong);
-    return fold_bytes(fold_bytes(hash, arrived, sizeof arrived), &explored_lock,
-                      sizeof explored_lock);
+    hash = fold_word(fold_word(hash, meeting.bell.sleeping), was_wrong);
+    return fold_bytes(fold_bytes(hash, arrived, sizeof arrived), &explored_semaphores,
+                      sizeof explored_semaphores);
 }
 
 static bool all_saw_every_step(void)
 {
     for (uint32_t thread = 0; thread < simulated.worker_count; thread++)
         was_wrong |= (double)arrived[thread] != simulated.settings.end;
-    return !was_wrong;
+    return !was_wrong && !explored_semaphores.was_posted_twice && meeting.bell.sleeping == 0;
 }
 
 static exploration explore_barrier(uint32_t threads, uint32_t parties, uint32_t steps)

@@ -1,8 +1,8 @@
-/* Hands the atomics, one mutex and one condition variable to the explorer. Include it before the
+/* Hands the atomics and semaphores to the explorer. Include it before the
  * code under test. */
 #pragma once
 
-#include <pthread.h>
+#include <semaphore.h>
 #include <stdatomic.h>
 
 #include "tests/support/explorer.h"
@@ -30,39 +30,27 @@
     (atomic_load(object) == *(expected) ? (*(object) = (value), true)                              \
                                         : (*(expected) = *(object), false))
 
+/* Each thread waits on a semaphore of its own, which `explored_semaphore` finds it by. */
 static struct {
-    bool is_locked;
-    bool is_asleep[4];
-} explored_lock;
+    bool is_empty[4];
+    bool was_posted_twice;
+} explored_semaphores;
 
-static inline void explored_mutex_lock(void)
+static size_t explored_semaphore(const sem_t *semaphore);
+
+static inline int explored_wait(size_t thread)
 {
-    explorer_pause(&explored_lock.is_locked);
-    explored_lock.is_locked = true;
+    explorer_pause(&explored_semaphores.is_empty[thread]);
+    explored_semaphores.is_empty[thread] = true;
+    return 0;
 }
 
-static inline void explored_mutex_unlock(void)
-{
-    explorer_pause(NULL);
-    explored_lock.is_locked = false;
-}
-
-static inline void explored_wait(void)
-{
-    explored_mutex_unlock();
-    explored_lock.is_asleep[explorer_thread()] = true;
-    explorer_pause(&explored_lock.is_asleep[explorer_thread()]);
-    explored_mutex_lock();
-}
-
-static inline void explored_broadcast(void)
+static inline void explored_post(size_t thread)
 {
     explorer_pause(NULL);
-    for (int thread = 0; thread < 4; thread++)
-        explored_lock.is_asleep[thread] = false;
+    explored_semaphores.was_posted_twice |= !explored_semaphores.is_empty[thread];
+    explored_semaphores.is_empty[thread] = false;
 }
 
-#define pthread_mutex_lock(mutex) ((void)(mutex), explored_mutex_lock())
-#define pthread_mutex_unlock(mutex) explored_mutex_unlock()
-#define pthread_cond_wait(condition, mutex) explored_wait()
-#define pthread_cond_broadcast(condition) explored_broadcast()
+#define sem_wait(semaphore) explored_wait(explored_semaphore(semaphore))
+#define sem_post(semaphore) explored_post(explored_semaphore(semaphore))

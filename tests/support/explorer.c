@@ -50,11 +50,6 @@ void explorer_summarise(uint64_t summary)
     strands[running].history = summary;
 }
 
-uint32_t explorer_thread(void)
-{
-    return running;
-}
-
 static void live(void *unused)
 {
     (void)unused;

@@ -1,9 +1,9 @@
 /* Runs a few threads of real code in every order of their shared accesses.
  *
  * The threads are fibers. Each calls explorer_pause before an access, and explorer_observe with
- * what it read; tests/support/explored_atomics.h makes the atomics and locks do that. Orders that
- * leave the shared memory the same, with each thread having seen the same, are followed once. Every
- * access is sequentially consistent here, and a plain one goes with the atomic one before it.
+ * what it read; tests/support/explored_atomics.h makes the atomics and semaphores do that. Orders
+ * that leave the shared memory the same, with each thread having seen the same, are followed once.
+ * Every access is sequentially consistent here, and a plain one goes with the atomic one before it.
  * Weaker memory orders and data races are left to ThreadSanitizer. */
 #pragma once
 
@@ -33,4 +33,3 @@ uint64_t explorer_observe(uint64_t value);
 
 /* Says that `summary` is all that the thread remembers of what it has done and seen. */
 void explorer_summarise(uint64_t summary);
-uint32_t explorer_thread(void);
