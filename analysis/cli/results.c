@@ -77,6 +77,20 @@ static bool add_types(const results *results, table *table)
     return true;
 }
 
+static bool is_still_warming_up(const run *run)
+{
+    return run->settings.warmup > 0 && run->outcome.time <= run->settings.warmup;
+}
+
+static void say_why_there_are_none(const results *results, FILE *out)
+{
+    if (results->replications != NULL)
+        fputs("\nThere are no statistics yet: no replication has finished.\n", out);
+    else
+        fprintf(out, "\nThere are no statistics yet: the warm-up lasts until time %s.\n",
+                words_number(results->run->settings.warmup).text);
+}
+
 status results_text(const results *results, bool all_statistics, FILE *out, failure *failure)
 {
     const run *run = results->run;
@@ -97,8 +111,12 @@ status results_text(const results *results, bool all_statistics, FILE *out, fail
             results->replications->count);
     if (results->is_brief || run->outcome.statistic_count == 0)
         return STATUS_OK;
-    table table = table_start("lr");
     bool many = results->replications != NULL;
+    if (many ? results->replications->count == 0 : is_still_warming_up(run)) {
+        say_why_there_are_none(results, out);
+        return STATUS_OK;
+    }
+    table table = table_start("lr");
     TABLE_ROW(&table, "", many ? "runs" : "count", "mean", many ? "+/-" : "stddev", "min", "max");
     bool each = all_statistics || run->outcome.statistic_count <= MOST_LISTED;
     if (each)

@@ -141,4 +141,19 @@ test_a_terminal_shows_progress_and_sigterm_gives_the_results_so_far() {
     done
 }
 
+catches_sigterm() { [ "$(ps -o comm= -p "$1")" = lockstep ] && ((16#$(ps -o caught= -p "$1" | xargs) >> 14 & 1)); }
+
+test_an_interrupt_before_there_are_statistics_says_so() {
+    local words
+    for words in "--warmup 9e8" "--replications 2"; do
+        # shellcheck disable=SC2086 # two words
+        in_background "$LOCKSTEP" run queues --end 1e9 --workers 1 $words
+        eventually catches_sigterm "$job"
+        kill -TERM "$job"
+        ends_with 143
+        has out "There are no statistics yet"
+        if grep "Statistics from" out; then die "it lists some"; fi
+    done
+}
+
 run_tests
