@@ -237,10 +237,9 @@ void cluster_held_back(const cluster *cluster, uint32_t link)
 static double closing_time(const cluster *cluster, uint32_t index, double gst)
 {
     const simulation *simulation = cluster->simulation;
-    return simulation->protocol->reached == NULL
-               ? gst
-               : fmax(gst, fmin(simulation->protocol->reached(cluster, index),
-                                simulation->settings.end));
+    double time =
+        simulation->protocol->reached != NULL ? simulation->protocol->reached(cluster) : 0;
+    return fmax(gst, fmin(fmax(time, cluster->lps[index].time), simulation->settings.end));
 }
 
 void cluster_finish(cluster *cluster, double gst)

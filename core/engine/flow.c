@@ -5,6 +5,7 @@
 enum {
     BURST = 8,     /* events that are prefetched together, */
     DISTANCE = 16, /* and how far ahead */
+    SLICE = 512    /* events between two looks for an interrupt */
 };
 
 static inline event_queue *queue_of(const cluster *cluster)
@@ -92,11 +93,10 @@ static uint64_t simulate_burst(cluster *cluster, event_queue *queue, double limi
     return done;
 }
 
-uint64_t flow_simulate(cluster *cluster, moment limit, uint64_t budget)
+NOINLINE static uint64_t simulate_slice(cluster *cluster, moment limit, uint64_t budget)
 {
     event_queue *queue = queue_of(cluster);
     uint64_t done = 0;
-    probe_phase(&cluster->worker->probe, PHASE_WORK);
     for (;;) {
         uint64_t burst = simulate_burst(cluster, queue, limit.time, budget - done);
         done += burst;
@@ -110,6 +110,20 @@ uint64_t flow_simulate(cluster *cluster, moment limit, uint64_t budget)
         probe_skip_lap(&cluster->worker->probe); /* opening a bucket is no one event's cost */
         cluster_simulate(cluster, event);
         done++;
+    }
+    return done;
+}
+
+/* The budget takes events to be quick, and an interrupt must not wait for thousands of slow ones.
+ */
+uint64_t flow_simulate(cluster *cluster, moment limit, uint64_t budget)
+{
+    uint64_t done = 0;
+    probe_phase(&cluster->worker->probe, PHASE_WORK);
+    for (uint64_t last = SLICE; last == SLICE && done < budget; done += last) {
+        if (done > 0 && monitor_interrupted(cluster->simulation->monitor))
+            break;
+        last = simulate_slice(cluster, limit, budget - done < SLICE ? budget - done : SLICE);
     }
     cluster_count_events(cluster, done);
     return done;

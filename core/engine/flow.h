@@ -12,7 +12,8 @@ deliverer flow_deliver;
 void flow_receive_mail(cluster *cluster,
                        void (*take_note)(struct cluster *cluster, const event *note));
 
-/* Simulates events before `limit` in order, but at most `budget` of them. Returns how many. */
+/* Simulates events before `limit` in order, but at most `budget` of them, and fewer after an
+ * interrupt. Returns how many. */
 uint64_t flow_simulate(cluster *cluster, moment limit, uint64_t budget);
 
 /* Of the queued events. The first also drops cancelled timers, as timers.h asks. */

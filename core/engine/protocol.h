@@ -33,9 +33,9 @@ typedef struct protocol {
 
     /* Frees what the simulation's state holds, if it has one. */
     void (*close_shared)(struct simulation *simulation);
-    /* For a protocol that lets LPs run ahead of GST for good: a time up to which the cluster's LP
-     * `index` has had its events, and after which it has had none. */
-    double (*reached)(const struct cluster *cluster, uint32_t index);
+    /* For a protocol that lets whole clusters run ahead of GST for good: a time before which the
+     * cluster has had all its events. */
+    double (*reached)(const struct cluster *cluster);
     /* Rejects a network that it cannot run on so many clusters. */
     status (*check)(const network *network, uint32_t clusters, failure *failure);
     /* Takes another turn without waiting for the next step, and so lets a run be asynchronous. Both

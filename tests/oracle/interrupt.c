@@ -93,6 +93,48 @@ static void each_lp_closes_where_its_own_history_ends(void **state)
     }
 }
 
+/* Thousands of LPs, whose events have lookahead enough to run out of order. */
+static void start_crowd(ls_lp *lp, void *state)
+{
+    (void)state;
+    ls_send(lp, ls_self(lp), 1 + ls_random_uniform(lp), 0, NULL, 0);
+}
+
+static void tick_in_crowd(ls_lp *lp, void *state, const ls_event *event)
+{
+    (void)event;
+    ls_observe(lp, TICKS, ls_now(lp));
+    if (ls_self(lp) == 0 && ls_now(lp) > 7)
+        interrupter.interrupt = true;
+    start_crowd(lp, state);
+}
+
+static void build_crowd(ls_builder *builder)
+{
+    static const ls_metric metrics[] = {{"ticks", LS_TALLY}, {"closed_at", LS_TALLY}, {0}};
+    static const ls_lp_type type = {"clock", 0, start_crowd, tick_in_crowd, finish, metrics, NULL};
+    ls_add_lps(builder, &type, NULL, "n", 3000);
+}
+
+/* A whole step would go on for thousands of events, of which 2,000 make a unit of time. */
+static void an_interrupt_cuts_a_step_short_and_no_lp_closes_before_its_last_event(void **state)
+{
+    (void)state;
+    static const ls_model model = {"crowd", "", NULL, 1e12, build_crowd};
+    settings settings = settings_for(&model, backend_name, NULL);
+    settings.workers = strcmp(backend_name, "bsp") == 0 ? 0 : 1;
+    run run;
+    failure failure;
+    interrupter.interrupt = false;
+    assert_int_equal(run_prepare(&run, &settings, &failure), STATUS_OK);
+    assert_int_equal(run_execute(&run, &interrupter, &failure), STATUS_OK);
+    const statistic *own = run.outcome.statistics;
+    assert_true(own[CLOSED_AT].mean < own[TICKS].max + 1 && own[TICKS].max < 9);
+    for (; own < run.outcome.statistics + run.outcome.statistic_count; own += 2)
+        assert_true(own[TICKS].max <= own[CLOSED_AT].mean);
+    run_free(&run);
+}
+
 int main(int count, char **words)
 {
     if (count != 2)
@@ -100,6 +142,7 @@ int main(int count, char **words)
     backend_name = words[1];
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_lp_closes_where_its_own_history_ends),
+        cmocka_unit_test(an_interrupt_cuts_a_step_short_and_no_lp_closes_before_its_last_event),
     };
     return leave_backend(backend_name, cmocka_run_group_tests(tests, NULL, NULL));
 }

@@ -166,9 +166,8 @@ static status check(const network *network, uint32_t clusters, failure *failure)
                   MOST_FULLY_LINKED, clusters);
 }
 
-static double reached(const cluster *cluster, uint32_t index)
+static double reached(const cluster *cluster)
 {
-    (void)index;
     return ((const chandy_misra *)cluster->protocol_state)->pacer.furthest;
 }
 

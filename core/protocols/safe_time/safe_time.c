@@ -164,11 +164,6 @@ static moment earliest(cluster *cluster)
     return earliest;
 }
 
-static double reached(const cluster *cluster, uint32_t index)
-{
-    return ((const cluster_state *)cluster->protocol_state)->lps[index].clock.time;
-}
-
 static bool open_cluster(cluster *cluster)
 {
     cluster_state *state = cluster->protocol_state = allocate_lines(1, sizeof *state);
@@ -220,5 +215,4 @@ const protocol safe_time_protocol = {
     .earliest = earliest,
     .close = close_cluster,
     .close_shared = close_links,
-    .reached = reached,
 };

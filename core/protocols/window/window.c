@@ -39,9 +39,8 @@ static double run_step(cluster *cluster, const step *step)
     return pacer_advance(&window->pacer, moment_min(next, limit).time, events);
 }
 
-static double reached(const cluster *cluster, uint32_t index)
+static double reached(const cluster *cluster)
 {
-    (void)index;
     return ((const window *)cluster->protocol_state)->pacer.furthest;
 }
 
