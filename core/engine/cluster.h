@@ -211,7 +211,7 @@ static inline lp_record *cluster_enter(cluster *cluster, const event *event)
     cluster->running.now = event_moment(event);
     cluster->running.event = event;
     cluster->running.index = event->target;
-    if (UNLIKELY(event->time < lp->time))
+    if (UNLIKELY(bits_of_real(event->time) < bits_of_real(lp->time))) /* they sort as times do */
         causality_error(cluster, event, (moment){lp->time, 0});
     lp->time = event->time;
     lp->digest = digest_fold(lp->digest, event);

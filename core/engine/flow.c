@@ -74,13 +74,15 @@ static void prefetch_burst(const cluster *cluster, event_queue *queue)
 
 /* A burst of the open bucket's events, until the queue has to be
  * asked. Returns how many. */
-static uint64_t simulate_burst(cluster *cluster, event_queue *queue, double limit, uint64_t budget)
+static inline __attribute__((always_inline)) uint64_t
+simulate_burst(cluster *cluster, event_queue *queue, double limit, uint64_t budget)
 {
     const event *next = queue->next;
     if (queue->previewed - next <= DISTANCE && queue->previewed < queue->sorted_end)
         prefetch_burst(cluster, queue);
-    uint64_t done = 0;
-    for (uint64_t most = budget < BURST ? budget : BURST; done < most; done++) {
+    uint64_t most = budget < BURST ? budget : BURST;
+    uint64_t left = most;
+    for (; left > 0; left--) {
         event near;
         const event *event = &near;
         if (LIKELY(event_queue_next_may_go(queue, next, limit)))
@@ -90,7 +92,7 @@ static uint64_t simulate_burst(cluster *cluster, event_queue *queue, double limi
         cluster_simulate(cluster, event);
     }
     queue->next = next;
-    return done;
+    return most - left;
 }
 
 NOINLINE static uint64_t simulate_slice(cluster *cluster, moment limit, uint64_t budget)
