@@ -80,7 +80,7 @@ static status count_workers(run *run, failure *failure)
     uint32_t wanted = run->settings.workers;
     const process_group *group = joined_group(run);
     if (group == NULL) {
-        layout->workers = wanted > 0 ? wanted : layout->cpus;
+        layout->workers = wanted > 0 ? wanted : cpus_within_quota(layout->cpus, layout->cpu_quota);
         return STATUS_OK;
     }
     TRY(group->join(layout, failure));
@@ -124,6 +124,7 @@ status run_prepare(run *run, const settings *settings, failure *failure)
     layout *layout = &run->layout;
     layout->run_id = (uint32_t)scramble(clock_read(CLOCK_REALTIME) ^ (uint64_t)getpid() << 40);
     layout->processes = 1;
+    layout->cpu_quota = machine_cpu_quota();
     layout->cpu_set = machine_cpus();
     layout->cpus = (uint32_t)CPU_COUNT(&layout->cpu_set);
     status status = fill_defaults(&run->settings, failure);

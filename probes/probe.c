@@ -98,6 +98,11 @@ void probe_run_detail(probe *probe, run_detail_record *record)
     EMIT(probe, run_detail, record);
 }
 
+void probe_cpu_quota(probe *probe, double cpus)
+{
+    EMIT(probe, cpu_quota, cpus);
+}
+
 void probe_pool_watch(probe *probe, const pool_watch_record *record)
 {
     EMIT(probe, pool_watch, record);

@@ -95,6 +95,7 @@ void probe_free(probe *probe);
 void probe_run_config(probe *probe, const run_config_record *record);
 /* The probe fills in the fields that are its own. */
 void probe_run_detail(probe *probe, run_detail_record *record);
+void probe_cpu_quota(probe *probe, double cpus);
 void probe_pool_watch(probe *probe, const pool_watch_record *record);
 void probe_links(probe *probe, const pairs_record *record);
 void probe_traffic(probe *probe, const pairs_record *record);

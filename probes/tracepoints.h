@@ -141,6 +141,12 @@ LTTNG_UST_TRACEPOINT_EVENT(lockstep, run_detail,
         lttng_ust_field_string(counters, record->counters)
         lttng_ust_field_string(counter_problems, record->counter_problems)))
 
+LTTNG_UST_TRACEPOINT_EVENT(lockstep, cpu_quota,
+    LTTNG_UST_TP_ARGS(uint32_t, run, double, cpus),
+    LTTNG_UST_TP_FIELDS(
+        lttng_ust_field_integer_hex(uint32_t, run, run)
+        lttng_ust_field_float(double, cpus, cpus)))
+
 LTTNG_UST_TRACEPOINT_EVENT(lockstep, thread_usage,
     LTTNG_UST_TP_ARGS(uint32_t, run, const thread_usage_record *, record),
     LTTNG_UST_TP_FIELDS(
@@ -250,6 +256,7 @@ LTTNG_UST_TRACEPOINT_EVENT(lockstep, channels,
 /* NOTICE is the level step, INFO adds lp, and DEBUG adds event. */
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, run_config, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, run_detail, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
+LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, cpu_quota, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, lp_names, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, run_begin, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)
 LTTNG_UST_TRACEPOINT_LOGLEVEL(lockstep, step, LTTNG_UST_TRACEPOINT_LOGLEVEL_NOTICE)

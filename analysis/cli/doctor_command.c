@@ -23,22 +23,12 @@ typedef struct check {
 
 #define SAY(check, ...) snprintf((check)->detail, sizeof(check)->detail, __VA_ARGS__)
 
-/* The cgroup's limit in CPUs, or infinity. */
-static double cpu_quota(void)
-{
-    char line[64];
-    machine_read_fact("/sys/fs/cgroup/cpu.max", "", line, sizeof line);
-    char *end = NULL;
-    double quota = strtod(line, &end);
-    return quota > 0 ? quota / strtod(end, NULL) : INFINITY;
-}
-
 static void check_cpus(check *check)
 {
     char list[256];
     cpu_set_t cpus = machine_cpus();
     machine_describe_cpus(&cpus, list, sizeof list);
-    double quota = cpu_quota();
+    double quota = machine_cpu_quota();
     *check = (struct check){"cpus", CPU_COUNT(&cpus) > 1 && quota >= CPU_COUNT(&cpus),
                             .advice = "More workers than that run, but gain nothing."};
     if (quota < CPU_COUNT(&cpus))

@@ -8,6 +8,7 @@
 #include "analysis/cli/signals.h"
 #include "analysis/sweep/rerun.h"
 #include "core/base/child.h"
+#include "core/base/machine.h"
 #include "core/base/output_file.h"
 #include "core/base/words.h"
 
@@ -34,9 +35,16 @@ static int launch(const arguments *arguments, run *run, failure *failure)
     return status != STATUS_OK ? (int)status : signals_exit_status(exit_status);
 }
 
-static void warn_of_crowding(uint32_t workers, uint32_t cpus)
+/* A quota says nothing of the workers on other hosts. */
+static void warn_of_crowding(uint32_t workers, const layout *layout)
 {
-    if (workers > cpus)
+    uint32_t cpus = layout->cpus;
+    uint32_t allowed = cpus_within_quota(cpus, layout->cpu_quota);
+    if (workers > allowed && allowed < cpus && cpus == (uint32_t)CPU_COUNT(&layout->cpu_set))
+        warn("%u workers share a CPU quota of %g, and will stand still whenever it runs out; try "
+             "--workers %u",
+             workers, layout->cpu_quota, allowed);
+    else if (workers > cpus)
         warn("%u workers share %u CPU%s, so the run will be slower than with --workers %u", workers,
              cpus, plural(cpus), cpus);
 }
@@ -72,7 +80,7 @@ static status execute(const arguments *arguments, run *run, monitor *monitor, fa
     if (speaks) {
         warn_of_model(run);
         warn_of_idle_options(&run->settings);
-        warn_of_crowding(run->layout.workers, run->layout.cpus);
+        warn_of_crowding(run->layout.workers, &run->layout);
         progress_start(&progress, monitor, "time", run->settings.end);
     }
     status status = run_execute(run, monitor, failure);
@@ -83,7 +91,7 @@ static status execute(const arguments *arguments, run *run, monitor *monitor, fa
 static status execute_many(const arguments *arguments, run *run, monitor *monitor, failure *failure)
 {
     uint32_t workers =
-        arguments->settings.workers > 0 ? arguments->settings.workers : run->layout.cpus;
+        arguments->settings.workers > 0 ? arguments->settings.workers : machine_cpu_count();
     if (arguments->settings.backend == run->settings.backend && arguments->settings.workers == 0)
         workers = 1;
     else if (was_given(arguments, "--backend") &&
@@ -91,7 +99,7 @@ static status execute_many(const arguments *arguments, run *run, monitor *monito
         warn("--backend is ignored: each worker runs whole replications on the sequential "
              "simulator");
     warn_of_model(run);
-    warn_of_crowding(workers, run->layout.cpus);
+    warn_of_crowding(workers, &run->layout);
     progress progress;
     replications replications;
     progress_start(&progress, monitor, "replication", arguments->replications);

@@ -8,6 +8,7 @@
 #include "analysis/load/plugin.h"
 #include "analysis/sweep/rerun.h"
 #include "analysis/verify/verdict.h"
+#include "core/base/machine.h"
 #include "core/protocols/protocols.h"
 
 enum {
@@ -32,7 +33,7 @@ static void plan_trials(verifier *verifier)
     const arguments *arguments = verifier->arguments;
     const settings *given = &arguments->settings;
     verdict *verdict = &verifier->verdict;
-    uint32_t cpus = verifier->run->layout.cpus;
+    uint32_t cpus = machine_cpu_count();
     uint32_t workers = given->workers > 0 ? given->workers : cpus > 2 ? cpus : 2;
     trial reference = {"sequential", "none", "-", .workers = 1};
     verdict->trials[verdict->count++] = reference;

@@ -144,6 +144,7 @@ typedef struct analysis {
     uint32_t run; /* its number in the trace's events */
     run_config_record config;
     run_detail_record detail;
+    double cpu_quota;   /* of a host, in CPUs; 0 if there was none */
     int64_t began_ns;   /* on the trace's clock */
     bool closed;        /* the run's closing totals arrived */
     run_end_record end; /* if not, what was seen stands in, and there is no digest */

@@ -75,11 +75,31 @@ static void find_lost_events(analysis *analysis)
         share_of_wall(analysis, per_worker(analysis, COST_MISSING)).text);
 }
 
+/* A thread that the quota holds back counts as waiting for a CPU, just as if another had it. */
+static bool find_throttling(analysis *analysis, double lost)
+{
+    const run_config_record *config = &analysis->config;
+    double allowed = analysis->cpu_quota * fmax(1, analysis->hosts);
+    if (allowed == 0 || allowed >= fmin(config->cpus, config->workers) ||
+        !is_notable(analysis, lost, NOTABLE))
+        return false;
+    add_finding(analysis, "oversubscribed", lost,
+                config->workers > 1 ? "Leave --workers out, or raise the control group's CPU quota."
+                                    : "Raise the control group's CPU quota.",
+                "A CPU quota allows %u worker%s the time of only %s CPU%s, so the run stood still "
+                "whenever it ran out. That lost %s of the time.",
+                config->workers, plural(config->workers), words_number(allowed).text,
+                allowed == 1 ? "" : "s", share_of_wall(analysis, lost).text);
+    return true;
+}
+
 static void find_crowding(analysis *analysis, const losses *losses)
 {
     const run_config_record *config = &analysis->config;
     double beyond_work =
         analysis->wall - work_in(analysis->costs) / fmin(config->cpus, config->workers);
+    if (find_throttling(analysis, config->processor_time ? beyond_work : losses->crowding))
+        return;
     if (config->workers > config->cpus)
         add_finding(
             analysis, "oversubscribed", beyond_work,

@@ -278,6 +278,11 @@ status ledger_add(ledger *ledger, const trace_event *event, failure *failure)
         return STATUS_OK;
     case TRACE_RUN_DETAIL:
         return add_detail(ledger, &event->detail, failure);
+    case TRACE_CPU_QUOTA:
+        if (!(event->cpu_quota > 0 && event->cpu_quota < UINT32_MAX))
+            return damaged(failure, "the CPU quota");
+        ledger->result.cpu_quota = event->cpu_quota;
+        return STATUS_OK;
     case TRACE_THREAD_USAGE:
         add_usage(ledger, &event->usage);
         return STATUS_OK;

@@ -128,6 +128,8 @@ static const field channels_fields[] = {
     {0},
 };
 
+static const field cpu_quota_fields[] = {RUN, NAMED("cpus", cpu_quota), {0}};
+
 static const field unknown_fields[] = {RUN, {0}};
 // clang-format on
 
@@ -152,5 +154,6 @@ const event_layout event_layouts[] = {
     [TRACE_PROTOCOL_SPAN] = {"protocol_span", protocol_span_fields, 0},
     [TRACE_CHANNELS] = {"channels", channels_fields, offsetof(trace_event, channels.count)},
     [TRACE_ROLLBACKS] = {"rollbacks", pairs_fields, offsetof(trace_event, pairs.count)},
+    [TRACE_CPU_QUOTA] = {"cpu_quota", cpu_quota_fields, 0},
     [TRACE_UNKNOWN] = {"", unknown_fields, 0},
 };

@@ -24,6 +24,7 @@ typedef enum trace_event_kind {
     TRACE_PROTOCOL_SPAN,
     TRACE_CHANNELS,
     TRACE_ROLLBACKS,
+    TRACE_CPU_QUOTA,
     TRACE_UNKNOWN /* added by a later version; it only counts towards the totals */
 } trace_event_kind;
 
@@ -41,6 +42,7 @@ typedef struct trace_event {
         lp_load_record load;
         run_end_record end;
         run_detail_record detail;
+        double cpu_quota;
         thread_usage_record usage;
         pool_watch_record watch;
         protocol_config_record protocol;

@@ -1,9 +1,12 @@
 #include "core/base/machine.h"
-#include "core/base/text.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
+
+#include "core/base/cgroup.h"
+#include "core/base/text.h"
 
 cpu_set_t machine_cpus(void)
 {
@@ -13,10 +16,29 @@ cpu_set_t machine_cpus(void)
     return cpus;
 }
 
+static double quota_of_group(const char *folder, bool is_version_2)
+{
+    double period = NAN;
+    double quota = cgroup_read(folder, is_version_2 ? "cpu.max" : "cpu.cfs_quota_us", "", &period);
+    if (quota > 0 && !is_version_2)
+        period = cgroup_read(folder, "cpu.cfs_period_us", "", NULL);
+    return quota > 0 && period > 0 ? quota / period : INFINITY;
+}
+
+double machine_cpu_quota(void)
+{
+    return cgroup_least("cpu", quota_of_group);
+}
+
+uint32_t cpus_within_quota(uint32_t cpus, double quota)
+{
+    return (uint32_t)fmax(1, fmin(cpus, floor(quota)));
+}
+
 uint32_t machine_cpu_count(void)
 {
     cpu_set_t cpus = machine_cpus();
-    return (uint32_t)CPU_COUNT(&cpus);
+    return cpus_within_quota((uint32_t)CPU_COUNT(&cpus), machine_cpu_quota());
 }
 
 void machine_describe_cpus(const cpu_set_t *cpus, char *text, size_t size)

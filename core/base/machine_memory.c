@@ -1,13 +1,12 @@
 #include "core/base/machine_memory.h"
 
-#include <limits.h>
-#include <stdio.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 
+#include "core/base/cgroup.h"
 #include "core/base/machine.h"
-#include "core/base/memory.h"
 
 /* UINT64_MAX if the file has no such number. */
 static uint64_t read_bytes(const char *path, const char *key)
@@ -40,47 +39,22 @@ static uint64_t room_in_resource(unsigned resource, const char *key)
     return room_under(limit.rlim_cur, read_bytes("/proc/self/status", key));
 }
 
-typedef struct hierarchy {
-    const char *mark; /* in /proc/self/cgroup, before the group's path */
-    const char *root;
-    const char *limit_file;
-    const char *used_key; /* in memory.stat; cached files are left out, as they give way */
-} hierarchy;
-
-/* A job's limit may be on any group above the process's own. */
-static uint64_t room_in_groups(const hierarchy *kind, char *group)
+/* Cached files do not count as used, since they give way. Version 1 writes no limit as nearly 2^63.
+ */
+static double room_in_group(const char *folder, bool is_version_2)
 {
-    uint64_t room = UINT64_MAX;
-    for (char *end = group + strcspn(group, "\n"); end != NULL; end = strrchr(group, '/')) {
-        char path[PATH_MAX];
-        *end = '\0';
-        snprintf(path, sizeof path, "%s%s/%s", kind->root, group, kind->limit_file);
-        uint64_t limit = read_bytes(path, "");
-        snprintf(path, sizeof path, "%s%s/memory.stat", kind->root, group);
-        if (limit < (uint64_t)1 << 62)
-            room = least(room, room_under(limit, read_bytes(path, kind->used_key)));
-    }
-    return room;
+    double limit =
+        cgroup_read(folder, is_version_2 ? "memory.max" : "memory.limit_in_bytes", "", NULL);
+    if (!(limit >= 0 && limit < 0x1p62))
+        return INFINITY;
+    double used = cgroup_read(folder, "memory.stat", is_version_2 ? "anon " : "total_rss ", NULL);
+    return used >= 0 ? (double)room_under((uint64_t)limit, (uint64_t)used) : INFINITY;
 }
 
 static uint64_t room_in_control_groups(void)
 {
-    static const hierarchy kinds[] = {
-        {"0::", "/sys/fs/cgroup", "memory.max", "anon "},
-        {":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss "}};
-    uint64_t room = UINT64_MAX;
-    char line[1024];
-    FILE *file = fopen("/proc/self/cgroup", "re");
-    while (file != NULL && fgets(line, sizeof line, file) != NULL) {
-        for (const hierarchy *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++) {
-            char *mark = strstr(line, kind->mark);
-            if (mark != NULL)
-                room = least(room, room_in_groups(kind, mark + strlen(kind->mark)));
-        }
-    }
-    if (file != NULL)
-        fclose(file);
-    return room;
+    double room = cgroup_least("memory", room_in_group);
+    return isinf(room) ? UINT64_MAX : (uint64_t)room;
 }
 
 uint64_t machine_memory_left(void)

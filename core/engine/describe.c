@@ -72,6 +72,8 @@ void describe_run(simulation *simulation)
     for (size_t i = 0; i < network->group_count; i++)
         detail.state_bytes += network->groups[i].count * network->groups[i].bytes;
     probe_run_detail(probe, &detail);
+    if (!isinf(layout->cpu_quota))
+        probe_cpu_quota(probe, layout->cpu_quota);
     protocol_config_record protocol = protocol_record(&simulation->settings, layout);
     if (simulation->probes.counts_protocol)
         probe_protocol_config(probe, &protocol);

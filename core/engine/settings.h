@@ -25,7 +25,7 @@ typedef struct settings {
     const choice *mapping;
     const char *mapping_file; /* for the file mapper */
     const choice *wait;
-    uint32_t workers;   /* 0: one for each CPU */
+    uint32_t workers;   /* 0: see machine_cpu_count */
     uint32_t threshold; /* 0: the backend's choice */
     uint64_t seed;
     uint64_t grain_ns;
@@ -55,6 +55,7 @@ typedef struct layout {
     uint32_t clusters;
     /* Clusters go on between steps, and read their mail as it comes. A step only reduces GST. */
     bool is_asynchronous;
+    double cpu_quota;  /* this process's; see machine_cpu_quota */
     cpu_set_t cpu_set; /* on this host */
     char cpu_set_text[256];
 } layout;

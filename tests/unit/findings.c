@@ -100,6 +100,20 @@ static void another_process_is_not_taken_for_uneven_work(void **state)
     assert_string_equal(found(), "oversubscribed 0.30;");
 }
 
+static void a_quota_is_not_taken_for_another_process(void **state)
+{
+    (void)state;
+    for (int quota = 1; quota <= 2; quota++) {
+        plant(0.5, 0.5, 1);
+        planted.usage.queued_ns = 1000000000;
+        planted.cpu_quota = quota;
+        assert_string_equal(found(), "oversubscribed 0.50;");
+        assert_contains(planted.findings[0].message,
+                        quota == 1 ? "quota allows 2 workers the time of only 1 CPU,"
+                                   : "Other processes");
+    }
+}
+
 static void overheads_are_ranked_by_their_cost(void **state)
 {
     (void)state;
@@ -165,6 +179,7 @@ int main(void)
         cmocka_unit_test(a_hot_lp_is_named_and_takes_its_part_of_the_imbalance),
         cmocka_unit_test(waiting_is_put_down_to_thin_steps_uneven_ones_or_the_barrier),
         cmocka_unit_test(another_process_is_not_taken_for_uneven_work),
+        cmocka_unit_test(a_quota_is_not_taken_for_another_process),
         cmocka_unit_test(overheads_are_ranked_by_their_cost),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
