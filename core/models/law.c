@@ -47,6 +47,16 @@ double law_mean(const law *law)
     }
 }
 
+bool law_is_fixed(const law *law)
+{
+    bool has_deviation = law->kind == LAW_NORMAL || law->kind == LAW_LOGNORMAL;
+    if (has_deviation)
+        return law->values[1] == 0;
+    if (law->kind == LAW_TRIANGULAR)
+        return law->values[0] == law->values[2];
+    return law_mean(law) == law_least(law);
+}
+
 double law_least(const law *law)
 {
     bool bounded =

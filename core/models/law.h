@@ -30,5 +30,8 @@ static inline double law_draw(ls_lp *lp, const law *law)
 
 double law_mean(const law *law);
 
+/* Whether every draw is the same. */
+bool law_is_fixed(const law *law);
+
 /* No draw is less. */
 double law_least(const law *law);

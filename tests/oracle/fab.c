@@ -20,11 +20,12 @@ static void assert_cycle_times(const run *run, const char *kind, uint64_t count,
     assert_near(times->max, most, 1e-9);
 }
 
-static double lookahead(const run *run, ls_lp_id from, ls_lp_id to)
+/* It may be a millisecond short, to allow for rounding. */
+static void assert_lookahead(const run *run, ls_lp_id from, ls_lp_id to, double days)
 {
     uint32_t link = network_find_link(&run->network, from, to);
     assert_int_not_equal(link, NO_LINK);
-    return run->network.links[link].lookahead;
+    assert_near(run->network.links[link].lookahead, days - 1e-8, 1e-8);
 }
 
 /* A 1.5, to B 1, B 2, to A 2, A 2.5. */
@@ -44,9 +45,9 @@ static void a_lot_comes_back_with_handling_and_transport(void **state)
     assert_mean("x", "throughput", 0.05);
     assert_mean("A", "utilization", 2 * 4 / 20.0);
     assert_mean("B", "utilization", 2 * 2 / 40.0);
-    assert_near(lookahead(&run, 0, 1), 2.5, 0);
-    assert_near(lookahead(&run, 1, 0), 4, 0);
-    assert_near(lookahead(&run, 0, 2), 2.5, 0);
+    assert_lookahead(&run, 0, 1, 2.5);
+    assert_lookahead(&run, 1, 0, 4);
+    assert_lookahead(&run, 0, 2, 2.5);
     run_free(&run);
 }
 
@@ -59,7 +60,7 @@ static void a_uniform_time_has_its_half_width_second(void **state)
     const statistic *times = statistic_of(&run, "x", "cycle_time");
     assert_near(times->min, 3, 0.01);
     assert_near(times->max, 5, 0.01);
-    assert_near(lookahead(&run, 0, 2), 3, 0);
+    assert_lookahead(&run, 0, 2, 3);
     run_free(&run);
 }
 

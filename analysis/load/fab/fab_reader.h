@@ -20,6 +20,7 @@ typedef struct fab_reader {
     fab_table parts;
     uint32_t *first_steps;  /* for each part */
     uint32_t *step_numbers; /* for each of the fab's steps, as its file has it */
+    double *allowances;     /* for each kind, that of its first order */
     name_list setups;       /* the first is the empty one */
 } fab_reader;
 

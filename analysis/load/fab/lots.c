@@ -39,10 +39,9 @@ static double cell_day(const fab_table *table, const char *column, double origin
 /* What orders and initial lots both say. */
 static fab_kind read_kind(const fab_reader *reader, const fab_table *row)
 {
-    fab_kind kind = {.allowance = INFINITY};
+    fab_kind kind = {0};
     kind.first_step = reader->first_steps[cell_refer(row, "PART", &reader->parts, "PART", "part")];
     kind.priority = cell_number(row, "PRIOR", -1e9, 1e9, 0);
-    kind.pieces = cell_whole(row, "PIECES", 1, FAB_MOST_PIECES, REQUIRED);
     return kind;
 }
 
@@ -53,25 +52,39 @@ static uint32_t add_kind(fab_reader *reader, const fab_table *row, fab_kind kind
         cell_reject(row, "PART", "a fab may have at most %d kinds of lot", FAB_MOST_KINDS);
     kind.name = folder_keep_text(&reader->folder, name);
     fab->kinds[fab->kind_count] = kind;
+    reader->allowances[fab->kind_count] = INFINITY;
     return fab->kind_count++;
+}
+
+static fab_order read_releases(const fab_table *row, double origin)
+{
+    fab_order order = {.pieces = cell_whole(row, "PIECES", 1, FAB_MOST_PIECES, REQUIRED)};
+    double start = cell_date(row, "START");
+    order.start = (start - origin) / SECONDS_PER_DAY;
+    order.allowance = cell_day(row, "DUE", start);
+    if (order.allowance < 0)
+        cell_reject(row, "DUE", "it is before START; are both month/day/year?");
+    bool repeats = cell_is_filled(row, "REPEAT");
+    order.releases = cell_whole(row, "RPT#", 0, UINT32_MAX, repeats ? UINT32_MAX : 1);
+    order.lots_per_release = cell_whole(row, "LOTSPERRPT", 1, 1000000, 1);
+    if (repeats || order.releases > 1)
+        order.interval = cell_law(row, (law_columns){"RDIST", "REPEAT", "RUNITS"});
+    if (order.releases > 1 && law_mean(&order.interval) == 0)
+        cell_reject(row, "REPEAT", "it must be above 0; LOTSPERRPT releases several lots at once");
+    return order;
 }
 
 static void read_order(fab_reader *reader, const fab_table *row, double origin)
 {
+    fab *fab = reader->fab;
     const char *name = cell_new_name(row, "LOT");
     fab_kind kind = read_kind(reader, row);
-    kind.start = cell_day(row, "START", origin);
-    kind.allowance = cell_day(row, "DUE", origin) - kind.start;
-    if (kind.allowance < 0)
-        cell_reject(row, "DUE", "it is before START; are both month/day/year?");
-    bool repeats = cell_is_filled(row, "REPEAT");
-    kind.releases = cell_whole(row, "RPT#", 0, UINT32_MAX, repeats ? UINT32_MAX : 1);
-    kind.lots_per_release = cell_whole(row, "LOTSPERRPT", 1, 1000000, 1);
-    if (repeats || kind.releases > 1)
-        kind.interval = cell_law(row, (law_columns){"RDIST", "REPEAT", "RUNITS"});
-    if (kind.releases > 1 && law_mean(&kind.interval) == 0)
-        cell_reject(row, "REPEAT", "it must be above 0; LOTSPERRPT releases several lots at once");
-    add_kind(reader, row, kind, name);
+    fab_order order = read_releases(row, origin);
+    kind.first_order = fab->order_count;
+    kind.order_count = order.releases > 0;
+    fab->orders[fab->order_count] = order;
+    fab->order_count += kind.order_count;
+    reader->allowances[add_kind(reader, row, kind, name)] = order.allowance;
 }
 
 /* That of the first order with the same part and priority, or else one of its own. */
@@ -96,13 +109,13 @@ static void read_initial_lot(fab_reader *reader, const fab_table *row, double or
     fab_kind own = read_kind(reader, row);
     fab_initial_lot *lot = &fab->initial_lots[fab->initial_count++];
     lot->kind = find_kind(reader, row, own);
-    lot->pieces = own.pieces;
+    lot->pieces = cell_whole(row, "PIECES", 1, FAB_MOST_PIECES, REQUIRED);
     lot->step = cell_is_filled(row, "CURSTEP") ? cell_step(reader, row, "CURSTEP", own.first_step)
                                                : own.first_step;
     lot->released = (cell_date(row, "START") - origin) / SECONDS_PER_DAY;
     lot->enters = fmax(0, lot->released);
     lot->due = cell_day(row, "DUE", origin);
-    double allowance = fab->kinds[lot->kind].allowance;
+    double allowance = reader->allowances[lot->kind];
     if (lot->released == 0 && lot->step != own.first_step && isfinite(allowance))
         lot->released = fmin(0, lot->due - allowance);
 }
@@ -115,6 +128,9 @@ void read_lots(fab_reader *reader)
     double origin = find_origin(&orders, &initial);
     fab->kinds =
         folder_keep(&reader->folder, orders.row_count + initial.row_count, sizeof *fab->kinds);
+    reader->allowances =
+        folder_scratch(&reader->folder, orders.row_count + initial.row_count, sizeof(double));
+    fab->orders = folder_keep(&reader->folder, orders.row_count, sizeof *fab->orders);
     fab->initial_lots = folder_keep(&reader->folder, initial.row_count, sizeof *fab->initial_lots);
     while (table_next(&orders))
         read_order(reader, &orders, origin);

@@ -66,10 +66,10 @@ static bool link_onward(ls_builder *builder, const fab *fab, ls_lp_id from, doub
 {
     for (; place < end; place++) {
         uint32_t to = fab->steps[place].group;
+        double transport =
+            from < fab->group_count ? law_least(transport_between(fab, from, to)) : 0;
         if (fab->steps[place].sampled > 0)
-            ls_link(builder, from, to,
-                    least + (from < fab->group_count ? law_least(transport_between(fab, from, to))
-                                                     : 0));
+            ls_link(builder, from, to, clock_lookahead(fab, least + transport));
         if (fab->steps[place].sampled >= 1)
             return false;
     }
@@ -80,8 +80,9 @@ static uint32_t fewest_pieces(const fab *fab, uint32_t first)
 {
     uint32_t fewest = FAB_MOST_PIECES;
     for (const fab_kind *kind = fab->kinds; kind < fab->kinds + fab->kind_count; kind++) {
-        if (kind->first_step == first && kind->pieces < fewest)
-            fewest = kind->pieces;
+        const fab_order *orders = &fab->orders[kind->first_order];
+        for (uint32_t i = 0; kind->first_step == first && i < kind->order_count; i++)
+            fewest = orders[i].pieces < fewest ? orders[i].pieces : fewest;
     }
     for (const fab_initial_lot *lot = fab->initial_lots;
          lot < fab->initial_lots + fab->initial_count; lot++) {
@@ -102,13 +103,14 @@ static void link_route(ls_builder *builder, const fab *fab, uint32_t first, uint
             link_onward(builder, fab, step->group, least, step->rework_to, end);
         for (uint32_t kind = 0; may_finish && kind < fab->kind_count; kind++) {
             if (fab->kinds[kind].first_step == first)
-                ls_link(builder, step->group, fab->group_count + kind, least);
+                ls_link(builder, step->group, fab->group_count + kind, clock_lookahead(fab, least));
         }
     }
 }
 
 void fab_build(ls_builder *builder, fab *fab)
 {
+    clock_convert(fab);
     for (uint32_t i = 0; i < fab->group_count; i++)
         ls_add_lp(builder, &tool_group_type, fab, "%s", fab->groups[i].name);
     for (const fab_kind *kind = fab->kinds; kind < fab->kinds + fab->kind_count; kind++) {

@@ -5,14 +5,9 @@
 
 /* The queue */
 
-static size_t entry_bytes(const group *group)
+static lot *waiting_at(const group *group, uint32_t place)
 {
-    return sizeof(double) + group->fab->lot_bytes;
-}
-
-static waiting_lot *waiting_at(const group *group, uint32_t place)
-{
-    return (waiting_lot *)(group->state->waiting + place * entry_bytes(group));
+    return (lot *)(group->state->waiting + place * group->fab->lot_bytes);
 }
 
 static double priority_of(const group *group, const lot *lot)
@@ -38,18 +33,17 @@ void dispatch_queue(const group *group, const lot *arriving)
 {
     group_state *state = group->state;
     if (state->waiting_count == state->waiting_capacity &&
-        !enlarge(group, &state->waiting, &state->waiting_capacity, entry_bytes(group)))
+        !enlarge(group, &state->waiting, &state->waiting_capacity, group->fab->lot_bytes))
         return;
     uint32_t place = state->waiting_count++;
     while (place > 0 &&
-           priority_of(group, &waiting_at(group, place - 1)->lot) < priority_of(group, arriving))
+           priority_of(group, waiting_at(group, place - 1)) < priority_of(group, arriving))
         place--;
-    waiting_lot *entry = waiting_at(group, place);
+    lot *entry = waiting_at(group, place);
     if (place + 1 < state->waiting_count)
         memmove(waiting_at(group, place + 1), entry,
-                (state->waiting_count - 1 - place) * entry_bytes(group));
-    entry->arrived = group->now;
-    memcpy(&entry->lot, arriving, group->fab->lot_bytes);
+                (state->waiting_count - 1 - place) * group->fab->lot_bytes);
+    memcpy(entry, arriving, group->fab->lot_bytes);
     const fab_step *step = &group->fab->steps[arriving->step];
     if (step->batch_most > 0)
         state->batch_wafers[step->batch_slot] += arriving->pieces;
@@ -59,7 +53,7 @@ static void take_from_queue(const group *group, uint32_t place)
 {
     if (place < --group->state->waiting_count)
         memmove(waiting_at(group, place), waiting_at(group, place + 1),
-                (group->state->waiting_count - place) * entry_bytes(group));
+                (group->state->waiting_count - place) * group->fab->lot_bytes);
 }
 
 static void note_leaving(const group *group, double arrival)
@@ -127,10 +121,10 @@ static uint32_t choose_lot(const group *group, uint32_t index, const fab_step *b
     double least_setup = INFINITY;
     double least_ratio = INFINITY;
     for (uint32_t place = 0; place < group->state->waiting_count; place++) {
-        const lot *lot = &waiting_at(group, place)->lot;
+        const lot *lot = waiting_at(group, place);
         const fab_step *step = &group->fab->steps[lot->step];
         if (best != FAB_NONE &&
-            priority_of(group, lot) < priority_of(group, &waiting_at(group, best)->lot))
+            priority_of(group, lot) < priority_of(group, waiting_at(group, best)))
             break;
         uint32_t required = required_tool(group, step, lot);
         if ((required != ANY_TOOL && required != index) ||
@@ -183,18 +177,19 @@ static void meet_deadlines(const group *group, const fab_step *step, lot *lot)
 /* Returns the lot's wafers. */
 static uint32_t start_lot(const group *group, uint32_t place, uint32_t index, double delay)
 {
-    waiting_lot *entry = waiting_at(group, place);
-    const fab_step *step = &group->fab->steps[entry->lot.step];
+    lot *entry = waiting_at(group, place);
+    const fab_step *step = &group->fab->steps[entry->step];
     tool *tool = &group->state->tools[index];
-    uint32_t pieces = entry->lot.pieces;
-    ls_observe(group->lp, WAIT, group->now - entry->arrived);
-    meet_deadlines(group, step, &entry->lot);
+    uint32_t pieces = entry->pieces;
+    ls_observe(group->lp, WAIT, clock_days(group->fab, fmax(0, group->now - entry->arrives)));
+    meet_deadlines(group, step, entry);
     if (step->tool_slot != FAB_NONE)
-        lot_tools(group->fab, &entry->lot)[step->tool_slot] = (uint16_t)index;
+        lot_tools(group->fab, entry)[step->tool_slot] = (uint16_t)index;
     if (step->batch_most > 0)
         group->state->batch_wafers[step->batch_slot] -= pieces;
     tool->run_left -= step->setup != 0 && tool->run_left > 0;
-    note_leaving(group, group->now + lot_pass_on(group->lp, &entry->lot, delay));
+    lot_pass_on(group->lp, entry, group->now, delay);
+    note_leaving(group, entry->arrives);
     take_from_queue(group, place);
     return pieces;
 }
@@ -214,7 +209,7 @@ bool dispatch_to(const group *group, uint32_t index)
     uint32_t place = choose_lot(group, index, NULL, 0);
     if (place == FAB_NONE)
         return false;
-    const lot *first = &waiting_at(group, place)->lot;
+    const lot *first = waiting_at(group, place);
     const fab_step *step = &group->fab->steps[first->step];
     tool *tool = &group->state->tools[index];
     double setup = setup_time(step, tool);
@@ -222,7 +217,8 @@ bool dispatch_to(const group *group, uint32_t index)
         tool->setup = step->setup;
         tool->run_left = step->least_run;
     }
-    double whole = lot_time(group->fab, step, law_draw(group->lp, &step->time), first->pieces);
+    double drawn = clock_draw(group->lp, group->fab, &step->time);
+    double whole = lot_time(group->fab, step, drawn, first->pieces);
     double repairs = tool_start(group, index, setup, tool_time(group, step, whole, first->pieces));
     uint32_t pieces = 0;
     do {

@@ -1,5 +1,5 @@
-/* A wafer fab, as the tables of the SMT2020 testbed describe one. Times are in days. docs/fab.md
- * says how each part is modelled. */
+/* A wafer fab, as the tables of the SMT2020 testbed describe one. Times are in days, until
+ * fab_build converts them to those of clock.h. docs/fab.md says how each part is modelled. */
 #pragma once
 
 #include "../law.h"
@@ -32,7 +32,7 @@ typedef struct fab_step {
 
     uint32_t setup; /* 0 for none */
     double setup_time;
-    const fab_changeover *changeovers; /* the setups from which it takes another time */
+    fab_changeover *changeovers; /* the setups from which it takes another time */
     uint32_t changeover_count;
     uint32_t least_run; /* lots */
 
@@ -81,13 +81,18 @@ typedef struct fab_kind {
     const char *name;
     uint32_t first_step;
     double priority;
+    uint32_t first_order; /* its orders lie together, by their start */
+    uint32_t order_count; /* 0 if there are only initial lots */
+} fab_kind;
+
+typedef struct fab_order {
     uint32_t pieces;
-    uint64_t releases; /* 0 if there are only initial lots */
+    uint32_t releases; /* at least 1 */
     uint32_t lots_per_release;
     double start;
     law interval;
     double allowance; /* from release to due date */
-} fab_kind;
+} fab_order;
 
 typedef struct fab_initial_lot {
     uint32_t kind;
@@ -106,6 +111,8 @@ typedef struct fab {
     uint32_t step_count;
     fab_kind *kinds;
     uint32_t kind_count;
+    fab_order *orders;
+    uint32_t order_count;
     fab_initial_lot *initial_lots;
     uint32_t initial_count;
     law *transport; /* for each location, to each */
@@ -116,6 +123,7 @@ typedef struct fab {
     double patience;   /* of an idle tool that has not finished its least run */
 
     /* fab_build works out the rest. */
+    bool counts_ticks;
     uint32_t limit_slots;
     uint32_t tool_slots;
     size_t lot_bytes;

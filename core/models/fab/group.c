@@ -13,10 +13,10 @@ static const ls_metric metrics[] = {
     {0},
 };
 
-static group group_of(ls_lp *lp, void *state)
+static group group_of(ls_lp *lp, void *state, double now)
 {
     const fab *fab = ls_config(lp);
-    return (group){lp, fab, &fab->groups[ls_self(lp)], state, ls_now(lp)};
+    return (group){lp, fab, &fab->groups[ls_self(lp)], state, now};
 }
 
 /* Call before the tools change. */
@@ -53,7 +53,7 @@ static void observe_changes(const group *group)
 
 static void start(ls_lp *lp, void *state)
 {
-    group group = group_of(lp, state);
+    group group = group_of(lp, state, 0);
     const fab *fab = group.fab;
     if (!tools_init(&group))
         return;
@@ -71,11 +71,12 @@ static void start(ls_lp *lp, void *state)
 
 static void handle(ls_lp *lp, void *state, const ls_event *event)
 {
-    group group = group_of(lp, state);
     const tool_event *news = event->payload;
+    const lot *arriving = event->payload;
+    group group = group_of(lp, state, event->type == LOT_ARRIVES ? arriving->arrives : news->time);
     count_time(&group);
     if (event->type == LOT_ARRIVES)
-        dispatch_arrival(&group, event->payload);
+        dispatch_arrival(&group, arriving);
     else if (tool_handle(&group, event->type, *news) && !dispatch_to(&group, news->tool))
         tool_rest(&group, news->tool);
     observe_changes(&group);
@@ -83,14 +84,14 @@ static void handle(ls_lp *lp, void *state, const ls_event *event)
 
 static void finish(ls_lp *lp, void *own)
 {
-    group group = group_of(lp, own);
+    group group = group_of(lp, own, NAN); /* the end need not be at a tick */
     const group_state *state = own;
     count_time(&group);
     if (state->available > 0)
         ls_observe(lp, LOAD, state->worked / state->available);
     uint64_t in_progress = state->waiting_count;
     for (uint32_t i = 0; i < state->leaving_count; i++)
-        in_progress += state->leaving[i] > group.now;
+        in_progress += clock_engine_time(group.fab, state->leaving[i]) > ls_now(lp);
     ls_observe(lp, VIOLATIONS, (double)state->violations);
     ls_observe(lp, IN_PROGRESS, (double)in_progress);
 }

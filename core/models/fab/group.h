@@ -18,6 +18,7 @@ enum {
 };
 
 typedef struct tool_event {
+    double time;
     uint32_t tool;
     uint32_t number;
 } tool_event;
@@ -44,12 +45,6 @@ typedef struct tool {
     bool wants_maintenance;
 } tool;
 
-/* It is followed by the rest of the lot. */
-typedef struct waiting_lot {
-    double arrived;
-    lot lot;
-} waiting_lot;
-
 typedef struct group_state {
     tool *tools;
     /* For each tool and calendar: when it fails next, the wafers left until its maintenance, or the
@@ -61,7 +56,7 @@ typedef struct group_state {
     uint32_t doing[ACTIVITIES];
     uint32_t observed_doing[ACTIVITIES];
 
-    char *waiting; /* by priority, and then by arrival */
+    char *waiting; /* lots, by priority, and then by arrival */
     uint32_t waiting_count;
     uint32_t waiting_capacity;
     uint32_t observed_waiting;

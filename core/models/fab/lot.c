@@ -15,8 +15,8 @@ lot *lot_make(const fab *fab, lot head, lot_buffer *buffer)
 lot *lot_make_initial(const fab *fab, const fab_initial_lot *initial, lot_buffer *buffer)
 {
     return lot_make(fab,
-                    (lot){initial->released, initial->due, initial->step, (uint16_t)initial->kind,
-                          (uint16_t)initial->pieces},
+                    (lot){initial->enters, initial->released, initial->due, initial->step,
+                          (uint16_t)initial->kind, (uint16_t)initial->pieces},
                     buffer);
 }
 
@@ -53,18 +53,18 @@ static uint32_t go_back(const fab *fab, lot *lot)
     return first;
 }
 
-double lot_pass_on(ls_lp *lp, lot *lot, double delay)
+void lot_pass_on(ls_lp *lp, lot *lot, double now, double delay)
 {
     const fab *fab = ls_config(lp);
     const fab_step *done = &fab->steps[lot->step];
     if (done->limit_until != FAB_NONE)
-        lot_deadlines(lot)[done->limit_slot] = ls_now(lp) + delay + done->limit;
+        lot_deadlines(lot)[done->limit_slot] = now + delay + done->limit;
     bool is_reworked = done->rework > 0 && ls_random_uniform(lp) < done->rework;
     ls_lp_id to = fab->group_count + lot->kind;
     if (find_step(lp, fab, lot, is_reworked ? go_back(fab, lot) : lot->step + 1, done->route_end)) {
         to = fab->steps[lot->step].group;
-        delay += law_draw(lp, transport_between(fab, done->group, to));
+        delay += clock_draw(lp, fab, transport_between(fab, done->group, to));
     }
-    ls_send(lp, to, delay, LOT_ARRIVES, lot, fab->lot_bytes);
-    return delay;
+    lot->arrives = now + delay;
+    ls_send(lp, to, clock_engine_delay(lp, fab, now, delay), LOT_ARRIVES, lot, fab->lot_bytes);
 }

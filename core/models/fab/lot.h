@@ -1,10 +1,11 @@
 /* A lot, as events carry it, and its way from step to step. */
 #pragma once
 
-#include "fab.h"
+#include "clock.h"
 
 /* It is followed by its deadlines, and then by its tools; fab.lot_bytes has the whole size. */
 typedef struct lot {
+    double arrives; /* where it is sent, or waits */
     double released;
     double due;
     uint32_t step;
@@ -55,10 +56,11 @@ static inline const law *transport_between(const fab *fab, uint32_t from, uint32
                            fab->groups[to].location];
 }
 
-/* Sends a new lot to the first step that it is sampled for. */
+/* Sends a lot, as it is released, to the first step that it is sampled for. */
 void lot_release(ls_lp *lp, lot *lot);
 
-/* Sends on a lot that will have done its step after `delay`. Returns the delay until it arrives. */
-double lot_pass_on(ls_lp *lp, lot *lot, double delay);
+/* Sends on a lot that will have done its step after `delay`. It is left with its time of arrival.
+ */
+void lot_pass_on(ls_lp *lp, lot *lot, double now, double delay);
 
 extern const ls_lp_type tool_group_type, lot_kind_type;

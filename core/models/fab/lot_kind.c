@@ -1,13 +1,20 @@
-/* The LP of a kind of lot releases its order, and takes the finished lots in. */
+/* The LP of a kind of lot releases its orders, and takes the finished lots in. */
 #include "lot.h"
 
 enum {
-    RELEASE_IS_DUE = LOT_ARRIVES + 1,
-    INITIAL_LOT_ENTERS /* the payload is its place in the fab's list */
+    RELEASE_IS_DUE = LOT_ARRIVES + 1, /* the payload is a release */
+    INITIAL_LOT_ENTERS                /* the payload is its place in the fab's list */
 };
 
+typedef struct release {
+    double time;
+    uint32_t order;
+    uint32_t earlier; /* releases of that order */
+} release;
+
 typedef struct account {
-    uint64_t releases;
+    uint32_t begun_orders; /* whose first release has been sent */
+    uint64_t released;
     uint64_t initial;
     uint64_t finished;
 } account;
@@ -36,33 +43,59 @@ static uint32_t own_kind(const ls_lp *lp)
     return ls_self(lp) - ((const fab *)ls_config(lp))->group_count;
 }
 
+static void await_release(ls_lp *lp, double now, double delay, uint32_t order, uint32_t earlier)
+{
+    ls_send(lp, ls_self(lp), clock_engine_delay(lp, ls_config(lp), now, delay), RELEASE_IS_DUE,
+            &(release){now + delay, order, earlier}, sizeof(release));
+}
+
+/* Only the orders with the next start are sent, so that a long list does not fill the queue. */
+static void begin_next_orders(ls_lp *lp, account *account, double now)
+{
+    const fab *fab = ls_config(lp);
+    const fab_kind *kind = &fab->kinds[own_kind(lp)];
+    const fab_order *next = &fab->orders[kind->first_order + account->begun_orders];
+    for (const fab_order *order = next;
+         account->begun_orders < kind->order_count && order->start == next->start; order++)
+        await_release(lp, now, order->start - now, kind->first_order + account->begun_orders++, 0);
+}
+
 /* The groups place the lots that are there at time 0 themselves. */
 static void start(ls_lp *lp, void *state)
 {
     const fab *fab = ls_config(lp);
-    const fab_kind *kind = &fab->kinds[own_kind(lp)];
-    if (kind->releases > 0)
-        ls_send(lp, ls_self(lp), kind->start, RELEASE_IS_DUE, NULL, 0);
+    uint32_t kind = own_kind(lp);
+    begin_next_orders(lp, state, 0);
     for (uint32_t i = 0; i < fab->initial_count; i++) {
         const fab_initial_lot *initial = &fab->initial_lots[i];
-        if (initial->kind == own_kind(lp) && initial->enters > 0)
-            ls_send(lp, ls_self(lp), initial->enters, INITIAL_LOT_ENTERS, &i, sizeof i);
-        else if (initial->kind == own_kind(lp))
+        if (initial->kind == kind && initial->enters > 0)
+            ls_send(lp, ls_self(lp), clock_engine_delay(lp, fab, 0, initial->enters),
+                    INITIAL_LOT_ENTERS, &i, sizeof i);
+        else if (initial->kind == kind)
             ((account *)state)->initial++;
     }
 }
 
-static void release(ls_lp *lp, account *account)
+static void release_lots(ls_lp *lp, account *account, release due)
 {
     const fab *fab = ls_config(lp);
     const fab_kind *kind = &fab->kinds[own_kind(lp)];
-    lot head = {ls_now(lp), ls_now(lp) + kind->allowance, kind->first_step, (uint16_t)own_kind(lp),
-                (uint16_t)kind->pieces};
+    const fab_order *order = &fab->orders[due.order];
+    lot head = {.arrives = due.time,
+                .released = due.time,
+                .due = due.time + order->allowance,
+                .step = kind->first_step,
+                .kind = (uint16_t)own_kind(lp),
+                .pieces = (uint16_t)order->pieces};
     lot_buffer buffer;
-    for (uint32_t i = 0; i < kind->lots_per_release; i++)
+    for (uint32_t i = 0; i < order->lots_per_release; i++)
         lot_release(lp, lot_make(fab, head, &buffer));
-    if (++account->releases < kind->releases)
-        ls_send(lp, ls_self(lp), law_draw(lp, &kind->interval), RELEASE_IS_DUE, NULL, 0);
+    account->released += order->lots_per_release;
+    if (due.earlier + 1 < order->releases)
+        await_release(lp, due.time, clock_draw(lp, fab, &order->interval), due.order,
+                      due.earlier + 1);
+    if (due.earlier == 0 && due.order + 1 == kind->first_order + account->begun_orders)
+        begin_next_orders(lp, account, order->start);
 }
 
 static void handle(ls_lp *lp, void *state, const ls_event *event)
@@ -70,7 +103,7 @@ static void handle(ls_lp *lp, void *state, const ls_event *event)
     const fab *fab = ls_config(lp);
     account *account = state;
     if (event->type == RELEASE_IS_DUE) {
-        release(lp, account);
+        release_lots(lp, account, *(const release *)event->payload);
     } else if (event->type == INITIAL_LOT_ENTERS) {
         lot_buffer buffer;
         const lot *late =
@@ -79,8 +112,8 @@ static void handle(ls_lp *lp, void *state, const ls_event *event)
         account->initial++;
     } else {
         const lot *finished = event->payload;
-        ls_observe(lp, CYCLE_TIME, ls_now(lp) - finished->released);
-        ls_observe(lp, ON_TIME, ls_now(lp) <= finished->due);
+        ls_observe(lp, CYCLE_TIME, clock_days(fab, finished->arrives - finished->released));
+        ls_observe(lp, ON_TIME, finished->arrives <= finished->due);
         account->finished++;
     }
 }
@@ -88,10 +121,9 @@ static void handle(ls_lp *lp, void *state, const ls_event *event)
 static void finish(ls_lp *lp, void *state)
 {
     const account *account = state;
-    const fab_kind *kind = &((const fab *)ls_config(lp))->kinds[own_kind(lp)];
     if (ls_observed_time(lp) > 0)
         ls_observe(lp, THROUGHPUT, (double)ls_observations(lp, CYCLE_TIME) / ls_observed_time(lp));
-    ls_observe(lp, RELEASED, (double)(account->releases * kind->lots_per_release));
+    ls_observe(lp, RELEASED, (double)account->released);
     ls_observe(lp, INITIAL, (double)account->initial);
     ls_observe(lp, FINISHED, (double)account->finished);
 }

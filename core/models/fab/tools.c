@@ -5,8 +5,15 @@
 
 static void tell(const group *group, double delay, uint32_t type, uint32_t tool, uint32_t number)
 {
-    ls_send(group->lp, ls_self(group->lp), delay > 0 ? delay : 0, type, &(tool_event){tool, number},
-            sizeof(tool_event));
+    delay = delay > 0 ? delay : 0;
+    ls_send(group->lp, ls_self(group->lp),
+            clock_engine_delay(group->lp, group->fab, group->now, delay), type,
+            &(tool_event){group->now + delay, tool, number}, sizeof(tool_event));
+}
+
+static double draw_time(const group *group, const law *law)
+{
+    return clock_draw(group->lp, group->fab, law);
 }
 
 static double *clocks_of(const group *group, uint32_t index)
@@ -59,10 +66,9 @@ static double draw_repair(const group *group, uint32_t index)
     tool *tool = &group->state->tools[index];
     const fab_calendar *calendars = group->config->calendars;
     double *clocks = clocks_of(group, index);
-    double repair = law_draw(group->lp, &calendars[tool->failure_calendar].length);
+    double repair = draw_time(group, &calendars[tool->failure_calendar].length);
     tell(group, tool->failure_at + repair - group->now, TOOL_IS_REPAIRED, index, 0);
-    clocks[tool->failure_calendar] +=
-        law_draw(group->lp, &calendars[tool->failure_calendar].between);
+    clocks[tool->failure_calendar] += draw_time(group, &calendars[tool->failure_calendar].between);
     for (uint32_t i = 0; i < group->config->calendar_count; i++)
         clocks[i] += calendars[i].kind == BREAKDOWNS ? repair : 0;
     tool->failures++;
@@ -92,7 +98,7 @@ static void fail(const group *group, tool_event failure)
 {
     tool *tool = &group->state->tools[failure.tool];
     if (failure.number == tool->failures) {
-        tool->failure_at = group->now; /* the two may differ by a rounding */
+        tool->failure_at = group->now; /* in days, the two may differ by a rounding */
         if (tool->activity == IDLE)
             take_down(group, failure.tool, 0);
     }
@@ -112,7 +118,7 @@ static bool start_maintenance(const group *group, uint32_t index)
             clocks[i] = law_draw(group->lp, &calendar->between);
         else
             continue;
-        take_down(group, index, law_draw(group->lp, &calendar->length));
+        take_down(group, index, draw_time(group, &calendar->length));
         return true;
     }
     group->state->tools[index].wants_maintenance = false;
@@ -124,8 +130,8 @@ static void fall_due(const group *group, tool_event due)
     tool *tool = &group->state->tools[due.tool];
     clocks_of(group, due.tool)[due.number]++;
     tool->wants_maintenance = true;
-    tell(group, law_draw(group->lp, &group->config->calendars[due.number].between),
-         MAINTENANCE_IS_DUE, due.tool, due.number);
+    tell(group, draw_time(group, &group->config->calendars[due.number].between), MAINTENANCE_IS_DUE,
+         due.tool, due.number);
     if (tool->activity == IDLE)
         start_maintenance(group, due.tool);
 }
@@ -197,6 +203,20 @@ static void *allocate_zeroed(ls_lp *lp, size_t size)
     return memory != NULL ? memset(memory, 0, size) : NULL;
 }
 
+static void start_calendar(const group *group, uint32_t index, uint32_t number)
+{
+    const fab_calendar *calendar = &group->config->calendars[number];
+    double first = law_draw(group->lp, &calendar->first);
+    if (calendar->kind == MAINTENANCE_BY_TIME && group->fab->is_staggered)
+        first = first * (index + 1) / group->config->tools;
+    if (calendar->kind != MAINTENANCE_BY_PIECES)
+        first = clock_round(group->fab, first);
+    if (calendar->kind == MAINTENANCE_BY_TIME)
+        tell(group, first, MAINTENANCE_IS_DUE, index, number);
+    else
+        clocks_of(group, index)[number] = first;
+}
+
 bool tools_init(const group *group)
 {
     const fab_group *config = group->config;
@@ -212,14 +232,8 @@ bool tools_init(const group *group)
     for (uint32_t index = 0; index < config->tools; index++) {
         state->tools[index].activity = DOWN;
         change(group, index, IDLE, 0);
-        for (uint32_t i = 0; i < config->calendar_count; i++) {
-            double first = law_draw(group->lp, &config->calendars[i].first);
-            if (config->calendars[i].kind == MAINTENANCE_BY_TIME)
-                tell(group, group->fab->is_staggered ? first * (index + 1) / config->tools : first,
-                     MAINTENANCE_IS_DUE, index, i);
-            else
-                clocks_of(group, index)[i] = first;
-        }
+        for (uint32_t i = 0; i < config->calendar_count; i++)
+            start_calendar(group, index, i);
         await_failure(group, index);
     }
     return true;
