@@ -56,6 +56,15 @@ test_a_bad_folder_exits_2_with_the_cause() {
     has err "keep one"
 }
 
+test_a_table_that_is_not_read_is_named() {
+    cp -r "$EXAMPLES/small_fab" own
+    cp own/setup.txt own/setup.txt.bak
+    mv own/fromto.txt own/fromto.xlsx
+    exits 0 lockstep run fab -p data=own --end 1
+    has err "own/fromto.xlsx is not read"
+    same "$(wc -l <err)" 1
+}
+
 test_the_bottlenecks_are_the_most_loaded_groups() {
     exits 0 lockstep run fab -p data="$EXAMPLES/small_fab" --json
     holds out '.bottlenecks[0].name == "Furnace" and (.bottlenecks | map(.load) | . == (sort | reverse) and length == 6)'

@@ -33,6 +33,7 @@ status try_fab(run *run, fab_files files, double end, failure *failure)
         {"downcal", files.downcal},
         {"pmcal", files.pmcal},
         {"attach", files.attach},
+        {files.other[0], files.other[1]},
     };
     for (size_t i = 0; i < COUNT_OF(tables); i++)
         write_table(&folder, tables[i][0], tables[i][1]);

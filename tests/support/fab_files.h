@@ -7,6 +7,7 @@
  * tool in each of the groups A and B, and no other table. */
 typedef struct fab_files {
     const char *tool, *p, *q, *order, *wip, *fromto, *setup, *setupgrp, *downcal, *pmcal, *attach;
+    const char *other[2];   /* a further table's name, without .txt, and its text */
     const char *assignment; /* a further one */
 } fab_files;
 

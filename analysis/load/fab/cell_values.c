@@ -169,6 +169,10 @@ law cell_law(const fab_table *table, law_columns columns)
         kind == LAW_UNIFORM || kind == LAW_NORMAL
             ? cell_number(table, second, 0, kind == LAW_UNIFORM ? mean : LONGEST_TIME, REQUIRED)
             : 0;
+    if (kind != LAW_UNIFORM && kind != LAW_NORMAL &&
+        strpbrk(cell_text(table, second), "123456789") != NULL)
+        cell_warn(table, second, "'%.100s' is ignored, since %s is neither uniform nor normal",
+                  cell_text(table, second), columns.kind);
     double scale =
         columns.units != NULL && (mean > 0 || spread > 0 || cell_is_filled(table, columns.units))
             ? units_per_day(table, columns.units)
@@ -252,4 +256,10 @@ double cell_date(const fab_table *table, const char *column)
                     "07:30:00, or 2018-01-31 07:30:00",
                     text);
     return seconds;
+}
+
+double cell_day(const fab_table *table, const char *column, double origin)
+{
+    return cell_is_filled(table, column) ? (cell_date(table, column) - origin) / SECONDS_PER_DAY
+                                         : INFINITY;
 }

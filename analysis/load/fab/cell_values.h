@@ -34,5 +34,10 @@ typedef struct law_columns {
 
 law cell_law(const fab_table *table, law_columns columns);
 
+#define SECONDS_PER_DAY 86400
+
 /* In seconds since 1970. */
 double cell_date(const fab_table *table, const char *column);
+
+/* In days from `origin`, which is such a date. Infinite if the cell is empty. */
+double cell_day(const fab_table *table, const char *column, double origin);

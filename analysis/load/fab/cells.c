@@ -8,7 +8,7 @@ enum {
     MOST_NAMES = 65535 /* they are looked up one by one */
 };
 
-static size_t find_column(const fab_table *table, const char *column)
+size_t table_column(const fab_table *table, const char *column)
 {
     size_t index = 0;
     while (index < table->column_count && strcasecmp(table->cells[index], column) != 0)
@@ -18,7 +18,7 @@ static size_t find_column(const fab_table *table, const char *column)
 
 const char *cell_text(const fab_table *table, const char *column)
 {
-    size_t index = find_column(table, column);
+    size_t index = table_column(table, column);
     return index < table->column_count && table->row <= table->row_count
                ? table->cells[table->row * table->column_count + index]
                : "";
@@ -38,7 +38,7 @@ void cell_reject(const fab_table *table, const char *column, const char *format,
     va_start(arguments, format);
     failure_set_list(failure, STATUS_BAD_INPUT, format, arguments);
     va_end(arguments);
-    size_t index = find_column(table, column);
+    size_t index = table_column(table, column);
     if (index < table->column_count)
         failure_prefix(failure, "%s:%zu: column %zu (%s)", table->path, table->lines[table->row],
                        index + 1, column);
@@ -54,10 +54,9 @@ const char *cell_name(const fab_table *table, const char *column)
     return cell_text(table, column);
 }
 
-/* The first row that has `text` there, or one more than there are. */
-static size_t find_row(const fab_table *table, const char *column, const char *text)
+size_t table_find(const fab_table *table, const char *column, const char *text)
 {
-    size_t index = find_column(table, column);
+    size_t index = table_column(table, column);
     size_t row = 1;
     while (row <= table->row_count &&
            (index == table->column_count ||
@@ -73,7 +72,7 @@ const char *cell_new_name(const fab_table *table, const char *column)
         cell_reject(table, column, "a table may name at most %d things", MOST_NAMES);
         return name;
     }
-    size_t first = find_row(table, column, name);
+    size_t first = table_find(table, column, name);
     if (first < table->row)
         cell_reject(table, column, "'%.200s' is on line %zu already", name, table->lines[first]);
     return name;
@@ -83,7 +82,7 @@ uint32_t cell_refer(const fab_table *table, const char *column, const fab_table 
                     const char *key, const char *what)
 {
     const char *name = cell_name(table, column);
-    size_t row = find_row(other, key, name);
+    size_t row = table_find(other, key, name);
     if (row <= other->row_count)
         return (uint32_t)row - 1;
     suggestion suggestion = suggestion_start(name);

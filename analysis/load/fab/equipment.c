@@ -1,7 +1,9 @@
-/* The tool groups, the transport between them, and their breakdowns and maintenance. */
+/* The tool groups, and their breakdowns and maintenance. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "analysis/load/fab/fab_reader.h"
+#include "core/base/choice.h"
 
 enum {
     MOST_LOCATIONS = 2000
@@ -9,41 +11,42 @@ enum {
 
 // clang-format off
 static const fab_column tool_columns[] = {
-    {"STNFAM", true, NULL}, {"STNQTY", true, NULL},
-    {.name = "STN"}, {.name = "STNGRP"}, {.name = "STNFAMLOC"}, {.name = "STNCAP"}, {.name = "SETUPGRP"},
-    {.name = "LTIME"}, {.name = "LTUNITS"}, {.name = "ULTIME"}, {.name = "ULTUNITS"},
-    {"RULE", false, "|rule_HotLotFIRST|rule_LSSU|"},
-    {"FWLRANK", false, "|rank_HP;rank_RSETUP;rank_FIFO|"},
-    {"WAKERESRANK", false, "|wake_LeastSetupTime|"},
-    {"BATCHCRITF", false, "|crit_sameroutestep|"},
-    {"BATCHPER", false, "|piece|"},
-    {"PRERULERWL", false, "|no|"},
-    {0},
-};
-
-static const fab_column transport_columns[] = {
-    {"FROMLOC", true, NULL}, {"TOLOC", true, NULL}, {"DTIME", true, NULL},
-    {.name = "DDIST"}, {.name = "DTIME2"}, {.name = "DUNITS"},
+    {.name = "STNFAM", .is_required = true}, {.name = "STNQTY", .is_required = true},
+    {.name = "STN"}, {.name = "STNGRP"},
+    {.name = "STNFAMLOC", .if_empty = "no move to or from it takes time"},
+    {.name = "STNCAP"}, {.name = "SETUPGRP"},
+    {.name = "LTIME"}, {.name = "LTUNITS", .needs = "LTIME"}, {.name = "ULTIME"},
+    {.name = "ULTUNITS", .needs = "ULTIME"},
+    {.name = "RULE", .modelled = "|rule_HotLotFIRST|rule_LSSU|"},
+    {.name = "FWLRANK", .modelled = "|rank_HP;rank_RSETUP;rank_FIFO|"},
+    {.name = "WAKERESRANK", .modelled = "|wake_LeastSetupTime|"},
+    {.name = "BATCHCRITF", .modelled = "|crit_sameroutestep|"},
+    {.name = "BATCHPER", .modelled = "|piece|"},
+    {.name = "PRERULERWL", .modelled = "|no|"},
     {0},
 };
 
 static const fab_column breakdown_columns[] = {
-    {"DOWNCALNAME", true, NULL}, {"MTTF", true, NULL}, {"MTTR", true, NULL}, {.name = "DOWNCALTYPE"},
+    {.name = "DOWNCALNAME", .is_required = true}, {.name = "MTTF", .is_required = true},
+    {.name = "MTTR", .is_required = true}, {.name = "DOWNCALTYPE"},
     {.name = "MTTFDIST"}, {.name = "MTTF2"}, {.name = "MTTFUNITS"},
     {.name = "MTTRDIST"}, {.name = "MTTR2"}, {.name = "MTTRUNITS"},
     {0},
 };
 
 static const fab_column maintenance_columns[] = {
-    {"PMCALNAME", true, NULL}, {"PMCALTYPE", true, NULL}, {"MTBPM", true, NULL}, {"MTTR", true, NULL},
+    {.name = "PMCALNAME", .is_required = true}, {.name = "PMCALTYPE", .is_required = true},
+    {.name = "MTBPM", .is_required = true}, {.name = "MTTR", .is_required = true},
     {.name = "MTBPMDIST"}, {.name = "MTBPM2"}, {.name = "MTBPMUNITS"},
     {.name = "MTTRDIST"}, {.name = "MTTR2"}, {.name = "MTTRUNITS"},
     {0},
 };
 
 static const fab_column attachment_columns[] = {
-    {"CALNAME", true, NULL}, {"CALTYPE", true, NULL}, {"RESTYPE", true, NULL}, {"RESNAME", true, NULL},
-    {.name = "FOADIST"}, {.name = "FOA"}, {.name = "FOA2"}, {.name = "FOAUNITS"},
+    {.name = "CALNAME", .is_required = true}, {.name = "CALTYPE", .is_required = true},
+    {.name = "RESTYPE", .is_required = true}, {.name = "RESNAME", .is_required = true},
+    {.name = "FOADIST", .needs = "FOA"}, {.name = "FOA"}, {.name = "FOA2", .needs = "FOA"},
+    {.name = "FOAUNITS", .needs = "FOA"},
     {0},
 };
 // clang-format on
@@ -68,29 +71,6 @@ static void read_groups(fab_reader *reader, name_list *locations)
             cell_reject(tools, "STNFAMLOC", "a fab may have at most %d locations", MOST_LOCATIONS);
     }
     fab->location_count = (uint32_t)locations->count;
-}
-
-static uint32_t cell_location(const fab_reader *reader, const fab_table *table, const char *column)
-{
-    return reader->fab->groups[cell_refer(table, column, &reader->tools, "STNFAMLOC", "location")]
-        .location;
-}
-
-static void read_transport(fab_reader *reader)
-{
-    fab *fab = reader->fab;
-    size_t pairs = (size_t)fab->location_count * fab->location_count;
-    fab_table moves = table_open(&reader->folder, "fromto.txt", transport_columns, false);
-    size_t *lines = folder_scratch(&reader->folder, pairs, sizeof *lines);
-    fab->transport = folder_keep(&reader->folder, pairs, sizeof *fab->transport);
-    while (table_next(&moves)) {
-        size_t pair = (size_t)cell_location(reader, &moves, "FROMLOC") * fab->location_count;
-        pair += cell_location(reader, &moves, "TOLOC");
-        if (lines[pair] > 0)
-            cell_reject(&moves, "TOLOC", "this move is on line %zu already", lines[pair]);
-        lines[pair] = moves.lines[moves.row];
-        fab->transport[pair] = cell_law(&moves, (law_columns){"DDIST", "DTIME", "DUNITS"});
-    }
 }
 
 /* A time between two things, or a number of wafers. */
@@ -154,6 +134,53 @@ static void attach(const fab_reader *reader, const fab_table *attachment,
     }
 }
 
+static void check_attached(const fab_table *calendars, const char *column,
+                           const fab_table *attachments)
+{
+    for (fab_table each = table_at(calendars, 0); table_next(&each);) {
+        if (table_find(attachments, "CALNAME", cell_text(&each, column)) > attachments->row_count)
+            cell_warn(&each, column,
+                      "no tool follows the calendar '%.200s', since %s does not name it",
+                      cell_text(&each, column), attachments->path);
+    }
+}
+
+/* Names such as Bay1 and Bay2, or EtchA and EtchB, are no slips. */
+static bool is_slip(const char *name, const char *meant)
+{
+    size_t length = strlen(meant);
+    bool is_sibling = strlen(name) == length && strncasecmp(name, meant, length - 1) == 0;
+    return length > 3 && !is_sibling && strpbrk(name, "0123456789") == NULL &&
+           edit_distance(name, meant) == 1;
+}
+
+/* An area is declared by being named, so a misspelt one shows only in having no calendar. */
+static void check_areas(const fab_reader *reader, const fab_table *attachments)
+{
+    for (fab_table tool = table_at(&reader->tools, 0); table_next(&tool);) {
+        const char *area = cell_text(&tool, "STNGRP");
+        if (table_find(attachments, "RESNAME", area) <= attachments->row_count)
+            continue;
+        for (fab_table each = table_at(attachments, 0); table_next(&each);) {
+            if (cell_is(&each, "RESTYPE", "stngrp") &&
+                (area[0] == '\0' || is_slip(area, cell_text(&each, "RESNAME"))))
+                cell_warn(&tool, "STNGRP",
+                          "no calendar is attached to the area '%.200s', as one is to '%.200s'",
+                          area, cell_text(&each, "RESNAME"));
+        }
+    }
+}
+
+static void check_attachments(const fab_reader *reader, const fab_table calendars[2],
+                              const fab_table *attachments)
+{
+    check_attached(&calendars[0], "DOWNCALNAME", attachments);
+    check_attached(&calendars[1], "PMCALNAME", attachments);
+    check_areas(reader, attachments);
+    table_warn_of_repeats(
+        attachments, (const char *[]){"CALNAME", "CALTYPE", "RESTYPE", "RESNAME", "FOA", NULL});
+}
+
 static void read_outages(fab_reader *reader)
 {
     fab_folder *folder = &reader->folder;
@@ -186,6 +213,7 @@ static void read_outages(fab_reader *reader)
                 : calendar.between;
         attach(reader, &attachments, &calendar);
     }
+    check_attachments(reader, tables, &attachments);
 }
 
 void read_equipment(fab_reader *reader)

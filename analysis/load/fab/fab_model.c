@@ -16,12 +16,19 @@ static const ls_parameter parameters[] = {
     {0},
 };
 
+size_t name_find(const name_list *list, const char *name)
+{
+    size_t index = 0;
+    while (index < list->count && strcasecmp(list->names[index], name) != 0)
+        index++;
+    return index;
+}
+
 uint32_t name_number(fab_folder *folder, name_list *list, const char *name)
 {
-    for (size_t i = 0; i < list->count; i++) {
-        if (strcasecmp(list->names[i], name) == 0)
-            return (uint32_t)i;
-    }
+    size_t index = name_find(list, name);
+    if (index < list->count)
+        return (uint32_t)index;
     if (ARRAY_RESERVE(list->names, list->capacity, list->count + 1)) {
         list->names[list->count] = name;
         return (uint32_t)list->count++;
@@ -47,6 +54,8 @@ static void build(ls_builder *builder)
     read_equipment(&reader);
     read_routes(&reader);
     read_lots(&reader);
+    check_transport(&reader);
+    folder_warn_of_unread(&reader.folder);
     if (folder_has_failed(&reader.folder))
         builder_fail(builder, &reader.folder.failure);
     else

@@ -13,7 +13,8 @@ typedef struct fab_folder {
     const char *path;
     failure failure;
     arena memory; /* holds the tables */
-    struct warned_column *warned;
+    struct given_warning *warned;
+    struct sought_table *sought;
 } fab_folder;
 
 static inline bool folder_has_failed(const fab_folder *folder)
@@ -27,15 +28,21 @@ void *folder_scratch(fab_folder *folder, size_t count, size_t size);
 void *folder_keep(fab_folder *folder, size_t count, size_t size);
 const char *folder_keep_text(fab_folder *folder, const char *text);
 
+/* Of the files that look like tables, and that no table_open has asked for. */
+void folder_warn_of_unread(fab_folder *folder);
+
 /* A filled-in column that a table does not list gets a warning. */
 typedef struct fab_column {
     const char *name;
     bool is_required;
     const char *modelled; /* if set, the values that need no warning, each between bars */
+    const char *if_empty; /* if set, what a gap among filled cells means; it gets a warning */
+    const char *needs;    /* if set, the column without which a cell is ignored, with a warning */
 } fab_column;
 
 typedef struct fab_table {
     fab_folder *folder;
+    const fab_column *columns;
     const char *path; /* NULL if there is no such file, and then there are no rows */
     size_t row;       /* the current one, from 1; 0 is the header */
     size_t row_count;
@@ -49,6 +56,20 @@ typedef struct fab_table {
  * with a NULL name, and the header is found by either of its first two. */
 fab_table table_open(fab_folder *folder, const char *name, const fab_column *columns,
                      bool is_required);
+
+/* Two steps of table_open. The first sets the path, unless there is no such file, and keeps `name`.
+ * The second gives the warnings that its columns ask for. */
+status table_find_file(fab_table *table, const char *name, failure *failure);
+void table_warn(const fab_table *table);
+
+/* Of a row that agrees with another in all of `keys`, which end with NULL. */
+void table_warn_of_repeats(const fab_table *table, const char *const *keys);
+
+/* Its index, or the count of columns if the table lacks it. */
+size_t table_column(const fab_table *table, const char *column);
+
+/* The first row that has `text` there, or one more than there are. */
+size_t table_find(const fab_table *table, const char *column, const char *text);
 
 static inline bool table_next(fab_table *table)
 {
@@ -75,6 +96,10 @@ static inline bool cell_is_filled(const fab_table *table, const char *column)
 bool cell_is(const fab_table *table, const char *column, const char *text);
 
 void cell_reject(const fab_table *table, const char *column, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* Once for each format, column and kind of table. */
+void cell_warn(const fab_table *table, const char *column, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
 /* It must be filled in. */

@@ -1,90 +1,38 @@
-/* The orders, and the lots that are in the fab at the start. */
-#include <stdio.h>
-
+/* The tables of orders, and the lots that are in the fab at the start. */
 #include "analysis/load/fab/fab_reader.h"
-
-#define SECONDS_PER_DAY 86400
 
 // clang-format off
 static const fab_column order_columns[] = {
-    {"LOT", true, NULL}, {"PART", true, NULL}, {"PIECES", true, NULL}, {"START", true, NULL},
-    {.name = "PRIOR"}, {.name = "DUE"}, {.name = "ORDER"}, {"HOTLOT", false, "|no|"},
-    {.name = "RDIST"}, {.name = "REPEAT"}, {.name = "REPEAT2"}, {.name = "RUNITS"},
+    {.name = "LOT", .is_required = true}, {.name = "PART", .is_required = true},
+    {.name = "PIECES", .is_required = true}, {.name = "START", .is_required = true},
+    {.name = "PRIOR", .if_empty = "the priority is 0"},
+    {.name = "DUE", .if_empty = "its lots are never late"},
+    {.name = "ORDER"}, {.name = "HOTLOT", .modelled = "|no|"},
+    {.name = "RDIST"}, {.name = "REPEAT"}, {.name = "REPEAT2", .needs = "REPEAT"},
+    {.name = "RUNITS"},
     {.name = "RPT#"}, {.name = "LOTSPERRPT"},
     {0},
 };
 
 static const fab_column initial_columns[] = {
-    {"PART", true, NULL}, {"PIECES", true, NULL}, {"START", true, NULL}, {.name = "LOT"},
-    {.name = "PRIOR"}, {.name = "CURSTEP"}, {.name = "DUE"}, {.name = "ORDER"}, {"HOTLOT", false, "|no|"},
+    {.name = "PART", .is_required = true}, {.name = "PIECES", .is_required = true},
+    {.name = "START", .is_required = true}, {.name = "LOT"},
+    {.name = "PRIOR", .if_empty = "the priority is 0"},
+    {.name = "DUE", .if_empty = "the lot is never late"},
+    {.name = "CURSTEP", .if_empty = "the lot is at its first step"}, {.name = "ORDER"},
+    {.name = "HOTLOT", .modelled = "|no|"},
     {0},
 };
 // clang-format on
 
-/* The date of time 0: that of the first order, or with none, of the first lot. */
-static double find_origin(const fab_table *orders, const fab_table *initial)
+static double first_start(const fab_table *tables, size_t count)
 {
-    double origin = INFINITY;
-    for (fab_table each = table_at(orders->row_count > 0 ? orders : initial, 0); table_next(&each);)
-        origin = fmin(origin, cell_date(&each, "START"));
-    return origin;
-}
-
-static double cell_day(const fab_table *table, const char *column, double origin)
-{
-    return cell_is_filled(table, column) ? (cell_date(table, column) - origin) / SECONDS_PER_DAY
-                                         : INFINITY;
-}
-
-/* What orders and initial lots both say. */
-static fab_kind read_kind(const fab_reader *reader, const fab_table *row)
-{
-    fab_kind kind = {0};
-    kind.first_step = reader->first_steps[cell_refer(row, "PART", &reader->parts, "PART", "part")];
-    kind.priority = cell_number(row, "PRIOR", -1e9, 1e9, 0);
-    return kind;
-}
-
-static uint32_t add_kind(fab_reader *reader, const fab_table *row, fab_kind kind, const char *name)
-{
-    fab *fab = reader->fab;
-    if (fab->kind_count == FAB_MOST_KINDS)
-        cell_reject(row, "PART", "a fab may have at most %d kinds of lot", FAB_MOST_KINDS);
-    kind.name = folder_keep_text(&reader->folder, name);
-    fab->kinds[fab->kind_count] = kind;
-    reader->allowances[fab->kind_count] = INFINITY;
-    return fab->kind_count++;
-}
-
-static fab_order read_releases(const fab_table *row, double origin)
-{
-    fab_order order = {.pieces = cell_whole(row, "PIECES", 1, FAB_MOST_PIECES, REQUIRED)};
-    double start = cell_date(row, "START");
-    order.start = (start - origin) / SECONDS_PER_DAY;
-    order.allowance = cell_day(row, "DUE", start);
-    if (order.allowance < 0)
-        cell_reject(row, "DUE", "it is before START; are both month/day/year?");
-    bool repeats = cell_is_filled(row, "REPEAT");
-    order.releases = cell_whole(row, "RPT#", 0, UINT32_MAX, repeats ? UINT32_MAX : 1);
-    order.lots_per_release = cell_whole(row, "LOTSPERRPT", 1, 1000000, 1);
-    if (repeats || order.releases > 1)
-        order.interval = cell_law(row, (law_columns){"RDIST", "REPEAT", "RUNITS"});
-    if (order.releases > 1 && law_mean(&order.interval) == 0)
-        cell_reject(row, "REPEAT", "it must be above 0; LOTSPERRPT releases several lots at once");
-    return order;
-}
-
-static void read_order(fab_reader *reader, const fab_table *row, double origin)
-{
-    fab *fab = reader->fab;
-    const char *name = cell_new_name(row, "LOT");
-    fab_kind kind = read_kind(reader, row);
-    fab_order order = read_releases(row, origin);
-    kind.first_order = fab->order_count;
-    kind.order_count = order.releases > 0;
-    fab->orders[fab->order_count] = order;
-    fab->order_count += kind.order_count;
-    reader->allowances[add_kind(reader, row, kind, name)] = order.allowance;
+    double first = INFINITY;
+    for (const fab_table *table = tables; table < tables + count; table++) {
+        for (fab_table each = table_at(table, 0); table_next(&each);)
+            first = fmin(first, cell_date(&each, "START"));
+    }
+    return first;
 }
 
 /* That of the first order with the same part and priority, or else one of its own. */
@@ -96,9 +44,7 @@ static uint32_t find_kind(fab_reader *reader, const fab_table *row, fab_kind own
             fab->kinds[kind].priority == own.priority)
             return kind;
     }
-    char name[240];
-    snprintf(name, sizeof name, "%.180s/priority %g", cell_text(row, "PART"), own.priority);
-    return add_kind(reader, row, own, name);
+    return add_kind(reader, row, own, "");
 }
 
 /* The tables give a lot that is under way the date of time 0 for its start. Its due date then tells
@@ -120,20 +66,24 @@ static void read_initial_lot(fab_reader *reader, const fab_table *row, double or
         lot->released = fmin(0, lot->due - allowance);
 }
 
+/* Time 0 is the date of the first order, or with none, of the first lot. */
 void read_lots(fab_reader *reader)
 {
     fab *fab = reader->fab;
-    fab_table orders = table_open(&reader->folder, "order.txt", order_columns, true);
-    fab_table initial = table_open(&reader->folder, "WIP.txt", initial_columns, false);
-    double origin = find_origin(&orders, &initial);
-    fab->kinds =
-        folder_keep(&reader->folder, orders.row_count + initial.row_count, sizeof *fab->kinds);
-    reader->allowances =
-        folder_scratch(&reader->folder, orders.row_count + initial.row_count, sizeof(double));
-    fab->orders = folder_keep(&reader->folder, orders.row_count, sizeof *fab->orders);
-    fab->initial_lots = folder_keep(&reader->folder, initial.row_count, sizeof *fab->initial_lots);
-    while (table_next(&orders))
-        read_order(reader, &orders, origin);
+    fab_folder *folder = &reader->folder;
+    fab_table orders[ORDER_TABLES];
+    orders[0] = table_open(folder, "order.txt", order_columns, true);
+    orders[1] = table_open(folder, "E_order.txt", order_columns, false);
+    fab_table initial = table_open(folder, "WIP.txt", initial_columns, false);
+    size_t ordered = orders[0].row_count + orders[1].row_count;
+    double origin = ordered > 0 ? first_start(orders, ORDER_TABLES) : first_start(&initial, 1);
+    size_t most_kinds =
+        ordered + initial.row_count < FAB_MOST_KINDS ? ordered + initial.row_count : FAB_MOST_KINDS;
+    fab->kinds = folder_keep(folder, most_kinds, sizeof *fab->kinds);
+    reader->allowances = folder_scratch(folder, most_kinds, sizeof *reader->allowances);
+    fab->initial_lots = folder_keep(folder, initial.row_count, sizeof *fab->initial_lots);
+    read_orders(reader, orders, origin);
     while (table_next(&initial))
         read_initial_lot(reader, &initial, origin);
+    table_warn_of_repeats(&initial, (const char *[]){"LOT", "PART", "CURSTEP", "DUE", NULL});
 }

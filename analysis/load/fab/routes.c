@@ -1,4 +1,4 @@
-/* The parts, their routes, and the setups that the steps need. */
+/* The parts and their routes. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -6,29 +6,25 @@
 
 // clang-format off
 static const fab_column part_columns[] = {
-    {"PART", true, NULL}, {"ROUTEFILE", true, NULL}, {.name = "ROUTE"}, {.name = "PARTGRP"}, {.name = "PARTFAM"},
+    {.name = "PART", .is_required = true}, {.name = "ROUTEFILE", .is_required = true},
+    {.name = "ROUTE"}, {.name = "PARTGRP"}, {.name = "PARTFAM"},
     {0},
 };
 
 static const fab_column step_columns[] = {
-    {"STEP", true, NULL}, {"STNFAM", true, NULL}, {"PTIME", true, NULL}, {.name = "ROUTE"}, {.name = "DESC"},
-    {.name = "PDIST"}, {.name = "PTIME2"}, {.name = "PTUNITS"}, {.name = "PTPER"},
+    {.name = "STEP", .is_required = true}, {.name = "STNFAM", .is_required = true},
+    {.name = "PTIME", .is_required = true}, {.name = "ROUTE"}, {.name = "DESC"},
+    {.name = "PDIST"}, {.name = "PTIME2"}, {.name = "PTUNITS"},
+    {.name = "PTPER", .if_empty = "the time is for the lot"},
     {.name = "BATCHMN"}, {.name = "BATCHMX"},
-    {.name = "SETUP"}, {"WHEN", false, "|need|"}, {.name = "STIME"}, {.name = "STUNITS"},
-    {.name = "SVESTN"}, {.name = "FORSTEP"},
-    {.name = "BatchInterval"}, {.name = "BatchIntUnits"}, {.name = "PartInterval"}, {.name = "PartIntUnits"},
-    {.name = "RWKSTEP"}, {.name = "REWORK"}, {"RWKTYPE", false, "|lot|"}, {.name = "StepPercent"},
-    {.name = "STEP_CQT"}, {.name = "CQT"}, {.name = "CQTUNITS"},
-    {0},
-};
-
-static const fab_column changeover_columns[] = {
-    {"NEWSETUP", true, NULL}, {"STIME", true, NULL}, {.name = "CURSETUP"}, {.name = "STUNITS"},
-    {0},
-};
-
-static const fab_column run_columns[] = {
-    {"SETUP", true, NULL}, {"MINRUN", true, NULL}, {"SETUPGRP", true, NULL},
+    {.name = "SETUP"}, {.name = "WHEN", .modelled = "|need|"}, {.name = "STIME"},
+    {.name = "STUNITS", .needs = "STIME"},
+    {.name = "SVESTN"}, {.name = "FORSTEP", .needs = "SVESTN"},
+    {.name = "BatchInterval"}, {.name = "BatchIntUnits", .needs = "BatchInterval"},
+    {.name = "PartInterval"}, {.name = "PartIntUnits", .needs = "PartInterval"},
+    {.name = "RWKSTEP", .needs = "REWORK"}, {.name = "REWORK"},
+    {.name = "RWKTYPE", .modelled = "|lot|"}, {.name = "StepPercent"},
+    {.name = "STEP_CQT"}, {.name = "CQT"}, {.name = "CQTUNITS", .needs = "CQT"},
     {0},
 };
 // clang-format on
@@ -44,11 +40,6 @@ typedef struct route_source {
     uint32_t count;
 } route_source;
 
-typedef struct setup_tables {
-    fab_table changeovers;
-    fab_table runs;
-} setup_tables;
-
 uint32_t cell_step(const fab_reader *reader, const fab_table *table, const char *column,
                    uint32_t first)
 {
@@ -59,62 +50,6 @@ uint32_t cell_step(const fab_reader *reader, const fab_table *table, const char 
     }
     cell_reject(table, column, "the route has no step %u", number);
     return first;
-}
-
-/* Setups */
-
-static void read_changeovers(fab_reader *reader, const fab_table *row, const fab_table *all,
-                             fab_step *step)
-{
-    const char *setup = cell_text(row, "SETUP");
-    size_t count = 0;
-    for (fab_table each = table_at(all, 0); table_next(&each);)
-        count += cell_is(&each, "NEWSETUP", setup);
-    if (count == 0)
-        cell_reject(row, "SETUP", "setup '%.200s' has no time, neither in STIME nor in setup.txt",
-                    setup);
-    fab_changeover *changeovers = folder_keep(&reader->folder, count, sizeof *changeovers);
-    step->changeovers = changeovers;
-    for (fab_table each = table_at(all, 0); table_next(&each);) {
-        if (!cell_is(&each, "NEWSETUP", setup))
-            continue;
-        fab_changeover found = {
-            name_number(&reader->folder, &reader->setups, cell_text(&each, "CURSETUP")),
-            cell_time(&each, "STIME", "STUNITS", REQUIRED)};
-        if (found.from == 0)
-            step->setup_time = found.time;
-        else
-            changeovers[step->changeover_count++] = found;
-    }
-}
-
-/* A row with no group belongs to the one above. */
-static uint32_t find_least_run(const fab_table *runs, const char *group, const char *setup)
-{
-    bool is_in_group = false;
-    for (fab_table each = table_at(runs, 0); group[0] != '\0' && table_next(&each);) {
-        is_in_group =
-            cell_is_filled(&each, "SETUPGRP") ? cell_is(&each, "SETUPGRP", group) : is_in_group;
-        if (is_in_group && cell_is(&each, "SETUP", setup))
-            return cell_whole(&each, "MINRUN", 0, 1000000, 0);
-    }
-    return 0;
-}
-
-static void read_setup(fab_reader *reader, const fab_table *row, const setup_tables *tables,
-                       fab_step *step)
-{
-    step->setup = name_number(&reader->folder, &reader->setups, cell_text(row, "SETUP"));
-    if (cell_is_filled(row, "STIME")) {
-        cell_name(row, "SETUP");
-        step->setup_time = cell_time(row, "STIME", "STUNITS", REQUIRED);
-    } else if (step->setup != 0) {
-        read_changeovers(reader, row, &tables->changeovers, step);
-    }
-    fab_table tool = table_at(&reader->tools, step->group + 1);
-    if (step->setup != 0)
-        step->least_run =
-            find_least_run(&tables->runs, cell_text(&tool, "SETUPGRP"), cell_text(row, "SETUP"));
 }
 
 /* Steps */
@@ -138,6 +73,8 @@ static void read_times(const fab_table *row, fab_step *step)
     if (per == PER_BATCH) {
         step->batch_most = cell_whole(row, "BATCHMX", 1, 1000000, REQUIRED);
         step->batch_least = cell_whole(row, "BATCHMN", 0, step->batch_most, 1);
+        if (!cell_is_filled(row, "BATCHMN"))
+            cell_warn(row, "BATCHMN", "it is empty, so one lot is enough for a batch");
     } else if (cell_is_filled(row, "BATCHMN") || cell_is_filled(row, "BATCHMX")) {
         cell_reject(row, "PTPER", "it must be per_batch, since the step has a batch size");
     }
@@ -175,7 +112,7 @@ static void read_references(const fab_reader *reader, const fab_table *row, uint
         cell_reject(row, "FORSTEP", "it must be a step on the same tool group, and not in batches");
 }
 
-static void read_route(fab_reader *reader, const route_source *source, const setup_tables *tables)
+static void read_route(fab_reader *reader, const route_source *source)
 {
     fab *fab = reader->fab;
     uint32_t first = fab->step_count;
@@ -191,7 +128,7 @@ static void read_route(fab_reader *reader, const route_source *source, const set
         step->group = cell_refer(&row, "STNFAM", &reader->tools, "STNFAM", "tool group");
         step->sampled = cell_chance(&row, "StepPercent", 1);
         read_times(&row, step);
-        read_setup(reader, &row, tables, step);
+        read_setup(reader, &row, step);
     }
     for (uint32_t i = 0; i < source->count && !folder_has_failed(&reader->folder); i++) {
         fab_table row = table_at(&source->table, source->rows[i].row);
@@ -220,12 +157,18 @@ static route_source open_route(const fab_table *part)
         cell_reject(part, "ROUTEFILE", "the folder has no file '%.200s'",
                     cell_text(part, "ROUTEFILE"));
     source.rows = folder_scratch(part->folder, table->row_count, sizeof *source.rows);
+    fab_table first = table_at(table, 1);
     for (bool is_own = true; table_next(table);) {
         if (route[0] != '\0' && cell_is_filled(table, "ROUTE")) {
             cell_refer(table, "ROUTE", part, "ROUTE",
                        "route"); /* or a misspelt step would vanish */
             is_own = cell_is(table, "ROUTE", route);
         }
+        if (route[0] == '\0' && cell_is_filled(table, "ROUTE") &&
+            !cell_is(&first, "ROUTE", cell_text(table, "ROUTE")))
+            cell_warn(table, "ROUTE",
+                      "part '%.200s' names no ROUTE, so it takes the steps of all in this file",
+                      cell_text(part, "PART"));
         if (is_own)
             source.rows[source.count++] =
                 (numbered_row){cell_whole(table, "STEP", 0, UINT32_MAX, REQUIRED), table->row};
@@ -241,14 +184,7 @@ static route_source open_route(const fab_table *part)
 void read_routes(fab_reader *reader)
 {
     fab_folder *folder = &reader->folder;
-    setup_tables tables;
-    tables.changeovers = table_open(folder, "setup.txt", changeover_columns, false);
-    tables.runs = table_open(folder, "setupgrp.txt", run_columns, false);
-    name_number(folder, &reader->setups, "");
-    for (fab_table tool = table_at(&reader->tools, 0); table_next(&tool);) {
-        if (cell_is_filled(&tool, "SETUPGRP"))
-            cell_refer(&tool, "SETUPGRP", &tables.runs, "SETUPGRP", "setup group");
-    }
+    open_setups(reader);
     fab_table *parts = &reader->parts;
     *parts = table_open(folder, "part.txt", part_columns, true);
     route_source *sources = folder_scratch(folder, parts->row_count, sizeof *sources);
@@ -263,6 +199,7 @@ void read_routes(fab_reader *reader)
     reader->fab->steps = folder_keep(folder, steps, sizeof *reader->fab->steps);
     for (parts->row = 0; table_next(parts);) {
         reader->first_steps[parts->row - 1] = reader->fab->step_count;
-        read_route(reader, &sources[parts->row - 1], &tables);
+        read_route(reader, &sources[parts->row - 1]);
     }
+    check_setups(reader);
 }
