@@ -14,20 +14,29 @@
 #define SDE_LIBRARY "lockstep"
 #define SDE_PREFIX "sde:::" SDE_LIBRARY "::"
 
-/* The first are in the order of engine_count. */
+enum {
+    MOST_SPELLINGS = 4
+};
+
+/* The first are in the order of engine_count. A hardware counter is the first of its spellings that
+ * works. PAPI lacks presets for processors that are newer than itself, so after its preset come the
+ * kernel's generic event, and then Intel's and AMD's own. */
 static const struct {
     const char *name;
-    const char *in_papi;
+    const char *in_papi[MOST_SPELLINGS + 1];
 } short_names[] = {
-    {"events", SDE_PREFIX "events"},
-    {"mail", SDE_PREFIX "mail"},
-    {"pool-allocations", SDE_PREFIX "pool_allocations"},
-    {"pool-misses", SDE_PREFIX "pool_misses"},
-    {"instructions", "PAPI_TOT_INS"},
-    {"cycles", "PAPI_TOT_CYC"},
-    {"cache-misses", "perf::CACHE-MISSES"},
-    {"branch-misses", "PAPI_BR_MSP"},
-    {NULL, NULL},
+    {"events", {SDE_PREFIX "events"}},
+    {"mail", {SDE_PREFIX "mail"}},
+    {"pool-allocations", {SDE_PREFIX "pool_allocations"}},
+    {"pool-misses", {SDE_PREFIX "pool_misses"}},
+    {"instructions",
+     {"PAPI_TOT_INS", "perf::INSTRUCTIONS", "INSTRUCTION_RETIRED", "RETIRED_INSTRUCTIONS"}},
+    {"cycles", {"PAPI_TOT_CYC", "perf::CYCLES", "UNHALTED_CORE_CYCLES", "CYCLES_NOT_IN_HALT"}},
+    {"cache-misses", {"perf::CACHE-MISSES", "LONGEST_LAT_CACHE:MISS"}},
+    {"branch-misses",
+     {"PAPI_BR_MSP", "perf::BRANCH-MISSES", "BR_MISP_RETIRED:ALL_BRANCHES",
+      "RETIRED_BRANCH_INSTRUCTIONS_MISPREDICTED"}},
+    {NULL, {NULL}},
 };
 
 const char *counter_short_name(size_t index)
@@ -62,7 +71,7 @@ static void register_counts(void)
     papi_handle_t library = papi_sde_init(SDE_LIBRARY);
     for (engine_count which = 0; which < ENGINE_COUNTS; which++) {
         all[which] = which;
-        papi_sde_register_counter_cb(library, short_names[which].in_papi + strlen(SDE_PREFIX),
+        papi_sde_register_counter_cb(library, short_names[which].in_papi[0] + strlen(SDE_PREFIX),
                                      PAPI_SDE_RO | PAPI_SDE_INSTANT, PAPI_SDE_long_long,
                                      read_exported, &all[which]);
     }
@@ -215,7 +224,7 @@ static const char *hardware_problem(void)
 static bool could_be_counter(const char *name)
 {
     for (engine_count which = 0; which < ENGINE_COUNTS; which++) {
-        if (strcmp(name, short_names[which].in_papi) == 0)
+        if (strcmp(name, short_names[which].in_papi[0]) == 0)
             return true;
     }
     if (strncmp(name, "sde:", 4) == 0)
@@ -225,20 +234,29 @@ static bool could_be_counter(const char *name)
     return isupper((unsigned char)name[0]) || strstr(name, "::") != NULL;
 }
 
-/* NULL if it could be added. */
-static const char *try_counter(counter_plan *plan, const char *name)
+/* Gives a PAPI error code. */
+static int try_spelling(counter_plan *plan, const char *name)
 {
-    if (plan->count == MOST_COUNTERS)
-        return "at most 8 counters can be read";
     counter_sets sets = {0};
     int error = PAPI_event_name_to_code(name, &plan->codes[plan->count]);
     if (error == PAPI_OK) {
         error = start_sets(&sets, plan->codes, plan->count + 1);
         stop_sets(&sets);
     }
+    return error;
+}
+
+/* NULL if it could be added. Of the spellings' errors, the first one's is told. */
+static const char *try_counter(counter_plan *plan, const char *const *spellings)
+{
+    if (plan->count == MOST_COUNTERS)
+        return "at most 8 counters can be read";
+    int error = try_spelling(plan, spellings[0]);
+    for (size_t i = 1; error != PAPI_OK && spellings[i] != NULL; i++)
+        error = try_spelling(plan, spellings[i]) == PAPI_OK ? PAPI_OK : error;
     if (error == PAPI_OK)
         return NULL;
-    const char *problem = strncmp(name, "sde:", 4) != 0 ? hardware_problem() : NULL;
+    const char *problem = strncmp(spellings[0], "sde:", 4) != 0 ? hardware_problem() : NULL;
     return problem != NULL ? problem : PAPI_strerror(error);
 }
 
@@ -247,10 +265,10 @@ static const char *try_counter(counter_plan *plan, const char *name)
 /* Names with the same problem in a row share its text. */
 static void plan_counter(counter_plan *plan, const char *name, const char **last_problem)
 {
-    const char *in_papi = name;
+    const char *const *in_papi = (const char *[]){name, NULL};
     for (size_t i = 0; short_names[i].name != NULL; i++)
         in_papi = strcmp(name, short_names[i].name) == 0 ? short_names[i].in_papi : in_papi;
-    bool is_known = could_be_counter(in_papi);
+    bool is_known = could_be_counter(in_papi[0]);
     if (!is_known && plan->unknown[0] == '\0')
         APPEND(plan->unknown, "%s", name);
     const char *problem = is_known ? try_counter(plan, in_papi) : "there is no such counter";
