@@ -97,6 +97,39 @@ void counts_withdraw(void)
     exported.read = NULL;
 }
 
+/* Threads. PAPI crashes on a thread that is not registered, and takes a thread for an ended one
+ * with the same id that still is. Unregistering also destroys the event sets that the user's
+ * program has there. So a thread stays registered from its first use until it ends. */
+
+/* Simulations may begin on several threads at once, and PAPI's tables of events are shared. Reading
+ * a counter takes no lock. */
+static pthread_mutex_t set_up_lock = PTHREAD_MUTEX_INITIALIZER;
+
+static pthread_key_t registration;
+static bool has_registration;
+
+static void unregister_thread(void *unused)
+{
+    (void)unused;
+    if (PAPI_is_initialized() != PAPI_NOT_INITED)
+        PAPI_unregister_thread();
+}
+
+/* Gives a PAPI error code. */
+static int register_thread(void)
+{
+    if (!has_registration || pthread_setspecific(registration, &registration) != 0)
+        return PAPI_ENOMEM;
+    return PAPI_register_thread();
+}
+
+/* Threads may outlive a library that is unloaded. */
+__attribute__((destructor)) static void forget_threads(void)
+{
+    if (has_registration)
+        pthread_key_delete(registration);
+}
+
 /* Reading. An event set holds the counters of one component only. */
 
 typedef struct counter_set {
@@ -132,7 +165,7 @@ static int add_counter(counter_sets *sets, int code, uint32_t place)
 
 static int start_sets(counter_sets *sets, const int *codes, uint32_t count)
 {
-    int error = PAPI_register_thread();
+    int error = register_thread();
     for (uint32_t place = 0; error == PAPI_OK && place < count; place++)
         error = add_counter(sets, codes[place], place);
     for (counter_set *set = sets->sets; error == PAPI_OK && set < sets->sets + sets->count; set++) {
@@ -150,14 +183,17 @@ static void stop_sets(counter_sets *sets)
         PAPI_cleanup_eventset(set->handle);
         PAPI_destroy_eventset(&set->handle);
     }
-    if (gettid() != getpid())
-        PAPI_unregister_thread();
 }
 
 counter_sets *counters_start(const counter_plan *plan)
 {
     counter_sets *sets = calloc(1, sizeof *sets);
-    if (sets == NULL || start_sets(sets, plan->codes, plan->count) == PAPI_OK)
+    if (sets == NULL)
+        return NULL;
+    pthread_mutex_lock(&set_up_lock);
+    int error = start_sets(sets, plan->codes, plan->count);
+    pthread_mutex_unlock(&set_up_lock);
+    if (error == PAPI_OK)
         return sets;
     counters_stop(sets);
     return NULL;
@@ -178,7 +214,9 @@ void counters_add_rises(counter_sets *sets, uint64_t *sums)
 
 void counters_stop(counter_sets *sets)
 {
+    pthread_mutex_lock(&set_up_lock);
     stop_sets(sets);
+    pthread_mutex_unlock(&set_up_lock);
     free(sets);
 }
 
@@ -195,6 +233,7 @@ static void start_papi(void)
     if (PAPI_is_initialized() == PAPI_NOT_INITED)
         PAPI_library_init(PAPI_VER_CURRENT);
     PAPI_thread_init(thread_id);
+    has_registration = pthread_key_create(&registration, unregister_thread) == 0;
 }
 
 /* PAPI can list counters that the kernel does not have, and then says only that they do not exist.
@@ -283,11 +322,8 @@ static void plan_counter(counter_plan *plan, const char *name, const char **last
     *last_problem = problem;
 }
 
-void counter_plan_make(counter_plan *plan, const char *list)
+static void plan_counters(counter_plan *plan, const char *list)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, start_papi);
-    *plan = (counter_plan){0};
     const char *last_problem = NULL;
     while (*(list += strspn(list, ", ")) != '\0') {
         char name[sizeof plan->unknown];
@@ -298,4 +334,18 @@ void counter_plan_make(counter_plan *plan, const char *list)
     }
     if (last_problem != NULL)
         APPEND(plan->problems, ": %s", last_problem);
+}
+
+void counter_plan_make(counter_plan *plan, const char *list)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, start_papi);
+    *plan = (counter_plan){0};
+    pthread_mutex_lock(&set_up_lock);
+    int error = register_thread();
+    if (error == PAPI_OK)
+        plan_counters(plan, list);
+    else
+        APPEND(plan->problems, "all counters: PAPI did not start (error %d)", error);
+    pthread_mutex_unlock(&set_up_lock);
 }
