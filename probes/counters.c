@@ -199,17 +199,18 @@ counter_sets *counters_start(const counter_plan *plan)
     return NULL;
 }
 
-void counters_add_rises(counter_sets *sets, uint64_t *sums)
+bool counters_add_rises(counter_sets *sets, uint64_t *sums)
 {
     for (counter_set *set = sets->sets; set < sets->sets + sets->count; set++) {
         long long values[MOST_COUNTERS];
         if (PAPI_read(set->handle, values) != PAPI_OK)
-            continue;
+            return false;
         for (uint32_t i = 0; i < set->count; i++) {
             sums[set->places[i]] += (uint64_t)(values[i] - set->last[i]);
             set->last[i] = values[i];
         }
     }
+    return true;
 }
 
 void counters_stop(counter_sets *sets)

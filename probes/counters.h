@@ -30,8 +30,8 @@ typedef struct counter_sets counter_sets;
 
 /* NULL if they cannot be started. */
 counter_sets *counters_start(const counter_plan *plan);
-/* Adds to `sums` how much each has risen since the last call. */
-void counters_add_rises(counter_sets *sets, uint64_t *sums);
+/* Adds to `sums` how much each has risen since the last call. False if one could not be read. */
+bool counters_add_rises(counter_sets *sets, uint64_t *sums);
 void counters_stop(counter_sets *sets);
 
 typedef enum engine_count {

@@ -145,9 +145,9 @@ uint64_t probe_change_phase(probe *probe, phase next)
     uint64_t lasted = now - probe->since;
     probe->span.phase_ns[probe->phase] += lasted;
     probe->since = now;
-    if (probe->counters != NULL)
-        counters_add_rises(probe->counters,
-                           &probe->rises[(size_t)probe->phase * probe->run->counters.count]);
+    if (probe->counters != NULL && !probe->has_lost_count)
+        probe->has_lost_count = !counters_add_rises(
+            probe->counters, &probe->rises[(size_t)probe->phase * probe->run->counters.count]);
     probe->phase = next;
     if (next == PHASE_WORK)
         probe_skip_lap(probe);
@@ -225,7 +225,8 @@ static void emit_rises(probe *probe)
     if (probe->counters == NULL)
         return;
     words_record record = {probe->span.thread, probe->span.step,
-                           PHASE_COUNT * probe->run->counters.count, probe->rises};
+                           probe->has_lost_count ? 0 : PHASE_COUNT * probe->run->counters.count,
+                           probe->rises};
     EMIT(probe, counters, &record);
     memset(probe->rises, 0, sizeof probe->rises);
 }

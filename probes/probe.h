@@ -52,6 +52,7 @@ typedef struct probe {
     uint64_t *words;
     size_t word_count;
     counter_sets *counters;
+    bool has_lost_count;                         /* a reading of them has failed */
     uint64_t rises[PHASE_COUNT * MOST_COUNTERS]; /* since the last step */
     thread_usage_record usage_before;
     protocol_span_record protocol; /* protocols add their counts to it, traced or not */

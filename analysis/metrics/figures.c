@@ -195,7 +195,8 @@ static void check_counters(const ledger *ledger, analysis *result)
         counted += __builtin_popcountll(ledger->counted_threads[word]);
     if (result->counter_count > 0 && (uint32_t)counted < result->config.threads) {
         result->counter_count = 0;
-        result->detail.counter_problems = "all counters: they did not run on every thread";
+        result->detail.counter_problems =
+            "all counters: on some thread they did not run, or could not be read";
     }
     result->has_usage = ledger->usage_count == result->config.threads;
 }

@@ -238,10 +238,12 @@ static status add_counters(ledger *ledger, const words_record *rises, failure *f
     analysis *result = &ledger->result;
     if (result->worker_counters == NULL)
         return STATUS_OK; /* their names were lost */
-    if (rises->count != PHASE_COUNT * result->counter_count ||
+    if ((rises->count > 0 && rises->count != PHASE_COUNT * result->counter_count) ||
         rises->thread >= result->config.threads)
         return damaged(failure, "a reading of the counters");
-    ledger->counted_threads[rises->thread / 64] |= UINT64_C(1) << rises->thread % 64;
+    uint64_t *counted = &ledger->counted_threads[rises->thread / 64];
+    uint64_t bit = UINT64_C(1) << rises->thread % 64;
+    *counted = rises->count > 0 ? *counted | bit : *counted & ~bit; /* none: a reading has failed */
     size_t worker = rises->thread % result->config.workers;
     for (size_t i = 0; i < rises->count; i++) {
         size_t counter = i % result->counter_count;
