@@ -101,8 +101,8 @@ static status open_folder(const arguments *arguments, const study *study, experi
         {"calibration", json_count_if(calibration > 0, calibration)},
         {"cells", json_incref(cells)});
     status status = logbook_open(&experiment->logbook, arguments->output, heading, failure);
-    experiment->is_comparable =
-        status == STATUS_OK && logbook_is_comparable(&experiment->logbook, heading);
+    if (status == STATUS_OK)
+        status = provenance_open(&experiment->provenance, &experiment->logbook, heading, failure);
     json_decref(heading);
     return status;
 }
@@ -161,6 +161,12 @@ static status check_cells(const json_t *cells, failure *failure)
                          failed, json_array_size(cells));
 }
 
+static void print_json(const json_t *summary)
+{
+    json_dumpf(summary, stdout, 0);
+    putchar('\n');
+}
+
 /* Whatever goes wrong in a study's conclusion, the results so far are written. */
 static status publish(const arguments *arguments, const study *study, experiment *experiment,
                       json_t *summary, failure *failure)
@@ -173,8 +179,7 @@ static status publish(const arguments *arguments, const study *study, experiment
         return out_of_memory(failure);
     TRY(write_files(&experiment->logbook, summary, failure));
     if (arguments->json) {
-        json_dumpf(summary, stdout, 0);
-        putchar('\n');
+        print_json(summary);
     } else {
         if (is_finished && study != NULL)
             study->print(summary, stdout);
@@ -191,6 +196,21 @@ static status publish(const arguments *arguments, const study *study, experiment
                        : unconcluded.status;
 }
 
+/* The files in the folder stay as they are. */
+static status refuse_to_add(const arguments *arguments, const experiment *experiment,
+                            json_t *summary, failure *failure)
+{
+    if (json_object_set_new(summary, "finished", json_false()) != 0)
+        return out_of_memory(failure);
+    if (arguments->json)
+        print_json(summary);
+    else
+        print_cells(json_object_get(summary, "cells"), stdout);
+    return reject(failure,
+                  "folder '%.300s' %s, so no run can be added to it; choose another folder",
+                  arguments->output, experiment->provenance.doubt);
+}
+
 int conduct(const arguments *arguments, const study *study, experiment *experiment,
             failure *failure)
 {
@@ -204,8 +224,13 @@ int conduct(const arguments *arguments, const study *study, experiment *experime
     report_job(NULL, NULL, 0, 0, 0);
     TRY(status);
     json_t *summary = summarise_logbook(&experiment->logbook, experiment->group_key);
-    status = summary != NULL ? publish(arguments, study, experiment, summary, failure)
-                             : out_of_memory(failure);
+    if (experiment->provenance.doubt != NULL)
+        warn("folder '%s' %s. The results are those of its runs, and may not be what a run would "
+             "give now",
+             arguments->output, experiment->provenance.doubt);
+    status = summary == NULL          ? out_of_memory(failure)
+             : experiment->is_refused ? refuse_to_add(arguments, experiment, summary, failure)
+                                      : publish(arguments, study, experiment, summary, failure);
     json_decref(summary);
     return signals_exit_status((int)status);
 }

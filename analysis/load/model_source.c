@@ -6,12 +6,23 @@
 #include <unistd.h>
 
 #include "analysis/load/built_in.h"
+#include "analysis/load/fab/fab_reader.h"
 #include "analysis/load/plugin.h"
 
 static bool has_ending(const char *name, const char *ending)
 {
     const char *dot = strrchr(name, '.');
     return dot != NULL && strcasecmp(dot, ending) == 0;
+}
+
+static bool is_network_file(const char *name)
+{
+    return has_ending(name, ".dot") || has_ending(name, ".gv");
+}
+
+bool model_is_plugin(const char *name)
+{
+    return has_ending(name, ".so");
 }
 
 static status find_built_in(const char *name, const ls_model **found, failure *failure)
@@ -42,12 +53,12 @@ static status find_built_in(const char *name, const ls_model **found, failure *f
 status model_source_open(model_source *source, const char *name, settings *settings,
                          failure *failure)
 {
-    if (has_ending(name, ".dot") || has_ending(name, ".gv")) {
+    if (is_network_file(name)) {
         TRY(network_file_open(&source->file, name, settings->assignments,
                               settings->assignment_count, failure));
         source->model = network_file_model(source->file);
         settings->assignment_count = 0;
-    } else if (has_ending(name, ".so")) {
+    } else if (model_is_plugin(name)) {
         TRY(plugin_open(name, &source->model, failure));
         source->plugin_path = name;
     } else {
@@ -60,4 +71,19 @@ status model_source_open(model_source *source, const char *name, settings *setti
 void model_source_close(model_source *source)
 {
     network_file_close(source->file);
+}
+
+status model_list_files(const char *name, const char *data, file_visitor *visit, void *subject,
+                        failure *failure)
+{
+    char title[PATH_MAX + 32];
+    snprintf(title, sizeof title, "%s '%s'", model_is_plugin(name) ? "plugin" : "network file",
+             name);
+    if (is_network_file(name) || model_is_plugin(name))
+        visit(subject, title, name, is_network_file(name));
+    if (model_is_plugin(name))
+        plugin_list_libraries(name, visit, subject);
+    return strcmp(name, fab_model.name) == 0 && data != NULL
+               ? fab_list_tables(data, visit, subject, failure)
+               : STATUS_OK;
 }

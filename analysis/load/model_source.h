@@ -1,6 +1,7 @@
 /* Finding the model that a user names: a built-in one, a network file or a plugin. */
 #pragma once
 
+#include "analysis/load/file_visitor.h"
 #include "analysis/load/network_file.h"
 #include "core/engine/settings.h"
 
@@ -16,3 +17,9 @@ typedef struct model_source {
 status model_source_open(model_source *source, const char *name, settings *settings,
                          failure *failure);
 void model_source_close(model_source *source);
+
+bool model_is_plugin(const char *name);
+
+/* Visits the files of the model as they are now. `data` is its parameter of that name, or NULL. */
+status model_list_files(const char *name, const char *data, file_visitor *visit, void *subject,
+                        failure *failure);

@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <gelf.h>
 #include <limits.h>
+#include <link.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -75,6 +76,51 @@ status plugin_open(const char *path, const ls_model **model, failure *failure)
     if (status != STATUS_OK)
         failure_prefix(failure, "plugin '%.300s'", path);
     return status;
+}
+
+static bool needs_library(const char *path, const char *library)
+{
+    elf_file file = elf_file_open(path);
+    bool is_needed = false;
+    GElf_Shdr header;
+    GElf_Dyn entry;
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(file.elf, section)) != NULL;) {
+        if (gelf_getshdr(section, &header) == NULL || header.sh_type != SHT_DYNAMIC)
+            continue;
+        Elf_Data *entries = elf_getdata(section, NULL);
+        for (int i = 0; gelf_getdyn(entries, i, &entry) != NULL; i++) {
+            const char *name = entry.d_tag == DT_NEEDED
+                                   ? elf_strptr(file.elf, header.sh_link, entry.d_un.d_val)
+                                   : NULL;
+            is_needed |= name != NULL && strcmp(basename(name), basename(library)) == 0;
+        }
+    }
+    elf_file_close(file);
+    return is_needed;
+}
+
+/* The loader lists them right after the plugin, each later than one that needs it. */
+void plugin_list_libraries(const char *path, file_visitor *visit, void *subject)
+{
+    char absolute[PATH_MAX];
+    void *handle =
+        realpath(path, absolute) != NULL ? dlopen(absolute, RTLD_NOW | RTLD_NOLOAD) : NULL;
+    struct link_map *plugin = NULL;
+    if (handle == NULL)
+        return;
+    dlinfo(handle, RTLD_DI_LINKMAP, &plugin);
+    for (const struct link_map *library = plugin->l_next; library != NULL;
+         library = library->l_next) {
+        const struct link_map *user = plugin;
+        while (user != library && !needs_library(user->l_name, library->l_name))
+            user = user->l_next;
+        if (user == library)
+            break;
+        char title[NAME_MAX + 32];
+        snprintf(title, sizeof title, "the plugin's library '%s'", basename(library->l_name));
+        visit(subject, title, library->l_name, false);
+    }
+    dlclose(handle);
 }
 
 static bool is_variable(Elf *elf, const GElf_Sym *symbol)

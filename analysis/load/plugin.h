@@ -3,6 +3,7 @@
 
 #include <lockstep/model.h>
 
+#include "analysis/load/file_visitor.h"
 #include "core/base/failure.h"
 
 /* The plugin stays loaded for good. */
@@ -11,3 +12,6 @@ status plugin_open(const char *path, const ls_model **model, failure *failure);
 /* Writes the names of its global and static variables that are not constant, with commas between.
  * Empty if it has none, or was stripped of their names. */
 void plugin_list_variables(const char *path, char *text, size_t size);
+
+/* Visits the shared libraries that came into this process with the plugin, if it is open. */
+void plugin_list_libraries(const char *path, file_visitor *visit, void *subject);

@@ -126,6 +126,18 @@ static status predict_curve(predictor *predictor, const struct curve *curve, uin
     return status;
 }
 
+/* A folder that takes no more runs keeps the trace that it has. */
+static status obtain_trace(experiment *experiment, const json_t *cell, trace_analysis *trace,
+                           failure *failure)
+{
+    if (experiment->provenance.doubt != NULL)
+        return analyse_trace(logbook_path(&experiment->logbook, "traces/alone").text, trace,
+                             failure);
+    TRY(provenance_begin(&experiment->provenance, cell, failure));
+    return experiment_record(experiment, cell, (recording){.level = LEVEL_LP}, "alone", trace,
+                             failure);
+}
+
 static status conclude_paper(experiment *experiment, json_t *summary, failure *failure)
 {
     uint32_t cpus = (uint32_t)cell_index(json_object_get(summary, "machine"), "cpus");
@@ -140,10 +152,8 @@ static status conclude_paper(experiment *experiment, json_t *summary, failure *f
     predictor predictor = {0};
     settings settings = settings_default();
     settings.protocol = NULL;
-    status status = plain != NULL
-                        ? experiment_record(experiment, plain, (recording){.level = LEVEL_LP},
-                                            "alone", &trace, failure)
-                        : out_of_memory(failure);
+    status status =
+        plain != NULL ? obtain_trace(experiment, plain, &trace, failure) : out_of_memory(failure);
     if (status == STATUS_OK)
         status = analysis_require(&trace.runs[0], LEVEL_LP, "prediction", failure);
     if (status == STATUS_OK)

@@ -75,10 +75,20 @@ static size_t count_left(const runner *runner, double *seconds)
     return left;
 }
 
-/* Takes `entry` over. */
+static status begin_job(runner *runner, size_t index, failure *failure)
+{
+    return provenance_begin(&runner->experiment->provenance, cell_at(runner, index), failure);
+}
+
+/* Ends the job, and takes `entry` over. */
 static status note(runner *runner, size_t index, json_t *entry, failure *failure)
 {
     experiment *experiment = runner->experiment;
+    status status = provenance_end(&experiment->provenance, cell_at(runner, index), entry, failure);
+    if (status != STATUS_OK) {
+        json_decref(entry);
+        return status;
+    }
     TRY(logbook_add(&experiment->logbook, entry, failure));
     runner->states[index].has_failed = text_at(entry, "error") != NULL;
     double seconds = 0;
@@ -95,6 +105,7 @@ static status note(runner *runner, size_t index, json_t *entry, failure *failure
 /* `captured` must be freed either way. */
 static status launch(runner *runner, size_t index, captured *captured, failure *failure)
 {
+    TRY(begin_job(runner, index, failure));
     rerun rerun = {0};
     uint64_t began = clock_wall();
     status status = command_of(runner->experiment, cell_at(runner, index), &rerun, failure);
@@ -232,6 +243,7 @@ static json_t *summary_of(const analysis *analysis)
 
 static status record_cell(runner *runner, size_t index, failure *failure)
 {
+    TRY(begin_job(runner, index, failure));
     char name[32];
     snprintf(name, sizeof name, "%zu", index);
     trace_analysis trace = {0};
@@ -267,11 +279,10 @@ static status run_all(runner *runner, failure *failure)
         state->is_recorded |= is_recording;
         runner->done += is_run || is_recording;
     }
-    if (!experiment->is_comparable && count_left(runner, &(double){0}) > 0)
-        return reject(failure,
-                      "folder '%.300s' was begun by another version or on another machine, whose "
-                      "times cannot be compared; choose another folder",
-                      experiment->logbook.folder);
+    experiment->is_refused =
+        experiment->provenance.doubt != NULL && count_left(runner, &(double){0}) > 0;
+    if (experiment->is_refused)
+        return STATUS_OK;
     TRY(warm_up(runner, failure));
     for (uint32_t round = 1; round <= experiment->repeat; round++)
         TRY(run_round(runner, round, failure));
@@ -298,6 +309,7 @@ status experiment_run(experiment *experiment, failure *failure)
 void experiment_free(experiment *experiment)
 {
     daemon_release(&experiment->daemon);
+    provenance_free(&experiment->provenance);
     logbook_close(&experiment->logbook);
     plan_free(&experiment->plan);
 }

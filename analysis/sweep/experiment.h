@@ -4,6 +4,7 @@
 #include "analysis/record/recorder.h"
 #include "analysis/sweep/logbook.h"
 #include "analysis/sweep/plan.h"
+#include "analysis/sweep/provenance.h"
 
 /* Starts zeroed; the caller sets the first part. */
 typedef struct experiment {
@@ -19,13 +20,14 @@ typedef struct experiment {
     void (*report)(const json_t *cell, const char *problem, size_t done, size_t all, double left);
 
     logbook logbook;
-    bool is_comparable; /* with the runs that the logbook already holds */
+    provenance provenance;
+    bool is_refused; /* it has runs left, which could not be compared with those that it holds */
     session_daemon daemon;
 } experiment;
 
 /* Does what the logbook lacks: the timed runs in rounds, and then the recordings. A cell that fails
  * is left out of the later rounds. After an interrupt it returns STATUS_OK, with nothing of the cut
- * run kept. */
+ * run kept. It fails if a file that it runs changes. */
 status experiment_run(experiment *experiment, failure *failure);
 
 /* Records a cell into traces/NAME, in place of whatever is there, and analyses that. `trace` must

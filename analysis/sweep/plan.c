@@ -8,8 +8,6 @@
 #include "core/base/text.h"
 #include "core/protocols/protocols.h"
 
-#define PARAMETER "p."
-
 const char *cell_option(const json_t *cell, const char *name)
 {
     return text_at(json_object_get(cell, "options"), name);
@@ -27,8 +25,8 @@ status cell_command(const json_t *cell, rerun *rerun, failure *failure)
     TRY(rerun_start_model(rerun, text_at(cell, "model"), failure));
     json_object_foreach(json_object_get(cell, "options"), name, value)
     {
-        if (starts_with(name, PARAMETER))
-            rerun_add(rerun, "--parameter=%s=%s", name + strlen(PARAMETER),
+        if (starts_with(name, PARAMETER_PREFIX))
+            rerun_add(rerun, "--parameter=%s=%s", name + strlen(PARAMETER_PREFIX),
                       json_string_value(value));
         else
             rerun_add(rerun, "--%s=%s", name, json_string_value(value));

@@ -12,6 +12,8 @@
 #include "analysis/report/json_value.h"
 #include "analysis/sweep/rerun.h"
 
+#define PARAMETER_PREFIX "p."
+
 enum {
     MOST_CELLS = 10000
 };

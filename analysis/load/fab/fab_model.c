@@ -1,4 +1,6 @@
 /* The built-in model `fab`. */
+#include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -62,6 +64,34 @@ static void build(ls_builder *builder)
         fab_build(builder, reader.fab);
     free(reader.setups.names);
     arena_free(&reader.folder.memory);
+}
+
+/* A table that cannot be found counts as missing; a run will say why. */
+static status list_table(fab_folder *folder, const char *name, file_visitor *visit, void *subject)
+{
+    fab_table table = {.folder = folder};
+    status status = table_find_file(&table, name, &(failure){0});
+    char title[PATH_MAX + NAME_MAX + 32];
+    snprintf(title, sizeof title, "table %s of '%s'", name, folder->path);
+    visit(subject, title, status == STATUS_OK ? table.path : NULL, true);
+    return status;
+}
+
+status fab_list_tables(const char *path, file_visitor *visit, void *subject, failure *failure)
+{
+    static const char *const names[] = {"tool.txt",    "part.txt",   "order.txt", "E_order.txt",
+                                        "WIP.txt",     "fromto.txt", "setup.txt", "setupgrp.txt",
+                                        "downcal.txt", "pmcal.txt",  "attach.txt"};
+    fab_folder folder = {.path = path};
+    bool has_memory = true;
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        has_memory &= list_table(&folder, names[i], visit, subject) != STATUS_FAILED;
+    for (fab_table parts = open_parts(&folder); table_next(&parts);)
+        has_memory &=
+            list_table(&folder, cell_text(&parts, "ROUTEFILE"), visit, subject) != STATUS_FAILED;
+    arena_free(&folder.memory);
+    return has_memory && folder.failure.status != STATUS_FAILED ? STATUS_OK
+                                                                : out_of_memory(failure);
 }
 
 const ls_model fab_model = {

@@ -2,6 +2,14 @@
 #pragma once
 
 #include "analysis/load/fab/cell_values.h"
+#include "analysis/load/file_visitor.h"
+
+/* It is apart from the other built-in models, because it reads files. */
+extern const ls_model fab_model;
+
+/* Visits each table that the model would look for in the folder. It fails only for want of memory.
+ */
+status fab_list_tables(const char *path, file_visitor *visit, void *subject, failure *failure);
 
 /* Numbers names in the order in which they first come, whatever their letter case. Starts zeroed.
  */
@@ -40,6 +48,8 @@ void read_transport(fab_reader *reader);
 
 /* Warns of a move that the routes need, and that fromto.txt lacks. */
 void check_transport(fab_reader *reader);
+
+fab_table open_parts(fab_folder *folder);
 
 /* The parts of read_routes that deal with setups, in this order. */
 void open_setups(fab_reader *reader);

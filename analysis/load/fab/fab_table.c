@@ -111,10 +111,11 @@ fab_table table_open(fab_folder *folder, const char *name, const fab_column *col
     else if (table.path != NULL &&
              read_rows(&table, &sheet, columns, is_required, failure) != STATUS_OK)
         failure_prefix(failure, "%s:%zu", table.path, sheet.line);
-    if (sheet.text != NULL)
+    if (sheet.text != NULL && folder->builder != NULL)
         builder_note_source(folder->builder, sheet.text);
     sheet_close(&sheet);
     table.row = 0;
-    table_warn(&table);
+    if (folder->builder != NULL)
+        table_warn(&table);
     return table;
 }

@@ -9,7 +9,7 @@
 #include "core/models/fab/fab.h"
 
 typedef struct fab_folder {
-    ls_builder *builder;
+    ls_builder *builder; /* NULL if its tables are only being listed */
     const char *path;
     failure failure;
     arena memory; /* holds the tables */

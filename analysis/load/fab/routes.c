@@ -181,12 +181,17 @@ static route_source open_route(const fab_table *part)
     return source;
 }
 
+fab_table open_parts(fab_folder *folder)
+{
+    return table_open(folder, "part.txt", part_columns, true);
+}
+
 void read_routes(fab_reader *reader)
 {
     fab_folder *folder = &reader->folder;
     open_setups(reader);
     fab_table *parts = &reader->parts;
-    *parts = table_open(folder, "part.txt", part_columns, true);
+    *parts = open_parts(folder);
     route_source *sources = folder_scratch(folder, parts->row_count, sizeof *sources);
     size_t steps = 0;
     while (table_next(parts)) {
