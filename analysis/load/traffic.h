@@ -1,4 +1,4 @@
-/* The traffic equations of a queueing network. */
+/* Telling the user of a queueing network that cannot carry its traffic. */
 #pragma once
 
 #include "analysis/load/queueing_network.h"

@@ -126,12 +126,12 @@ static void a_graph_that_was_read_in_part_is_refused_and_the_next_is_not(void **
 }
 
 /* The warnings, and then the digest and fingerprint. */
-static const char *outcome_of(const char *text, const char *assignment)
+static const char *outcome_at(double end, const char *text, const char *assignment)
 {
     static log_text said;
     network_file *file = must_open_network(text, assignment);
     settings settings = settings_for(network_file_model(file), "sequential", NULL);
-    settings.end = 50;
+    settings.end = end;
     run run = must_run(&settings);
     said.length = 0;
     for (size_t i = 0; i < run.network.warning_count; i++)
@@ -141,6 +141,11 @@ static const char *outcome_of(const char *text, const char *assignment)
     run_free(&run);
     network_file_close(file);
     return said.text;
+}
+
+static const char *outcome_of(const char *text, const char *assignment)
+{
+    return outcome_at(50, text, assignment);
 }
 
 static void untidy_text_reads_like_tidy_text(void **state)
@@ -176,9 +181,9 @@ static void doubtful_networks_get_a_warning(void **state)
     assert_contains(outcome_of(PLAIN(""), "mill.service=exp(2)"), "loaded to 100 %");
     assert_null(strstr(outcome_of(PLAIN(""), "mill.service=2"), "warning"));
     assert_null(strstr(outcome_of(PLAIN("mill [servers=2]"), "mill.service=3"), "warning"));
-    /* It gets 1/2 from outside, and 0.6 of the 1 that it can serve. */
+    /* It gets 1/2 from outside, and each job comes 1 / 0.4 times. */
     assert_contains(outcome_of(SHOP("mill -> mill [p=0.6]; mill -> out [p=0.4]"), NULL),
-                    "loaded to 110 %");
+                    "loaded to 125 %");
     /* A join passes on the lesser rate. */
     assert_contains(
         outcome_of(
@@ -198,6 +203,100 @@ static void doubtful_networks_get_a_warning(void **state)
                     "nothing will happen");
 }
 
+/* Its nodes are servers, but for the source `s`, which makes a job in each unit of time, and `z`.
+ */
+#define NETWORK(arrival, rest)                                                                     \
+    "digraph { s [kind=source, arrival=\"" arrival "\"]; z [kind=sink]; node [kind=server]; " rest \
+    "}"
+#define RANDOM(rest) NETWORK("exp(1)", rest)
+#define STEADY(rest) NETWORK("1", rest)
+
+/* `warning` is all that is said of loads, or NULL. */
+static void assert_load(const char *text, const char *warning)
+{
+    const char *outcome = outcome_at(1e-6, text, NULL);
+    const char *first = strstr(outcome, "is loaded");
+    if ((first != NULL) != (warning != NULL) || (first != NULL && strstr(first + 1, "is loaded")))
+        fail_msg("%.300s gave %s", text, outcome);
+    if (warning != NULL)
+        assert_contains(outcome, warning);
+}
+
+static void a_load_is_what_the_traffic_equations_give(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {RANDOM("a [service=0.5]; s -> a; a -> a [p=0.9]; a -> z [p=0.1]"),
+         "'a' is loaded to 500 %"},
+        {RANDOM("a [service=1, servers=4]; b [service=0.2]; s -> a -> b; b -> a [p=0.9]; b -> z "
+                "[p=0.1]"),
+         "'a' is loaded to 250 %"},
+        {RANDOM("a [service=0.000002]; s -> a; a -> a [p=0.999999]; a -> z [p=0.000001]"),
+         "'a' is loaded to 200 %"},
+        {RANDOM("a [service=0.00000099]; s -> a; a -> a [p=0.999999]; a -> z [p=0.000001]"), NULL},
+        {RANDOM("a [service=2]; b [service=1.5]; s -> a -> b -> z"), "'a' is loaded to 200 %"},
+        {RANDOM("a [service=0.1]; b [service=0.01]; s -> a -> b -> a"),
+         "'a' is loaded beyond any capacity"},
+        {RANDOM("a [service=2]; s -> z [p=1]; s -> a [p=0]; a -> a"), NULL},
+        {RANDOM("a [service=2, jobs=3]; s -> z; a -> a"), NULL},
+        /* The join passes 2, of which 1 is rework. */
+        {RANDOM("a [service=0.1]; b [service=1]; j [kind=join]; t [kind=source, arrival=0.25]; s "
+                "-> a; {a t} -> j; j -> a [p=0.5]; j -> b [p=0.5]; b -> z"),
+         "'b' is loaded to 100 %"},
+        /* The three jobs of the loop are all that can ever wait at its server. */
+        {RANDOM("a [service=2, jobs=3]; j [kind=join]; {s a} -> j -> a"), NULL},
+        {RANDOM("a [service=1]; s -> a -> z"), "'a' is loaded to 100 %"},
+        {RANDOM("a [service=0.999]; s -> a -> z"), NULL},
+        {NETWORK("exp(0.1)", "a [service=0.3, servers=3]; s -> a -> z"), "'a' is loaded to 100 %"},
+        {STEADY("a [service=0.1]; s -> a; a -> a [p=0.9]; a -> z [p=0.1]"),
+         "'a' is loaded to 100 %"},
+        {STEADY("a [service=2]; s -> {a z}; a -> z"), "'a' is loaded to 100 %"},
+        {STEADY("a [service=\"uniform(1,1)\"]; s -> a [delay=\"uniform(0,3)\"]; a -> z"), NULL},
+        {NETWORK("0.1", "a [service=0.3, servers=3]; s -> a -> z"), NULL},
+        /* The first spaces the jobs out for the second. */
+        {RANDOM("a [service=1]; b [service=1]; s -> a -> b -> z"), "'a' is loaded to 100 %"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        assert_load(cases[i][0], cases[i][1]);
+    assert_contains(outcome_of(RANDOM("a [service=2]; b [service=3]; s -> a -> b -> z"), NULL),
+                    "'b' is loaded to 150 % of its capacity, so its queue will grow without bound; "
+                    "it would get 300 %");
+}
+
+/* A job walks up and down a row of n servers, and leaves past the last. It comes to the first 2n
+ * times. In a tangle of n with equal shares and one way out from each, it comes to each of them 4
+ * times, if as many come to each from outside. */
+static void long_and_tangled_loops_are_solved(void **state)
+{
+    (void)state;
+    enum {
+        COUNT = 3001
+    };
+    for (int is_tangled = 0; is_tangled < 2; is_tangled++) {
+        char *text = NULL;
+        FILE *out = open_memstream(&text, &(size_t){0});
+        assert_non_null(out);
+        fprintf(out,
+                "digraph { s [kind=source, arrival=1000]; z [kind=sink]; node [kind=server, "
+                "service=0]; n0 [service=%d];\n",
+                is_tangled ? 1500500 : 1);
+        for (int i = 0; i < COUNT; i++) {
+            if (is_tangled)
+                fprintf(out, "s -> n%d -> z; n%d -> n%d; n%d -> n%d; n%d -> n%d\n", i, i,
+                        (i + 1) % COUNT, i, (i * 57 + 2) % COUNT, i, (i * 1009 + 3) % COUNT);
+            else
+                fprintf(out,
+                        i + 1 < COUNT ? "n%1$d -> n%2$d; n%1$d -> n%3$d\n"
+                                      : "n%1$d -> n%2$d; n%1$d -> z; s -> n0\n",
+                        i, i > 0 ? i - 1 : 0, i + 1);
+        }
+        fputs("}", out);
+        assert_int_equal(fclose(out), 0);
+        assert_load(text, is_tangled ? "'n0' is loaded to 200 %" : "'n0' is loaded to 600 %");
+        free(text);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -208,6 +307,8 @@ int main(void)
         cmocka_unit_test(a_graph_that_was_read_in_part_is_refused_and_the_next_is_not),
         cmocka_unit_test(untidy_text_reads_like_tidy_text),
         cmocka_unit_test(doubtful_networks_get_a_warning),
+        cmocka_unit_test(a_load_is_what_the_traffic_equations_give),
+        cmocka_unit_test(long_and_tangled_loops_are_solved),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
