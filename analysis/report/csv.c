@@ -4,9 +4,11 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/base/text.h"
+
 void csv_text(const char *text, FILE *out)
 {
-    bool formula = text[0] != '\0' && strchr("=+-@\t\r", text[0]) != NULL;
+    bool formula = needs_formula_guard(text);
     bool is_bare =
         text[0] != '#' && text[0] != ' ' && (text[0] == '\0' || text[strlen(text) - 1] != ' ');
     if (!formula && is_bare && strpbrk(text, ",;\"\t\r\n") == NULL) {

@@ -1,21 +1,42 @@
 #include "analysis/report/json_value.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* Of the valid character that `text` starts with, or 0. */
+static size_t character_bytes(const unsigned char *text)
+{
+    size_t size = *text < 0x80   ? 1
+                  : *text < 0xc2 ? 0
+                  : *text < 0xe0 ? 2
+                  : *text < 0xf0 ? 3
+                  : *text < 0xf5 ? 4
+                                 : 0;
+    for (size_t i = 1; i < size; i++) {
+        if ((text[i] & 0xc0) != 0x80)
+            return 0;
+    }
+    bool is_too_low = (*text == 0xe0 && text[1] < 0xa0) || (*text == 0xf0 && text[1] < 0x90);
+    bool is_too_high = (*text == 0xed && text[1] >= 0xa0) || (*text == 0xf4 && text[1] >= 0x90);
+    return is_too_low || is_too_high ? 0 : size;
+}
 
 json_t *json_text(const char *text)
 {
     json_t *string = json_string(text);
-    char *ascii = string == NULL ? strdup(text) : NULL;
-    if (ascii == NULL)
+    char *escaped = string == NULL ? malloc(4 * strlen(text) + 1) : NULL;
+    if (escaped == NULL)
         return string;
-    for (char *letter = ascii; *letter != '\0'; letter++) {
-        if ((unsigned char)*letter > 0x7f)
-            *letter = '?';
+    char *end = escaped;
+    for (const unsigned char *next = (const unsigned char *)text; *next != '\0';) {
+        size_t size = character_bytes(next);
+        end = size > 0 ? mempcpy(end, next, size) : end + snprintf(end, 5, "\\x%02x", *next);
+        next += size > 0 ? size : 1;
     }
-    string = json_string(ascii);
-    free(ascii);
+    string = json_stringn(escaped, (size_t)(end - escaped));
+    free(escaped);
     return string;
 }
 

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* A string; if the text is not UTF-8, its bytes beyond ASCII become '?'. */
+/* A string; a byte that is not UTF-8 is spelt out, as \xe9, so that different names stay so. */
 json_t *json_text(const char *text);
 /* A real, or null for a figure that is unknown. */
 json_t *json_figure(double figure);

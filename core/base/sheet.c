@@ -8,6 +8,7 @@
 #include "core/base/text_file.h"
 
 #define DELIMITERS "\t;,| " /* in order of preference */
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 #define NO_BREAK_SPACE "\xc2\xa0"
 
 enum {
@@ -28,6 +29,16 @@ status sheet_open(sheet *sheet, const char *path, failure *failure)
     return STATUS_OK;
 }
 
+status sheet_open_verbatim(sheet *sheet, const char *path, failure *failure)
+{
+    TRY(text_file_read_bytes(path, &sheet->text, failure));
+    sheet->is_verbatim = true;
+    if (strncmp(sheet->text, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
+        memset(sheet->text, ' ', strlen(BYTE_ORDER_MARK));
+    rewind_with(sheet, ',');
+    return STATUS_OK;
+}
+
 void sheet_close(sheet *sheet)
 {
     free(sheet->text);
@@ -36,12 +47,17 @@ void sheet_close(sheet *sheet)
 
 static bool is_blank(const sheet *sheet, char letter)
 {
-    return letter == ' ' || (letter == '\t' && sheet->delimiter != '\t');
+    return letter == ' ' || letter == '\r' || (letter == '\t' && sheet->delimiter != '\t');
+}
+
+static bool is_no_break_space(const sheet *sheet, const char *text)
+{
+    return !sheet->is_verbatim && strncmp(text, NO_BREAK_SPACE, 2) == 0;
 }
 
 static void skip_blanks(sheet *sheet)
 {
-    while (is_blank(sheet, *sheet->next) || strncmp(sheet->next, NO_BREAK_SPACE, 2) == 0)
+    while (is_blank(sheet, *sheet->next) || is_no_break_space(sheet, sheet->next))
         sheet->next += is_blank(sheet, *sheet->next) ? 1 : 2;
 }
 
@@ -78,7 +94,7 @@ static status read_cell(sheet *sheet, failure *failure)
     size_t size = strcspn(start, (char[]){sheet->delimiter, '\n', '\0'});
     sheet->next += size;
     while (size > 0 && (is_blank(sheet, start[size - 1]) ||
-                        (size > 1 && strncmp(start + size - 2, NO_BREAK_SPACE, 2) == 0)))
+                        (size > 1 && is_no_break_space(sheet, start + size - 2))))
         size -= is_blank(sheet, start[size - 1]) ? 1 : 2;
     return append(sheet, start, size) && append(sheet, "", 1) ? STATUS_OK : out_of_memory(failure);
 }
@@ -168,8 +184,10 @@ static status guess_delimiter(sheet *sheet, failure *failure)
 
 status sheet_find_header(sheet *sheet, const char *const *words, bool *found, failure *failure)
 {
-    for (const char *delimiter = DELIMITERS; *delimiter != '\0' && sheet->header_cells == 0;
-         delimiter++) {
+    /* Our own files have commas, and a quoted name in them may look like a header of another kind.
+     */
+    const char *delimiter = sheet->is_verbatim ? "," DELIMITERS : DELIMITERS;
+    for (; *delimiter != '\0' && sheet->header_cells == 0; delimiter++) {
         rewind_with(sheet, *delimiter);
         TRY(look_for_header(sheet, words, failure));
     }

@@ -22,6 +22,7 @@ typedef struct sheet {
     const char *next;
     size_t next_line;
     char delimiter;
+    bool is_verbatim;
     char *row; /* the cells, each ended by NUL */
     size_t row_size;
     size_t row_capacity;
@@ -29,6 +30,8 @@ typedef struct sheet {
 
 /* `sheet` starts zeroed, and must be closed even after a failure. */
 status sheet_open(sheet *sheet, const char *path, failure *failure);
+/* The same, but the cells are the file's own bytes: nothing is decoded, and only ASCII is blank. */
+status sheet_open_verbatim(sheet *sheet, const char *path, failure *failure);
 void sheet_close(sheet *sheet);
 
 /* Moves to the first row near the top that has one of the NULL-terminated `words` as a cell, and

@@ -8,3 +8,11 @@ static inline bool starts_with(const char *text, const char *start)
 {
     return strncmp(text, start, strlen(start)) == 0;
 }
+
+/* Whether CSV puts an apostrophe before the text, so that a spreadsheet does not run it. Text that
+ * looks guarded already gets one too, or it could not be read back. */
+static inline bool needs_formula_guard(const char *text)
+{
+    text += strspn(text, "'");
+    return *text != '\0' && strchr("=+-@\t\r", *text) != NULL;
+}

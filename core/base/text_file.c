@@ -136,16 +136,37 @@ static bool is_ascii(const bytes *bytes)
     return all < 0x80 && memchr(bytes->data, '\0', bytes->size) == NULL;
 }
 
+/* `bytes` must be freed either way. */
+static status read_file(const char *path, bytes *bytes, failure *failure)
+{
+    FILE *file = fopen(path, "rbe");
+    if (file == NULL)
+        return reject(failure, "%s", strerror(errno));
+    status status = read_bytes(file, bytes, failure);
+    fclose(file);
+    return status;
+}
+
+status text_file_read_bytes(const char *path, char **text, failure *failure)
+{
+    bytes bytes = {0};
+    status status = read_file(path, &bytes, failure);
+    if (status == STATUS_OK)
+        bytes.data[bytes.size] = '\0';
+    if (status == STATUS_OK && strlen(bytes.data) < bytes.size)
+        status = reject(failure, "it holds a NUL byte");
+    *text = status == STATUS_OK ? bytes.data : NULL;
+    if (status != STATUS_OK)
+        free(bytes.data);
+    return status;
+}
+
 status text_file_read(const char *path, char **text, bool *guessed, failure *failure)
 {
     *text = NULL;
     *guessed = false;
-    FILE *file = fopen(path, "rbe");
-    if (file == NULL)
-        return reject(failure, "%s", strerror(errno));
     bytes bytes = {0};
-    status status = read_bytes(file, &bytes, failure);
-    fclose(file);
+    status status = read_file(path, &bytes, failure);
     if (status == STATUS_OK && is_ascii(&bytes)) {
         bytes.data[bytes.size] = '\0';
         normalise(bytes.data);

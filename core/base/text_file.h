@@ -11,6 +11,9 @@
  * that the file names as charset=NAME, or else is `guessed` to be Windows-1252. */
 status text_file_read(const char *path, char **text, bool *guessed, failure *failure);
 
+/* Gives the file as it is, with a NUL after it. The caller frees it. */
+status text_file_read_bytes(const char *path, char **text, failure *failure);
+
 /* How many bytes of white space `text` starts with. Unicode's no-break, narrow and wide spaces
  * count. */
 size_t blanks_at(const char *text);

@@ -1,9 +1,11 @@
 /* A mapping that the user wrote: a table with an LP and its cluster in each row. */
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "core/base/number.h"
 #include "core/base/sheet.h"
+#include "core/base/text.h"
 #include "core/engine/lp_directory.h"
 #include "core/mapping/mapper.h"
 
@@ -26,6 +28,7 @@ typedef struct reader {
     lp_directory directory;
     columns columns;
     uint32_t *cluster_of;
+    uint32_t mapped;
 } reader;
 
 /* Leaves the sheet just past its header. What is above one is a title. With none, the sheet is back
@@ -55,8 +58,9 @@ static status read_lp(const reader *reader, ls_lp_id *lp, failure *failure)
         const char *name = sheet_cell(&reader->sheet, reader->columns.name);
         if (name[0] == '\0')
             return reject(failure, "the LP's name is empty");
-        if (name[0] == '\'' && name[1] != '\0' && strchr("=+-@", name[1]) != NULL)
-            name++; /* our own CSV guards such names against spreadsheets */
+        if (name[0] == '\'' && needs_formula_guard(name + 1) &&
+            lp_directory_find(&reader->directory, name + 1, lp, failure) == STATUS_OK)
+            return STATUS_OK;
         return lp_directory_find(&reader->directory, name, lp, failure);
     }
     uint64_t id = 0;
@@ -81,6 +85,7 @@ static status read_row(reader *reader, failure *failure)
         return reject(failure, "LP '%s' is listed twice",
                       network_lp_name(reader->network, lp).text);
     reader->cluster_of[lp] = (uint32_t)cluster;
+    reader->mapped++;
     return STATUS_OK;
 }
 
@@ -126,11 +131,14 @@ static status renumber(uint32_t lp_count, assignment *assignment, failure *failu
     return STATUS_OK;
 }
 
-static status read_file(reader *reader, const char *path, failure *failure)
+static status read_sheet(reader *reader, const char *path, bool is_verbatim, failure *failure)
 {
-    if (!lp_directory_init(&reader->directory, reader->network))
-        return out_of_memory(failure);
-    TRY(sheet_open(&reader->sheet, path, failure));
+    sheet_close(&reader->sheet);
+    reader->sheet = (sheet){0};
+    reader->mapped = 0;
+    for (ls_lp_id lp = 0; lp < reader->network->lp_count; lp++)
+        reader->cluster_of[lp] = UNMAPPED;
+    TRY((is_verbatim ? sheet_open_verbatim : sheet_open)(&reader->sheet, path, failure));
     if (read_rows(reader, failure) != STATUS_OK) {
         failure_prefix(failure, "line %zu", reader->sheet.line);
         return failure->status;
@@ -138,11 +146,27 @@ static status read_file(reader *reader, const char *path, failure *failure)
     return check_complete(reader->network, reader->cluster_of, failure);
 }
 
+/* A name is any bytes, and decoding may change them. So a file that does not fit as text is read
+ * again as it is. If that fails too, the reading that got further says why. */
+static status read_file(reader *reader, const char *path, failure *failure)
+{
+    if (!lp_directory_init(&reader->directory, reader->network))
+        return out_of_memory(failure);
+    status as_text = read_sheet(reader, path, false, failure);
+    struct stat about;
+    if (as_text != STATUS_BAD_INPUT || stat(path, &about) != 0 || !S_ISREG(about.st_mode))
+        return as_text;
+    uint32_t mapped = reader->mapped;
+    struct failure second;
+    status as_bytes = read_sheet(reader, path, true, &second);
+    if (as_bytes == STATUS_FAILED || (as_bytes != STATUS_OK && reader->mapped > mapped))
+        *failure = second;
+    return as_bytes;
+}
+
 static status assign(const mapping_request *request, assignment *assignment, failure *failure)
 {
     reader reader = {.network = request->network, .cluster_of = assignment->cluster_of};
-    for (ls_lp_id lp = 0; lp < request->network->lp_count; lp++)
-        assignment->cluster_of[lp] = UNMAPPED;
     status status = read_file(&reader, request->file, failure);
     sheet_close(&reader.sheet);
     lp_directory_free(&reader.directory);

@@ -64,6 +64,56 @@ test_the_analysis_csv_is_a_mapping_file_on_every_backend() {
     done
 }
 
+# odd_names ; builds odd.so, whose LPs have the names that a table is most likely to mangle
+odd_names() {
+    cc -shared -fPIC -I"$SOURCE/core/include" -xc - -o odd.so <<'END'
+#include <lockstep/model.h>
+static const char *const names[] = {"x;cluster;y", "x\tcluster\t", "caf\xe9", "caf\xe8", "caf\xc3\xa9", "\x81\xc3\xa9",
+    "charset=KOI8-R", "a,b", "\"q\"", " ", " a ", "a\nb", "a\rb", "a\r\nb", "\ra", "\ta", "#a", "=a", "'=a", "''=a", "'a",
+    "\xc2\xa0n\xc2\xa0", "n", "cluster", "name", "sep=;", "a|b", "\xef\xbb\xbfm", "\x1a", "</script>\xff", "\xed\xa0\x80"};
+enum { COUNT = sizeof names / sizeof *names };
+static void pass(ls_lp *lp, void *state, const ls_event *event) { ls_send(lp, (ls_self(lp) + 1) % COUNT, 1, 0, 0, 0); }
+static void start(ls_lp *lp, void *state) { pass(lp, state, 0); }
+static const ls_metric metrics[] = {{"m", LS_TALLY}, {0}};
+static const ls_lp_type type = {.name = "odd", .init = start, .event = pass, .metrics = metrics};
+static void build(ls_builder *builder)
+{
+    for (int i = 0; i < COUNT; i++) {
+        ls_add_lp(builder, &type, 0, "%s", names[i]);
+        ls_link(builder, i, (i + 1) % COUNT, 1);
+    }
+}
+static const ls_model model = {"odd", "", 0, 50, build};
+LS_PLUGIN(model);
+END
+}
+
+test_names_that_are_not_utf_8_stay_apart_in_json() {
+    odd_names
+    exits 0 lockstep run ./odd.so --json
+    iconv -f UTF-8 -t UTF-16 out >/dev/null
+    holds out '(.statistics | length) == .lps and (.statistics | has("caf\\xe9.m") and has("caf\u00e9.m") and has("\\x81\u00e9.m"))'
+}
+
+if ldd "$LOCKSTEP" | grep -q lttng-ust; then
+    test_what_remap_and_analyze_write_is_read_whatever_the_names() {
+        local file
+        odd_names
+        lockstep record ./odd.so --workers 2 --level lp -o trace >/dev/null
+        lockstep remap trace --workers 2 "${COSTS[@]}" -o remapped.csv >/dev/null
+        lockstep analyze trace --csv lps >analysed.csv
+        for file in remapped.csv analysed.csv; do
+            exits 0 lockstep run ./odd.so --workers 2 --mapping $file --json
+            holds out '.mapping == "file" and .clusters == 2'
+        done
+        lockstep report trace "${COSTS[@]}" -o page.html >/dev/null
+        iconv -f UTF-8 -t UTF-16 page.html >/dev/null
+        LC_ALL=C sed -i 's/^a|b,/a|c,/' remapped.csv
+        exits 2 lockstep run ./odd.so --workers 2 --mapping remapped.csv
+        has err "the model has no LP 'a|c'"
+    }
+fi
+
 test_metis_keeps_quiet_whatever_the_number_of_parts() {
     local threshold
     for threshold in 1 2 3 4 7 30 1000; do
