@@ -29,8 +29,9 @@ static const fab_column tool_columns[] = {
 static const fab_column breakdown_columns[] = {
     {.name = "DOWNCALNAME", .is_required = true}, {.name = "MTTF", .is_required = true},
     {.name = "MTTR", .is_required = true}, {.name = "DOWNCALTYPE"},
-    {.name = "MTTFDIST"}, {.name = "MTTF2"}, {.name = "MTTFUNITS"},
-    {.name = "MTTRDIST"}, {.name = "MTTR2"}, {.name = "MTTRUNITS"},
+    {.name = "MTTFDIST", .if_empty = "the time is constant"},
+    {.name = "MTTRDIST", .if_empty = "the time is constant"},
+    {.name = "MTTF2"}, {.name = "MTTFUNITS"}, {.name = "MTTR2"}, {.name = "MTTRUNITS"},
     {0},
 };
 
