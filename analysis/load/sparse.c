@@ -108,7 +108,8 @@ sparse_outcome sparse_solve(sparse_system *system, int64_t *budget)
     elimination work = {system, .first = calloc(size, sizeof(size_t)),
                         .factors = calloc(size, sizeof(double)),
                         .present = calloc(size / 64 + 1, sizeof(uint64_t)), .budget = *budget};
-    sparse_outcome outcome = work.first != NULL && work.factors != NULL && work.present != NULL
+    sparse_outcome outcome = ARRAY_RESERVE(work.terms, work.capacity, size) && work.first != NULL &&
+                                     work.factors != NULL && work.present != NULL
                                  ? eliminate(&work)
                                  : SPARSE_OUT_OF_MEMORY;
     *budget = work.budget;

@@ -7,7 +7,6 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <sys/syscall.h>
-#include <unistd.h>
 
 enum {
     MOST_ARGUMENTS = 6,

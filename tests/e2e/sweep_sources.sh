@@ -119,7 +119,8 @@ test_a_folder_of_the_first_release_prints_its_results_with_a_warning() {
     sweeps 0 2
     has err "warning: folder 'results'"
     has out "4.63 ms"
-    same "$(jq .cells results/results.json)" "$(jq .cells "$first/results.json")"
+    local figures='.cells | walk(if type == "number" then . + 0 else . end)' # however they are spelt
+    same "$(jq "$figures" results/results.json)" "$(jq "$figures" "$first/results.json")"
     cmp results/logbook.jsonl "$first/logbook.jsonl"
     # As if this machine and version had begun it.
     lockstep sweep phold --end 1 --backend sequential --repeat 1 -o here --json >here.json
