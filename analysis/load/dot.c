@@ -75,7 +75,6 @@ static status parse(const char *text, Agraph_t **parsed, failure *failure)
         agclose(stale);
     complaints[0] = '\0';
     agreseterrors();
-    agreadline(1);
     *parsed = agmemread(text);
     if (complaints[0] != '\0')
         return explain_complaint(failure);
