@@ -62,7 +62,11 @@ static status load(const char *file, const char *package, const char *allocate_n
 
 static status find_mimalloc(outside_allocator *found, failure *failure)
 {
-    return load("libmimalloc.so.2", "libmimalloc2.0", "mi_malloc", "mi_free", found, failure);
+    bool has_third = dlopen("libmimalloc.so.3", RTLD_NOW | RTLD_LOCAL) != NULL ||
+                     strstr(dlerror(), "static TLS") != NULL;
+    return load(has_third ? "libmimalloc.so.3" : "libmimalloc.so.2",
+                "libmimalloc2.0, or libmimalloc3 from Debian 13 on", "mi_malloc", "mi_free", found,
+                failure);
 }
 
 static status find_jemalloc(outside_allocator *found, failure *failure)

@@ -78,9 +78,9 @@ test_the_same_command_resumes_after_an_interrupt_and_after_a_kill() {
 
 test_a_failed_cell_is_reported_and_the_rest_go_on() {
     mkdir broken
-    echo junk >broken/libmimalloc.so.2
+    echo junk | tee broken/libmimalloc.so.2 >broken/libmimalloc.so.3
     LD_LIBRARY_PATH=$PWD/broken exits 1 lockstep sweep "${SMALL[@]}" -o results --pool mimalloc,jemalloc --repeat 2
-    has err "pool=mimalloc failed: this pool needs libmimalloc.so.2, which is not installed (Debian: libmimalloc2.0)"
+    has err "pool=mimalloc failed: this pool needs libmimalloc.so.2, which is not installed (Debian: libmimalloc2.0"
     holds results/results.json '[.cells[].runs] == [2, 0, 2] and (.cells[1].error | contains("mimalloc"))'
     shows results "failed: this pool needs"
     exits 0 lockstep sweep "${SMALL[@]}" -o results --pool mimalloc,jemalloc --repeat 2
