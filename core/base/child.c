@@ -9,6 +9,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "core/base/files.h"
+
 /* Between fork and exec, and so only system calls: LTTng's threads may have held any lock. */
 static void become(char *const *command, child_flags flags, const int *streams, pid_t parent)
 {
@@ -25,6 +27,8 @@ static void become(char *const *command, child_flags flags, const int *streams, 
     if (streams != NULL &&
         (dup2(streams[0], STDOUT_FILENO) < 0 || dup2(streams[1], STDERR_FILENO) < 0))
         return;
+    if (flags & CHILD_MANY_FILES)
+        allow_many_files();
     sigset_t none;
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);

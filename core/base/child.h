@@ -10,7 +10,8 @@ typedef enum child_flags {
     CHILD_PLAIN = 0,
     CHILD_SILENT = 1,    /* its standard streams are /dev/null */
     CHILD_OWN_GROUP = 2, /* the terminal's Ctrl-C does not reach it */
-    CHILD_OUTLIVES = 4   /* otherwise it gets SIGTERM if the calling thread dies */
+    CHILD_OUTLIVES = 4,  /* otherwise it gets SIGTERM if the calling thread dies */
+    CHILD_MANY_FILES = 8 /* see allow_many_files */
 } child_flags;
 
 /* Runs a program from the PATH, with no shell in between. The command ends with NULL. */

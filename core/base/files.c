@@ -6,8 +6,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
+
+enum {
+    /* The usual hard limit. It can also be a billion, and some programs loop up to theirs. */
+    ENOUGH_FILES = 524288
+};
 
 bool make_folders(const char *path)
 {
@@ -40,6 +47,29 @@ static int remove_if_empty(const char *path, const struct stat *about, int kind,
 void remove_empty_folders(const char *path)
 {
     nftw(path, remove_if_empty, 16, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+}
+
+uint64_t most_open_files(void)
+{
+    struct rlimit files = {0};
+    getrlimit(RLIMIT_NOFILE, &files);
+    rlim_t wanted = files.rlim_cur > ENOUGH_FILES ? files.rlim_cur : ENOUGH_FILES;
+    return wanted < files.rlim_max ? wanted : files.rlim_max;
+}
+
+void allow_many_files(void)
+{
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0)
+        setrlimit(RLIMIT_NOFILE, &(struct rlimit){most_open_files(), files.rlim_max});
+}
+
+uint64_t free_shared_memory(void)
+{
+    struct statvfs shared;
+    if (statvfs("/dev/shm", &shared) != 0 || access("/dev/shm", W_OK) != 0)
+        return 0;
+    return shared.f_blocks > 0 ? shared.f_bavail * shared.f_frsize : UINT64_MAX;
 }
 
 status scratch_create(scratch_folder *scratch, failure *failure)

@@ -1,7 +1,9 @@
-/* Folders. */
+/* Folders, and the room there is for files. */
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
 
 #include "core/base/failure.h"
 
@@ -21,3 +23,11 @@ typedef struct scratch_folder {
 /* A new private folder under TMPDIR, or under /tmp if that is too long. */
 status scratch_create(scratch_folder *scratch, failure *failure);
 void scratch_remove(const scratch_folder *scratch);
+
+/* Raises this process's soft limit on descriptors to most_open_files. It makes only system calls.
+ */
+void allow_many_files(void);
+uint64_t most_open_files(void);
+
+/* The bytes that this process may still put in /dev/shm. */
+uint64_t free_shared_memory(void);
