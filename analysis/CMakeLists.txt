@@ -14,6 +14,9 @@ file(GLOB sources CONFIGURE_DEPENDS load/*.c load/fab/*.c predict/*.c read/*.c m
 lockstep_floor(lockstep_analysis ${sources} report/page/embedded.S)
 target_link_libraries(lockstep_analysis PUBLIC lockstep_backends PkgConfig::JANSSON
     PRIVATE PkgConfig::BABELTRACE PkgConfig::CGRAPH PkgConfig::ELF PkgConfig::LTTNG_CTL ${CMAKE_DL_LIBS})
+target_compile_definitions(lockstep_analysis PRIVATE
+    LOCKSTEP_READS_CTF_2=$<VERSION_GREATER_EQUAL:${BABELTRACE_VERSION},2.1>
+    LOCKSTEP_LTTNG_WRITES_CTF_2=$<VERSION_GREATER_EQUAL:${LTTNG_CTL_VERSION},2.15>)
 
 # The program holds the engine, and goes by the library's name. A plugin that links the library then
 # calls the program's copy, and the process has only one provider of tracepoints.

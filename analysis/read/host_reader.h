@@ -1,19 +1,11 @@
 /* The events that one host recorded, in the order of its clock. This is the Babeltrace graph: a
- * ctf.fs source for each folder, a muxer, and a sink of ours. */
+ * ctf.fs source for each trace, a muxer, and a sink of ours. */
 #pragma once
 
 #include "analysis/read/decoder.h"
-#include "analysis/read/trace_files.h"
+#include "analysis/read/duplicates.h"
+#include "analysis/read/graph.h"
 #include "analysis/read/trace_reader.h"
-
-typedef struct plugins {
-    const bt_plugin *ctf;
-    const bt_plugin *utils;
-} plugins;
-
-/* They must be freed even after a failure. */
-status plugins_find(plugins *plugins, failure *failure);
-void plugins_free(plugins *plugins);
 
 typedef struct host_reader {
     bool has_event; /* false at the end */
@@ -23,13 +15,15 @@ typedef struct host_reader {
     const bt_component_filter *muxer;
     size_t streams;
     decoder decoder;
+    duplicate_filter duplicates;
     const bt_message **messages; /* the latest batch, held until the next */
     size_t capacity;
     size_t count;
     size_t taken;
 } host_reader;
 
-/* The reader starts zeroed, must not move, and must be closed even after a failure. */
+/* The reader starts zeroed, must not move, and must be closed even after a failure. The folders
+ * have been surveyed, and those of one trace stand together. */
 status host_reader_open(host_reader *reader, const plugins *plugins, const trace_folder *folders,
                         size_t count, failure *failure);
 void host_reader_close(host_reader *reader);

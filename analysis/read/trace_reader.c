@@ -2,11 +2,13 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
+#include <unistd.h>
 
 #include "analysis/read/guard.h"
 #include "analysis/read/host_merge.h"
 #include "analysis/read/host_reader.h"
+#include "analysis/read/survey.h"
+#include "core/base/files.h"
 
 typedef struct reader {
     trace_visitor *visit; /* NULL to stop at the first event */
@@ -14,6 +16,7 @@ typedef struct reader {
     const uint32_t *only_run;
     const bool *enough;
     bool found;
+    bool has_data; /* of any program, readable or not */
     trace_notes notes;
     plugins plugins;
     trace_folders folders;
@@ -21,52 +24,46 @@ typedef struct reader {
     merged_host *merged;
 } reader;
 
-static status try_alone(const reader *reader, trace_folder *folder, failure *failure)
-{
-    TRY(trace_folder_inspect(folder, failure));
-    if (reader->folders.count == 1)
-        return STATUS_OK;
-    host_reader alone = {0};
-    status status = host_reader_open(&alone, &reader->plugins, folder, 1, failure);
-    host_reader_close(&alone);
-    if (status != STATUS_OK)
-        failure_prefix(failure, "%s", folder->path);
-    return status;
-}
-
-/* One process that was killed too early to describe its events must not cost the others'. */
-static status drop_unreadable(reader *reader, failure *failure)
+/* One process that was killed too early to describe its events must not cost the others'. Folders
+ * with nothing in them go too. */
+static status survey_folders(reader *reader, failure *failure)
 {
     trace_folders *folders = &reader->folders;
     size_t kept = 0;
-    status trouble = STATUS_OK; /* that is no fault of a folder's */
     for (size_t i = 0; i < folders->count; i++) {
         struct failure flaw;
-        status status =
-            trouble == STATUS_OK ? try_alone(reader, &folders->folders[i], &flaw) : STATUS_OK;
-        if (status == STATUS_FAILED) {
-            *failure = flaw;
-            trouble = status;
-        }
-        if (status != STATUS_BAD_INPUT) {
-            folders->folders[kept++] = folders->folders[i];
+        trace_folder folder = folders->folders[i];
+        status status = trace_folder_survey(&folder, &reader->plugins, &flaw);
+        folders->folders[i] = (trace_folder){0};
+        if (status == STATUS_OK && folder.stream_count > 0) {
+            folders->folders[kept++] = folder;
+            reader->has_data = true;
             continue;
         }
-        if (reader->notes.unreadable++ == 0)
+        /* A stream that never had an event is one packet, of one page. */
+        reader->has_data |=
+            status != STATUS_OK && folder.largest_stream_bytes > (size_t)getpagesize();
+        trace_folder_free(&folder);
+        if (status == STATUS_FAILED) {
+            *failure = flaw;
+            return status;
+        }
+        if (status == STATUS_BAD_INPUT && reader->notes.unreadable++ == 0)
             reader->notes.first_flaw = flaw;
-        free(folders->folders[i].path);
     }
     folders->count = kept;
-    if (kept == 0)
-        *failure = reader->notes.first_flaw;
-    return kept > 0 ? trouble : STATUS_BAD_INPUT;
+    if (kept > 0 || reader->notes.unreadable == 0)
+        return STATUS_OK;
+    *failure = reader->notes.first_flaw;
+    return STATUS_BAD_INPUT;
 }
 
-static int by_host(const void *left, const void *right)
+static int by_host_and_trace(const void *left, const void *right)
 {
     const trace_folder *a = left;
     const trace_folder *b = right;
     int order = strcmp(a->host, b->host);
+    order = order != 0 ? order : strcmp(a->id, b->id);
     return order != 0 ? order : strcmp(a->path, b->path);
 }
 
@@ -86,7 +83,7 @@ static status open_hosts(reader *reader, failure *failure)
     reader->merged = calloc(count, sizeof *reader->merged);
     if (reader->hosts == NULL || reader->merged == NULL)
         return out_of_memory(failure);
-    qsort(folders, count, sizeof *folders, by_host);
+    qsort(folders, count, sizeof *folders, by_host_and_trace);
     for (size_t first = 0, end = 0; first < count; first = end) {
         while (end < count && strcmp(folders[end].host, folders[first].host) == 0)
             end++;
@@ -101,7 +98,9 @@ static status open_hosts(reader *reader, failure *failure)
 static status read_folders(reader *reader, failure *failure)
 {
     TRY(plugins_find(&reader->plugins, failure));
-    TRY(drop_unreadable(reader, failure));
+    TRY(survey_folders(reader, failure));
+    if (reader->folders.count == 0)
+        return STATUS_OK;
     TRY(open_hosts(reader, failure));
     size_t count = reader->notes.hosts;
     for (size_t index; (index = hosts_take_next(reader->merged, count)) < count;) {
@@ -117,19 +116,11 @@ static status read_folders(reader *reader, failure *failure)
     return STATUS_OK;
 }
 
-/* LTTng makes a file for each process and CPU, and Babeltrace holds them all open. */
-static void allow_many_files(void)
-{
-    struct rlimit files;
-    if (getrlimit(RLIMIT_NOFILE, &files) == 0)
-        setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
-}
-
 static status read_path(reader *reader, const char *path, failure *failure)
 {
     status status = trace_folders_find(path, &reader->folders, failure);
     if (status == STATUS_OK && reader->folders.count > 0) {
-        allow_many_files();
+        allow_many_files(); /* Babeltrace holds every stream open */
         guard_begin(path);
         status = read_folders(reader, failure);
         guard_end();
@@ -171,4 +162,14 @@ status trace_has_events(const char *path, bool *found, failure *failure)
     status status = read_path(&reader, path, failure);
     *found = reader.found;
     return status;
+}
+
+bool trace_is_blank(const char *path)
+{
+    failure ignored;
+    reader reader = {0};
+    reader.enough = &reader.found;
+    status status = read_path(&reader, path, &ignored);
+    return !reader.has_data &&
+           (status == STATUS_OK || (status == STATUS_BAD_INPUT && reader.notes.unreadable > 0));
 }

@@ -1,5 +1,6 @@
 /* Streams Lockstep's events out of the traces under a folder, in time order. Those of a step come
- * before those of the next, even if several hosts recorded them. */
+ * before those of the next, even if several hosts recorded them. An event comes once,
+ * however many links, copies, snapshots and channels hold it. */
 #pragma once
 
 #include <stdbool.h>
@@ -28,3 +29,9 @@ status trace_read_run(const char *path, uint32_t run, trace_visitor *visit, void
 
 /* Reads only as far as the first of our events. A folder with no trace has none. */
 status trace_has_events(const char *path, bool *found, failure *failure);
+
+/* Whether the folder is known to hold no event of any program, as after a recording that never
+ * began. */
+bool trace_is_blank(const char *path);
+
+bool trace_reads_ctf_2(void);
