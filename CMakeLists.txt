@@ -50,6 +50,7 @@ endif()
 set(THREADS_PREFER_PTHREAD_FLAG ON)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
+include(backends/bsp/mpi.cmake)
 
 # One library for each floor. A floor links only to those below it.
 function(lockstep_floor name)

@@ -16,8 +16,10 @@ typedef struct process_group {
     bool (*is_member)(void);
     /* Its rank if so, which needs no joining. */
     uint32_t (*given_rank)(void);
+    /* Likewise how many of the group run on this host, or a guess; at least 1. */
+    uint32_t (*given_ranks_on_host)(void);
     /* Runs `count` copies of the command as a group, and waits. An interrupt reaches them as
-     * LAUNCHER_INTERRUPT. The exit status is as a shell gives it. */
+     * SIGTERM. The exit status is as a shell gives it, of a process that has said why it failed. */
     status (*launch)(char *const *command, uint32_t count, const monitor *monitor, int *exit_status,
                      failure *failure);
     /* Sets the layout's process, processes and CPUs. May be called again for a further run. */

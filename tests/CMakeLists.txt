@@ -1,5 +1,7 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
-find_program(MPIRUN mpirun REQUIRED)
+
+# The tests start ranks with build/mpirun, as a user would with their own launcher.
+configure_file(support/mpirun.in ${PROJECT_BINARY_DIR}/mpirun @ONLY)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.c)
 add_library(lockstep_testing STATIC ${sources})
@@ -93,8 +95,7 @@ endforeach()
 foreach(backend posix active cilk)
     lockstep_test(oracle_stragglers_${backend} threads oracle_stragglers ${backend})
 endforeach()
-set(launch ${MPIRUN} --allow-run-as-root --oversubscribe --bind-to none --mca plm isolated
-           --mca pml ob1 --mca btl self,vader -n)
+set(launch ${PROJECT_BINARY_DIR}/mpirun -n)
 foreach(ranks 1 2 3)
     lockstep_test(oracle_agreement_bsp_${ranks} mpi ${launch} ${ranks} $<TARGET_FILE:oracle_agreement> bsp)
 endforeach()
@@ -121,7 +122,6 @@ endif()
 lockstep_test_program(hold bench/hold.c)
 lockstep_test_program(localised e2e/localised.c)
 lockstep_test_program(counted e2e/counted.c)
-find_package(MPI REQUIRED COMPONENTS C)
 lockstep_test_program(host e2e/host.c)
 target_link_libraries(host PRIVATE MPI::MPI_C)
 foreach(plugin faulty wrecker)
@@ -136,7 +136,7 @@ target_compile_options(mocked_processor PRIVATE -fno-sanitize=all) # LTTng's dae
 target_link_options(mocked_processor PRIVATE -fno-sanitize=all)
 add_executable(off_main e2e/off_main.c)
 target_link_libraries(off_main PRIVATE Lockstep::lockstep Threads::Threads)
-set(scripts command_line damaged_traces fab faults layout limits mapping starvation stored_traces sweep_sources
+set(scripts command_line damaged_traces fab faults launching layout limits mapping starvation stored_traces sweep_sources
             user_models)
 if(LOCKSTEP_PROBES)
     list(APPEND scripts quota tracing recording duplicates hosts explain report experiments protocols counters)

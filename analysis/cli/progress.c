@@ -3,20 +3,11 @@
 #include <errno.h>
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "core/base/number.h"
 #include "core/base/words.h"
 #include "probes/clock.h"
-
-#define TERMINAL_VARIABLE "LOCKSTEP_TERMINAL"
-
-void progress_pass_on(void)
-{
-    if (isatty(STDERR_FILENO))
-        setenv(TERMINAL_VARIABLE, "1", 1);
-}
 
 static bool finished_within(progress *progress, uint64_t nanoseconds)
 {
@@ -49,7 +40,7 @@ static void *follow(void *argument)
 void progress_start(progress *progress, const monitor *monitor, const char *unit, double end)
 {
     *progress = (struct progress){.monitor = monitor, .unit = unit, .end = end};
-    if (!isatty(STDERR_FILENO) && getenv(TERMINAL_VARIABLE) == NULL)
+    if (!isatty(STDERR_FILENO))
         return;
     sem_init(&progress->finished, 0, 0);
     progress->running = pthread_create(&progress->thread, NULL, follow, progress) == 0;

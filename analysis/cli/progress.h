@@ -20,6 +20,3 @@ typedef struct progress {
 /* Does nothing unless standard error is a terminal, and shows nothing for the first second. */
 void progress_start(progress *progress, const monitor *monitor, const char *unit, double end);
 void progress_stop(progress *progress);
-
-/* A launcher gives its processes pipes. This tells them that there is a terminal behind those. */
-void progress_pass_on(void);

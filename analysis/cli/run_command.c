@@ -24,7 +24,6 @@ static int launch(const arguments *arguments, run *run, failure *failure)
         warn("srun did not connect its tasks, so each does a whole run of its own; give it "
              "--mpi=pmix");
     network_free(&run->network);
-    progress_pass_on();
     if (status == STATUS_OK)
         status = group->launch(rerun.command, run->layout.workers, signals_catch(), &exit_status,
                                failure);

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "analysis/cli/crash.h"
+#include "backends/tether.h"
 #include "core/base/number.h"
 
 /* Otherwise the next file to be opened would take the stream's place, and get what is printed. */
@@ -41,6 +42,7 @@ static void *allocate_json(size_t size)
 void start_up(void)
 {
     plug_closed_streams();
+    tether_attach();
     use_plain_numbers(); /* a plugin may set a locale */
     signal(SIGXFSZ, pass_over);
     crash_catch();

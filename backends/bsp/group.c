@@ -4,16 +4,40 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "backends/bsp/launcher.h"
+#include "backends/tether.h"
+#include "core/base/machine.h"
+
 MPI_Comm mpi_ranks = MPI_COMM_NULL;
 
 /* Asks the environment, because starting MPI to find out takes a third of a second. */
+static const char *first_set(const char *const *variables)
+{
+    const char *text = NULL;
+    for (; text == NULL && *variables != NULL; variables++)
+        text = getenv(*variables);
+    return text;
+}
+
 static const char *rank_text(void)
 {
-    static const char *const variables[] = {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"};
-    const char *text = NULL;
-    for (size_t i = 0; text == NULL && i < COUNT_OF(variables); i++)
-        text = getenv(variables[i]);
-    return text;
+    return first_set((const char *const[]){"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", NULL});
+}
+
+/* 0 if the launcher does not say. */
+static uint32_t given_size(void)
+{
+    const char *text = first_set((const char *const[]){"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", NULL});
+    return text != NULL ? (uint32_t)strtoul(text, NULL, 10) : 0;
+}
+
+/* Slurm lists the hosts' counts, the largest first as a rule. */
+static uint32_t given_ranks_on_host(void)
+{
+    const char *text = first_set((const char *const[]){
+        "OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_STEP_TASKS_PER_NODE", NULL});
+    uint32_t count = text != NULL ? (uint32_t)strtoul(text, NULL, 10) : 0;
+    return count > 0 ? count : machine_cpu_count();
 }
 
 static bool is_member(void)
@@ -30,6 +54,7 @@ static uint32_t given_rank(void)
 void abort_ranks(const char *cause)
 {
     fprintf(stderr, "lockstep: rank %u: %s\n", given_rank(), cause);
+    tether_say(STATUS_FAILED);
     MPI_Abort(mpi_ranks, STATUS_FAILED);
     abort();
 }
@@ -73,14 +98,29 @@ static void leave_on_exit(int exit_status, void *unused)
         leave();
 }
 
+static status start_mpi(failure *failure)
+{
+    int size = 0;
+    tether_say(TETHER_JOINING);
+    if (MPI_Init(NULL, NULL) != MPI_SUCCESS)
+        return give_up(failure, "MPI did not start");
+    on_exit(leave_on_exit, NULL);
+    MPI_Comm_size(MPI_COMM_WORLD, &size);
+    if (size == 1 && given_size() > 1)
+        return reject(failure,
+                      "the ranks did not find each other, as when the launcher is another MPI's; "
+                      "start them with %s",
+                      launcher_in_use().program);
+    tether_say(TETHER_JOINED);
+    return STATUS_OK;
+}
+
 static status join(layout *layout, failure *failure)
 {
     int started = 0;
     MPI_Initialized(&started);
-    if (!started && MPI_Init(NULL, NULL) != MPI_SUCCESS)
-        return give_up(failure, "MPI did not start");
     if (!started)
-        on_exit(leave_on_exit, NULL);
+        TRY(start_mpi(failure));
     if (mpi_ranks == MPI_COMM_NULL) {
         MPI_Comm_dup(MPI_COMM_WORLD, &mpi_ranks);
         MPI_Comm_set_errhandler(mpi_ranks, MPI_ERRORS_ARE_FATAL);
@@ -207,6 +247,7 @@ static void gather_log(model_log *log, moment gst)
 const process_group mpi_group = {
     .is_member = is_member,
     .given_rank = given_rank,
+    .given_ranks_on_host = given_ranks_on_host,
     .launch = launch_ranks,
     .join = join,
     .share = share,

@@ -15,6 +15,6 @@ extern MPI_Comm mpi_ranks;
  * sender would wait for ever. */
 _Noreturn void abort_ranks(const char *cause);
 
-/* Starts the ranks on this host with mpirun. See process_group.launch. */
+/* Starts the ranks on this host with MPI's launcher. See process_group.launch. */
 status launch_ranks(char *const *command, uint32_t count, const monitor *monitor, int *exit_status,
                     failure *failure);

@@ -1,106 +1,90 @@
-#include <errno.h>
-#include <fcntl.h>
-#include <poll.h>
+/* Running the ranks, and choosing whose word on their end the user gets. */
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "backends/bsp/group.h"
+#include "backends/bsp/launcher.h"
+#include "backends/bsp/supervisor.h"
 #include "core/base/child.h"
 #include "core/base/files.h"
 
-enum {
-    POLL_MS = 100
-};
+typedef struct summary {
+    char text[800];
+    bool is_whole;
+} summary;
 
-// clang-format off
-static const char *const open_mpi_options[] = {
-    "--quiet",                  /* a failed rank has said why; no banner on top of that */
-    "--allow-run-as-root",      /* harmless for other users */
-    "--oversubscribe",          /* more workers than cores is allowed */
-    "--bind-to", "none",        /* or one or two ranks would be bound, whatever the mask */
-    "--stdin", "none",
-    "--mca", "plm", "isolated", /* this host only, even inside a Slurm job */
-    "--mca", "ras", "^slurm",
-    "--mca", "pml", "ob1",
-    "--mca", "btl", "self,vader",
-    "--mca", "btl_vader_single_copy_mechanism", "none", /* containers often forbid it */
-    "--mca", "btl_vader_eager_limit", "32768",          /* most buffers go with no handshake */
-    "--mca", "mpi_yield_when_idle", "0",                /* --wait decides that */
-};
-// clang-format on
-
-/* Copies until the ranks have ended, or until `interrupt`, which may be NULL. True in that case. */
-static bool copy_output(int from, const atomic_bool *interrupt, int *error)
+/* The launcher's output on one line, without the rules that it draws. */
+static summary summarise(const char *output)
 {
-    char bytes[16384];
-    while (interrupt == NULL || !*interrupt) {
-        if (poll(&(struct pollfd){from, POLLIN, 0}, 1, POLL_MS) <= 0)
-            continue;
-        ssize_t size = TEMP_FAILURE_RETRY(read(from, bytes, sizeof bytes));
-        if (size <= 0)
-            return false;
-        if (fwrite(bytes, 1, (size_t)size, stdout) < (size_t)size || fflush(stdout) != 0)
-            *error = errno;
+    summary summary = {0};
+    size_t used = 0;
+    while (*output != '\0' && used + 1 < sizeof summary.text) {
+        size_t rule = strspn(output, "-=");
+        bool is_gap = rule > 3 || isspace((unsigned char)*output);
+        if (!is_gap)
+            summary.text[used++] = *output;
+        else if (used > 0 && summary.text[used - 1] != ' ')
+            summary.text[used++] = ' ';
+        output += rule > 3 ? rule : 1;
     }
-    return true;
+    summary.text[used - (used > 0 && summary.text[used - 1] == ' ')] = '\0';
+    summary.is_whole = *output == '\0';
+    return summary;
 }
 
-/* The ranks' output passes through this process, because mpirun hides a failure to write it. */
-static status supervise(char *const *command, const monitor *monitor, int *exit_status,
-                        failure *failure)
+/* The reason is part of the message, since a sweep keeps no more than that. */
+static status blame_launcher(const launch_report *report, uint32_t count, failure *failure)
 {
-    int output[2];
-    if (pipe2(output, O_CLOEXEC) != 0)
-        return give_up(failure, "cannot run mpirun: %s", strerror(errno));
-    pid_t launcher = 0;
-    int error = 0;
-    status status = child_start_into(command, CHILD_OWN_GROUP, (int[]){output[1], STDERR_FILENO},
-                                     &launcher, failure);
-    close(output[1]);
-    if (status == STATUS_OK && copy_output(output[0], &monitor->interrupt, &error)) {
-        kill(launcher, LAUNCHER_INTERRUPT);
-        copy_output(output[0], NULL, &error);
-    }
-    close(output[0]);
-    if (status == STATUS_OK)
-        *exit_status = child_wait(launcher);
-    else
-        failure_prefix(failure, "the bsp backend needs Open MPI (Debian: openmpi-bin)");
-    return error == 0 ? status : give_up(failure, "cannot write the output: %s", strerror(error));
+    summary said = summarise(report->launcher_output);
+    if (!said.is_whole)
+        fputs(report->launcher_output, stderr);
+    return give_up(failure, "MPI %s %u rank%s: %s %s%s%s%s",
+                   report->joined < count ? "could not start" : "failed with", count,
+                   count == 1 ? "" : "s", launcher_in_use().program,
+                   report->timed_out ? "got stuck, and was ended"
+                                     : child_describe_end(report->launcher_status).text,
+                   said.text[0] != '\0' ? ", saying: " : "", said.text, said.is_whole ? "" : "...");
 }
 
-static status run_mpirun(char *const *command, uint32_t count, const char *scratch,
-                         const monitor *monitor, int *exit_status, failure *failure)
+/* A rank that has said why it failed needs no banner on top of that, and nor does a known signal.
+ * But until the ranks have joined, the launcher may know more than they do. */
+static status judge(const launch_report *report, uint32_t count, int *exit_status, failure *failure)
 {
-    char ranks[16];
-    snprintf(ranks, sizeof ranks, "%u", count);
-    const char *own_options[] = {"--mca", "orte_tmpdir_base", scratch, "-n", ranks};
-    size_t length = 0;
-    while (command[length] != NULL)
-        length++;
-    const char **words =
-        calloc(2 + COUNT_OF(open_mpi_options) + COUNT_OF(own_options) + length, sizeof *words);
-    if (words == NULL)
-        return out_of_memory(failure);
-    words[0] = "mpirun";
-    void *end = mempcpy(words + 1, open_mpi_options, sizeof open_mpi_options);
-    end = mempcpy(end, own_options, sizeof own_options);
-    memcpy(end, command, length * sizeof *command);
-
-    status status = supervise((char *const *)words, monitor, exit_status, failure);
-    free(words);
-    return status;
+    bool have_joined = report->joined == count;
+    int signal = report->timed_out
+                     ? 0
+                     : launcher_reported_signal(report->launcher_status, report->launcher_output);
+    if (report->write_error != 0)
+        return give_up(failure, "cannot write the output: %s", strerror(report->write_error));
+    if (report->succeeded == count && (report->launcher_status == 0 || report->timed_out)) {
+        fputs(report->launcher_output, stderr); /* its warnings */
+        *exit_status = 0;
+    } else if (report->rank_status != 0 &&
+               (have_joined || report->rank_status == STATUS_BAD_INPUT)) {
+        *exit_status = report->rank_status;
+    } else if (have_joined && signal != 0) {
+        return give_up(failure, "a process of the run %s", child_describe_end(128 + signal).text);
+    } else {
+        return blame_launcher(report, count, failure);
+    }
+    return STATUS_OK;
 }
 
 status launch_ranks(char *const *command, uint32_t count, const monitor *monitor, int *exit_status,
                     failure *failure)
 {
-    /* A killed mpirun leaves files behind, so they go where they can be removed. */
+    TRY(launcher_check_limits(count, failure));
+    /* A killed launcher leaves files behind, so they go where they can be removed. */
     scratch_folder scratch;
     TRY(scratch_create(&scratch, failure));
-    status status = run_mpirun(command, count, scratch.path, monitor, exit_status, failure);
+    launch_report report = {0};
+    char **words = launcher_command(command, count, scratch.path);
+    status status =
+        words != NULL ? supervise(words, count, scratch.path, &monitor->interrupt, &report, failure)
+                      : out_of_memory(failure);
+    free(words);
     scratch_remove(&scratch);
-    return status;
+    return status == STATUS_OK ? judge(&report, count, exit_status, failure) : status;
 }

@@ -19,8 +19,10 @@ keep_time() { echo "{\"seconds\": $((${EPOCHREALTIME//[.,]/} - $2))e-6}" | keep 
 kill_a_rank() {
     "$LOCKSTEP" run phold --end 1e9 --backend bsp --workers 2 >/dev/null 2>&1 &
     sleep 1.5
+    local rank=$! child
+    while child=$(pgrep -n -P "$rank"); do rank=$child; done # below the launcher and its helpers
     local began=${EPOCHREALTIME//[.,]/}
-    kill -KILL "$(pgrep -n -P "$(pgrep -P $!)")"
+    kill -KILL "$rank"
     wait $! || true
     keep_time "killed rank" "$began"
 }

@@ -5,7 +5,7 @@
 ross_rate() {
     local ranks=$(($1 == 1 ? 1 : 2)) scratch
     scratch=$(mktemp -d) # it writes a file where it runs
-    (cd "$scratch" && mpirun --allow-run-as-root -n $ranks "$ROSS" --synch="$1" --nlp=$(($2 / ranks)) \
+    (cd "$scratch" && "$BUILD/mpirun" --plain -n $ranks "$ROSS" --synch="$1" --nlp=$(($2 / ranks)) \
         --end="$3" --mean=1.0 --lookahead=0.1 --remote=0.25 --extramem=$((20000 + $2 / 8))) |
         awk '/Net Events Processed/ { events = $NF } /Event Rate/ { rate = $NF }
              END { if (!rate) exit 1; print "{\"events\": " events ", \"events_per_second\": " rate "}" }'

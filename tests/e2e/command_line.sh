@@ -112,7 +112,7 @@ test_only_bsp_starts_mpi() {
     export OMPI_MCA_pml=none-such PATH=/nowhere:$PATH
     exits 0 lockstep run "${SMALL[@]}" --backend posix
     exits 1 env PATH=/nowhere "$LOCKSTEP" run "${SMALL[@]}" --backend bsp
-    has err "needs Open MPI"
+    grep -qE "needs (Open MPI|MPICH) .*: cannot run mpi" err
 }
 
 test_runs_share_one_grain_calibration() {

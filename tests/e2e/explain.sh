@@ -162,7 +162,7 @@ test_the_doctor_says_what_works_and_what_does_not() {
     holds out '[.checks[] | select(.ok).name] | contains(["tracing", "bsp", "engine counters"])'
     PATH=/nowhere "$LOCKSTEP" doctor >out
     has out "NO  bsp"
-    has out openmpi-bin
+    grep -qE "openmpi-bin|mpich" out
 }
 
 run_tests

@@ -61,12 +61,12 @@ start_ranks() {
 test_a_killed_rank_or_launcher_ends_the_whole_run() {
     export TMPDIR=$PWD
     start_ranks
-    kill -KILL "$(pgrep -n -P "$(survivors mpirun)")"
+    kill -KILL "$(last_rank)"
     ends_with 1
     has err "a process of the run was ended by signal 9 (Killed)"
     nothing_is_left
     start_ranks
-    kill -KILL "$(survivors mpirun)"
+    kill -KILL "$(launcher)"
     ends_with 1
     eventually nothing_is_left
     start_ranks
@@ -81,7 +81,7 @@ test_ranks_that_build_different_runs_are_refused() {
     mkdir other
     cp -r fab other
     sed -i 's/Logic/LOGIC/;s/logic/Logic/' other/fab/order.txt
-    exits 2 "${MPIRUN[@]}" -n 1 "${run[@]}" : -n 1 --wdir "$PWD/other" "${run[@]}"
+    exits 2 "${MPIRUN[@]}" -n 1 "${run[@]}" : -n 1 -wdir "$PWD/other" "${run[@]}"
     has err "the processes did not build the same run"
     exits 2 lockstep run "$WRECKER" -p fault=moody --backend bsp --workers 2
     has err "the processes did not build the same run"

@@ -6,6 +6,7 @@ set -u -o pipefail
 
 LOCKSTEP=$BUILD/lockstep
 SCRIPT=$(realpath "$0")
+LAUNCHERS='^(mpirun|mpiexec|orted|prte|hydra)' # and their helpers
 # shellcheck disable=SC2034 # for the test files
 {
     EXAMPLES=$SOURCE/docs/examples
@@ -13,8 +14,7 @@ SCRIPT=$(realpath "$0")
     SUMS='(.breakdown_seconds | add) / (.run.workers * .run.wall_seconds) - 1 | fabs < 0.02'
     WRECKER=$BUILD/wrecker.so
     SMALL=(factory -p lines=4 -p stations=5 --end 200)
-    MPIRUN=(mpirun --allow-run-as-root --oversubscribe --bind-to none --mca plm isolated
-        --mca pml ob1 --mca btl "self,vader")
+    MPIRUN=("$BUILD/mpirun")
 }
 
 die() {
@@ -87,8 +87,15 @@ is_gone() { [[ $(ps -o stat= -p "$1") != [DRST]* ]]; }
 # Prints the processes that the test has started and that still run. They inherit its mark.
 survivors() {
     grep -slzxF "LOCKSTEP_TEST_MARK=$LOCKSTEP_TEST_MARK" /proc/[0-9]*/environ | cut -d/ -f3 |
-        xargs -r ps -o pid=,comm= -p | awk -v name="${1:-^(lockstep|mpirun|orted|lttng-)}" '$2 ~ name { print $1 }' || true
+        xargs -r ps -o pid=,comm= -p | awk -v name="${1:-^(lockstep|lttng-)|$LAUNCHERS}" '$2 ~ name { print $1 }' || true
 }
+
+# The test's launcher, and the last of the ranks that it has started.
+launcher() { survivors '^(mpirun|mpiexec|prterun)'; }
+last_rank() { pgrep -n -x lockstep -P "$(survivors "$LAUNCHERS" | paste -sd,)"; }
+
+# Prints openmpi-4, openmpi-5 (for the later ones too) or mpich.
+mpi_kind() { "$BUILD/mpirun" --kind; }
 
 nothing_is_left() { [ -z "$(survivors)" ]; }
 
@@ -133,7 +140,7 @@ run_tests() {
         else
             failed=$((failed + 1))
             echo "^ in $name" >&2
-            LOCKSTEP_TEST_MARK=$root/$name survivors '^(lockstep|mpirun|orted)' | xargs -r kill -KILL
+            LOCKSTEP_TEST_MARK=$root/$name survivors "^lockstep|$LAUNCHERS" | xargs -r kill -KILL
         fi
     done
     rm -rf "$root"

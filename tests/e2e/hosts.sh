@@ -23,18 +23,27 @@ shift
 exec ip netns exec "$host" unshare --uts sh -c "hostname $host && mount -t tmpfs none /run && mount -t tmpfs none /dev/shm && $*"
 END
     chmod +x login
-    LAUNCH=(timeout 100 mpirun --allow-run-as-root --bind-to none --mca plm_rsh_agent "$PWD/login"
-        --mca pml ob1 --mca btl "self,tcp" --mca btl_tcp_if_include wire --mca oob_tcp_if_include wire)
+    LAUNCH=(timeout 100 "$BUILD/mpirun" --plain)
+    local open_mpi=(--bind-to none --mca pml ob1 --mca btl "self,tcp" --mca btl_tcp_if_include wire)
+    case $(mpi_kind) in
+    openmpi-4) LAUNCH+=("${open_mpi[@]}" --mca plm_rsh_agent "$PWD/login" --mca oob_tcp_if_include wire) ;;
+    openmpi-5) LAUNCH+=("${open_mpi[@]}" --prtemca plm_ssh_agent "$PWD/login" --prtemca prte_if_include wire) ;;
+    *) LAUNCH+=(-launcher rsh -launcher-exec "$PWD/login" -iface wire -genv UCX_TLS "self,tcp" -genv UCX_NET_DEVICES wire) ;;
+    esac
 }
 
 bytes_on_the_wire() { ip -json -stats link show wire | jq '.[0].stats64.rx.bytes'; }
 
 # set_clock_back FOLDER SECONDS ; as if its host's clock had been wrong
 set_clock_back() {
-    local file offset
+    local file offset seconds='"seconds":\s*'
     while read -r file; do
-        offset=$(grep -aoP 'offset = \K[0-9]{19}' "$file")
-        sed -i "s/offset = $offset/offset = $((offset - $2 * 1000000000))/" "$file"
+        if offset=$(grep -aoP 'offset = \K[0-9]{19}' "$file"); then
+            sed -i "s/offset = $offset/offset = $((offset - $2 * 1000000000))/" "$file"
+        else # CTF 2
+            offset=$(grep -aoP "$seconds\K[0-9]{10}" "$file")
+            sed -i "s/\($seconds\)$offset/\1$((offset - $2))/" "$file"
+        fi
     done < <(find "$1" -name metadata)
 }
 
@@ -42,7 +51,7 @@ check_results() {
     local protocol keys='{digest, events, statistics}'
     lockstep run "${SMALL[@]}" --backend sequential --json | jq "$keys" >expected
     for protocol in window safe-time null-message time-warp; do
-        exits 0 "${LAUNCH[@]}" -H alpha,beta "$LOCKSTEP" run "${SMALL[@]}" --backend bsp --protocol $protocol --json
+        exits 0 "${LAUNCH[@]}" -host alpha:1,beta:1 -n 2 "$LOCKSTEP" run "${SMALL[@]}" --backend bsp --protocol $protocol --json
         jq "$keys" out | cmp - expected
     done
     [ "$(bytes_on_the_wire)" -gt 20000 ]
@@ -51,8 +60,8 @@ check_results() {
 check_traces() {
     local run=(phold -p lps=200 --end 20 --level event)
     analysed one "${run[@]}" --backend sequential
-    exits 0 "${LAUNCH[@]}" -H alpha:2,beta:2 "$LOCKSTEP" record "${run[@]}" --backend bsp -o four
-    same "$(cat four/rank-*/ust/pid/*/metadata | grep -aoP 'hostname = "\K\w+' | xargs)" "alpha alpha beta beta"
+    exits 0 "${LAUNCH[@]}" -host alpha:2,beta:2 -n 4 "$LOCKSTEP" record "${run[@]}" --backend bsp -o four
+    same "$(cat four/rank-*/ust/pid/*/metadata | grep -aoP 'hostname( =|":) ?"\K\w+' | xargs)" "alpha alpha beta beta"
     lockstep analyze four --baseline one --json >before
     holds before ".hosts == 2 and .complete and .same_simulation and .clock_offset_seconds < 0.1 and ($SUMS)
         and .critical_path.events == .run.events and .events_per_step.count == .run.steps"

@@ -18,9 +18,10 @@ check_package() {
     (cd build && cpack >/dev/null)
     dpkg-deb --field build/lockstep_*.deb Depends >depends
     local name
-    for name in lttng-tools openmpi-bin liblttng-ust1 liblttng-ctl0 libbabeltrace2 libcgraph libmetis libopenmpi libjansson; do
+    for name in lttng-tools liblttng-ust1 liblttng-ctl libbabeltrace2 libcgraph libmetis libjansson; do
         has depends $name
     done
+    grep -qE 'openmpi-bin.*libopenmpi|mpich.*libmpich' depends
     dpkg-deb --contents build/lockstep_*.deb >contents
     has contents ./usr/bin/lockstep
     has contents ./usr/include/lockstep/model.h

@@ -34,10 +34,10 @@ test_a_crash_or_a_killed_rank_leaves_a_trace_marked_incomplete() {
     has err "LP 'n3' at time 50: model wrecker crashed"
     is_incomplete
     start_recording --backend bsp --workers 2
-    kill -KILL "$(pgrep -n -P "$(survivors mpirun)")"
+    kill -KILL "$(last_rank)"
     ends_with 1
     has err "signal 9"
-    same "$(survivors '^(lockstep|mpirun)')" ""
+    same "$(survivors "^lockstep|$LAUNCHERS")" ""
     is_incomplete
     exits 0 lockstep report trace "${COSTS[@]}" -o page.html
 }

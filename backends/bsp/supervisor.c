@@ -1,0 +1,246 @@
+#include "backends/bsp/supervisor.h"
+
+#include <assert.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "backends/bsp/launcher.h"
+#include "backends/tether.h"
+#include "core/base/child.h"
+#include "core/base/files.h"
+
+/* Patience is counted in polls that found nothing, so time spent suspended does not count. */
+enum {
+    POLL_MS = 100,
+    POLLS_TO_START = 200,
+    POLLS_TO_START_PER_RANK = 20,
+    POLLS_TO_END = 50
+};
+
+/* What is polled. The ranks' tethers follow. */
+enum {
+    LISTENER,
+    RANKS_OUTPUT,
+    LAUNCHER_OUTPUT,
+    FIRST_TETHER
+};
+
+typedef struct rank_state {
+    pid_t process;
+    bool awaits_interrupt;
+    bool has_said_status;
+    bool has_succeeded;
+} rank_state;
+
+typedef struct supervisor {
+    launch_report *report;
+    pid_t launcher;
+    uint32_t count;
+    uint32_t attached;
+    uint32_t joining;
+    uint32_t detached;
+    bool has_lost_rank; /* that did not say why */
+    bool is_ending;     /* a rank that failed has gone, its core dumped, or else all have gone */
+    int output_for_ranks;
+    struct pollfd *polled; /* a descriptor is -1 once it has been closed */
+    rank_state *ranks;
+} supervisor;
+
+static void stop_polling(struct pollfd *polled)
+{
+    if (polled->fd >= 0)
+        close(polled->fd);
+    polled->fd = -1;
+}
+
+static void accept_rank(supervisor *self)
+{
+    assert(self->attached < self->count);
+    int tether =
+        tether_accept(self->polled[LISTENER].fd, (int[]){self->output_for_ranks, STDERR_FILENO},
+                      &self->ranks[self->attached].process);
+    if (tether >= 0)
+        self->polled[FIRST_TETHER + self->attached++] = (struct pollfd){tether, POLLIN, 0};
+    if (self->attached == self->count || (tether < 0 && errno != EAGAIN && errno != ECONNABORTED))
+        stop_polling(&self->polled[LISTENER]);
+}
+
+/* The ranks' output passes through this process, which thus learns of a failure to write it. */
+static void copy_output(supervisor *self)
+{
+    char bytes[16384];
+    ssize_t size = TEMP_FAILURE_RETRY(read(self->polled[RANKS_OUTPUT].fd, bytes, sizeof bytes));
+    if (size > 0 && (fwrite(bytes, 1, (size_t)size, stdout) < (size_t)size || fflush(stdout) != 0))
+        self->report->write_error = errno;
+}
+
+/* It keeps the beginning, where the cause is. */
+static void keep_launcher_output(supervisor *self)
+{
+    char bytes[4096];
+    char *kept = self->report->launcher_output;
+    ssize_t size = TEMP_FAILURE_RETRY(read(self->polled[LAUNCHER_OUTPUT].fd, bytes, sizeof bytes));
+    size_t used = strlen(kept);
+    if (size > 0)
+        snprintf(kept + used, sizeof self->report->launcher_output - used, "%.*s", (int)size,
+                 bytes);
+    else
+        stop_polling(&self->polled[LAUNCHER_OUTPUT]);
+}
+
+static void hear_rank(supervisor *self, uint32_t index)
+{
+    rank_state *rank = &self->ranks[index];
+    struct pollfd *tether = &self->polled[FIRST_TETHER + index];
+    int word = 0;
+    if (read(tether->fd, &word, sizeof word) != sizeof word) {
+        stop_polling(tether);
+        self->detached++;
+        self->has_lost_rank |= !rank->has_said_status;
+        self->is_ending |= !rank->has_succeeded || self->detached == self->count;
+        rank->awaits_interrupt = false;
+    } else if (word == TETHER_JOINING) {
+        self->joining++;
+        rank->awaits_interrupt = true;
+    } else if (word == TETHER_JOINED) {
+        self->report->joined++;
+    } else {
+        rank->has_said_status = true;
+        rank->awaits_interrupt = false;
+        rank->has_succeeded = word == 0;
+        self->report->succeeded += word == 0;
+        if (self->report->rank_status == 0 && !self->has_lost_rank)
+            self->report->rank_status = word;
+    }
+}
+
+/* False if nothing happened. */
+static bool attend(supervisor *self, int wait_ms)
+{
+    uint32_t attached = self->attached;
+    int ready = poll(self->polled, FIRST_TETHER + attached, wait_ms);
+    if (ready <= 0)
+        return false;
+    for (uint32_t index = 0; index < attached; index++) {
+        if (self->polled[FIRST_TETHER + index].revents != 0)
+            hear_rank(self, index);
+    }
+    if (self->polled[LISTENER].revents != 0)
+        accept_rank(self);
+    if (self->polled[RANKS_OUTPUT].revents != 0)
+        copy_output(self);
+    if (self->polled[LAUNCHER_OUTPUT].revents != 0)
+        keep_launcher_output(self);
+    return true;
+}
+
+static void interrupt_ranks(supervisor *self)
+{
+    for (rank_state *rank = self->ranks; rank < self->ranks + self->attached; rank++) {
+        if (rank->awaits_interrupt && rank->process > 0)
+            kill(rank->process, SIGTERM);
+        rank->awaits_interrupt = false;
+    }
+}
+
+/* A process id is still the rank's while its tether is open. */
+static void kill_ranks(const supervisor *self)
+{
+    for (uint32_t index = 0; index < self->attached; index++) {
+        if (self->polled[FIRST_TETHER + index].fd >= 0 && self->ranks[index].process > 0)
+            kill(self->ranks[index].process, SIGKILL);
+    }
+}
+
+/* There is no deadline while the ranks load their model, or run it. */
+static uint32_t patience(const supervisor *self, bool is_interrupted)
+{
+    bool is_starting = self->attached < self->count ||
+                       (self->joining == self->count && self->report->joined < self->count);
+    if (self->is_ending || (is_starting && is_interrupted))
+        return POLLS_TO_END;
+    return is_starting ? POLLS_TO_START + POLLS_TO_START_PER_RANK * self->count : UINT32_MAX;
+}
+
+static bool has_launcher_ended(const supervisor *self)
+{
+    siginfo_t about = {0};
+    return waitid(P_PID, (id_t)self->launcher, &about, WEXITED | WNOHANG | WNOWAIT) != 0 ||
+           about.si_pid != 0;
+}
+
+static void watch(supervisor *self, const atomic_bool *interrupt)
+{
+    for (uint32_t idle = 0; !has_launcher_ended(self);) {
+        if (*interrupt)
+            interrupt_ranks(self);
+        /* A launcher closes its output a moment before it ends. */
+        bool is_closed = self->polled[LAUNCHER_OUTPUT].fd < 0 && idle == 0;
+        idle = attend(self, is_closed ? 5 : POLL_MS) ? 0 : idle + 1;
+        if (idle >= patience(self, *interrupt)) {
+            self->report->timed_out = true;
+            kill(-self->launcher, SIGKILL);
+            break;
+        }
+    }
+    self->report->launcher_status = child_wait(self->launcher);
+    stop_polling(&self->polled[LISTENER]);
+    while (attend(self, 0)) /* what the ranks said last */
+        kill_ranks(self);
+    kill_ranks(self);
+    for (uint32_t idle = 0; self->detached < self->attached && idle < POLLS_TO_END; idle++)
+        attend(self, POLL_MS);
+}
+
+static status start(supervisor *self, char *const *command, const char *scratch, failure *failure)
+{
+    char path[PATH_MAX];
+    int ranks_output[2] = {-1, -1};
+    int launcher_output[2] = {-1, -1};
+    snprintf(path, sizeof path, "%s/tether", scratch);
+    int listener = tether_listen(path);
+    bool is_ready = listener >= 0 && pipe2(ranks_output, O_CLOEXEC) == 0 &&
+                    setenv(TETHER_VARIABLE, path, 1) == 0 && pipe2(launcher_output, O_CLOEXEC) == 0;
+    self->polled[LISTENER] = (struct pollfd){listener, POLLIN, 0};
+    self->polled[RANKS_OUTPUT] = (struct pollfd){ranks_output[0], POLLIN, 0};
+    self->polled[LAUNCHER_OUTPUT] = (struct pollfd){launcher_output[0], POLLIN, 0};
+    self->output_for_ranks = ranks_output[1];
+    if (!is_ready)
+        return give_up(failure, "cannot run %s: %s", command[0], strerror(errno));
+    status status =
+        child_start_into(command, CHILD_OWN_GROUP | CHILD_SILENT,
+                         (int[]){launcher_output[1], launcher_output[1]}, &self->launcher, failure);
+    close(launcher_output[1]);
+    if (status != STATUS_OK)
+        failure_prefix(failure, "the bsp backend needs %s", launcher_in_use().need);
+    return status;
+}
+
+status supervise(char *const *command, uint32_t ranks, const char *scratch,
+                 const atomic_bool *interrupt, launch_report *report, failure *failure)
+{
+    supervisor self = {report, .count = ranks,
+                       .polled = calloc(FIRST_TETHER + (size_t)ranks, sizeof *self.polled),
+                       .ranks = calloc(ranks, sizeof *self.ranks)};
+    bool has_memory = self.polled != NULL && self.ranks != NULL;
+    allow_many_files(); /* for the tethers, and for the launcher */
+    status status = has_memory ? start(&self, command, scratch, failure) : out_of_memory(failure);
+    unsetenv(TETHER_VARIABLE);
+    if (status == STATUS_OK)
+        watch(&self, interrupt);
+    for (size_t i = 0; has_memory && i < FIRST_TETHER + (size_t)self.attached; i++)
+        stop_polling(&self.polled[i]);
+    if (has_memory && self.output_for_ranks >= 0)
+        close(self.output_for_ranks);
+    free(self.polled);
+    free(self.ranks);
+    return status;
+}
