@@ -10,6 +10,8 @@
 
 #include "analysis/cli/crash.h"
 #include "backends/tether.h"
+#include "core/base/files.h"
+#include "core/base/memory.h"
 #include "core/base/number.h"
 
 /* Otherwise the next file to be opened would take the stream's place, and get what is printed. */
@@ -39,10 +41,48 @@ static void *allocate_json(size_t size)
     return memory;
 }
 
+/* Some MPI libraries load UCX or PSM, which take these signals before main. A crash would then name
+ * no LP, and a hang-up would turn on UCX's debugging instead of ending the run. */
+static const int coveted[] = {SIGHUP, SIGINT, SIGILL, SIGABRT, SIGBUS, SIGFPE, SIGSEGV, SIGTERM};
+static struct sigaction inherited[COUNT_OF(coveted)];
+
+static void note_signals(void)
+{
+    for (size_t i = 0; i < COUNT_OF(coveted); i++)
+        sigaction(coveted[i], NULL, &inherited[i]);
+}
+
+/* LTTng-UST maps two pages there as it loads, and dies of SIGBUS if it cannot have them. */
+static void warn_of_full_shared_memory(void)
+{
+    static const char warning[] =
+        "lockstep: warning: /dev/shm is full, which can crash LTTng's library with a bus error\n";
+    if (LOCKSTEP_PROBES && access("/dev/shm", W_OK) == 0 &&
+        free_shared_memory() < 2 * (uint64_t)getpagesize())
+        (void)!write(STDERR_FILENO, warning, sizeof warning - 1);
+}
+
+static void before_libraries(void)
+{
+    note_signals();
+    warn_of_full_shared_memory();
+}
+
+/* It runs before the libraries' constructors, and after a sanitizer's. */
+__attribute__((used,
+               section(".preinit_array"))) static void (*first_of_all)(void) = before_libraries;
+
+static void take_signals_back(void)
+{
+    for (size_t i = 0; i < COUNT_OF(coveted); i++)
+        sigaction(coveted[i], &inherited[i], NULL);
+}
+
 void start_up(void)
 {
     plug_closed_streams();
     tether_attach();
+    take_signals_back();
     use_plain_numbers(); /* a plugin may set a locale */
     signal(SIGXFSZ, pass_over);
     crash_catch();

@@ -92,6 +92,9 @@ test_the_ranks_do_without_shared_memory() {
         exits 0 timeout 60 "$LOCKSTEP" "${RUN[@]}"
         gives_the_sequential_digest
     done
+    mount -t tmpfs -o size=64k none /dev/shm
+    head -c 64k /dev/zero >/dev/shm/filler
+    if ! (lockstep --version || exit) >out 2>err; then has err "/dev/shm is full"; fi
 }
 
 test_another_mpis_launcher_is_neither_used_nor_obeyed() {
@@ -111,6 +114,21 @@ test_another_mpis_launcher_is_neither_used_nor_obeyed() {
     if timeout 60 $other -n 2 "$LOCKSTEP" run "${SMALL[@]}" --backend bsp --json >out 2>err; then
         same "$(jq .workers out)" 2
     fi
+}
+
+# UCX, which some MPIs load, would catch it.
+test_a_hang_up_ends_a_run_unless_it_is_ignored() {
+    in_background env --default-signal=HUP "$LOCKSTEP" run "$WRECKER"
+    eventually grep -qs "about to go" err
+    kill -HUP "$job"
+    ends_with 129
+    rm err
+    in_background env --ignore-signal=HUP "$LOCKSTEP" run "$WRECKER" --json
+    eventually grep -qs "about to go" err
+    kill -HUP "$job"
+    kill -TERM "$job"
+    ends_with 143
+    holds out '.stop_reason == "interrupted"'
 }
 
 run_tests
