@@ -41,9 +41,10 @@ const char *enlist_with_recorder(void)
     if (!LOCKSTEP_PROBES)
         return "this build has no tracepoints; configure it with -DLOCKSTEP_PROBES=ON";
     if (!ask(name))
-        return "the recorder did not admit this process";
+        return "the recorder did not admit this process; lttng-sessiond may have run out of "
+               "descriptors (`ulimit -Hn`)";
     if (!probe_recording())
-        return "LTTng did not enable its tracepoints; check that /dev/shm has room and that "
-               "lttng-sessiond answers";
+        return "LTTng did not enable its tracepoints; check that /dev/shm has room, that "
+               "`ulimit -n` is high enough, and that lttng-sessiond answers";
     return NULL;
 }

@@ -1,6 +1,5 @@
 #include <inttypes.h>
 #include <limits.h>
-#include <unistd.h>
 
 #include "analysis/cli/commands.h"
 #include "analysis/cli/prepare.h"
@@ -8,7 +7,6 @@
 #include "analysis/record/recorder.h"
 #include "analysis/report/table.h"
 #include "analysis/sweep/rerun.h"
-#include "core/base/machine.h"
 #include "probes/counters.h"
 #include "probes/time_range.h"
 
@@ -86,7 +84,8 @@ static int record_words(const arguments *arguments, char *const *words, uint32_t
         .time_range = arguments->time_range,
         .counters = arguments->counters,
         .watches_pool = arguments->watches_pool,
-        .processes = processes,
+        .processes = group != NULL ? 1 : processes,
+        .neighbours = group != NULL ? group->given_ranks_on_host() - 1 : 0,
         .interrupt = &signals_catch()->interrupt};
     TRY(record(&recording, failure));
     if (recording.lost_events > 0)
@@ -113,9 +112,7 @@ static int record_model(const arguments *arguments, failure *failure)
     int exit_status = is_rank ? 0 : (int)prepare_from(arguments, &prepared, failure);
     if (exit_status == 0)
         exit_status = (int)rerun_make(&rerun, arguments, &prepared.run, failure);
-    uint32_t processes = is_rank         ? (uint32_t)sysconf(_SC_NPROCESSORS_ONLN)
-                         : group != NULL ? prepared.run.layout.workers
-                                         : 1;
+    uint32_t processes = group != NULL && !is_rank ? prepared.run.layout.workers : 1;
     prepared_free(&prepared);
     if (exit_status == 0)
         exit_status = record_words(arguments, rerun.command, processes, failure);
@@ -136,7 +133,7 @@ static int record_run(arguments *arguments, failure *failure)
         return reject(failure, "the program is missing after --");
     if (arguments->operands.count > 0 || arguments->forwarded.count > 0)
         return reject(failure, "a program after -- brings its own model and options");
-    return record_words(arguments, arguments->program, machine_cpu_count(), failure);
+    return record_words(arguments, arguments->program, 0, failure);
 }
 
 static const option options[] = {

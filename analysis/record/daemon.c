@@ -53,7 +53,10 @@ static status await_ready(pid_t *child, const sigset_t *ready, int output, failu
 
 static status start(session_daemon *daemon, child_flags flags, failure *failure)
 {
-    char *command[] = {"lttng-sessiond", "--no-kernel", "--sig-parent", NULL};
+    char *command[] = {
+        "lttng-sessiond", "--no-kernel", "--sig-parent",
+        /* We use no triggers, whose counters take 32 KiB of /dev/shm for each CPU. */
+        flags & CHILD_OUTLIVES ? NULL : "--event-notifier-error-buffer-size-userspace=1", NULL};
     /* Not a pipe: the daemon may outlive its reader. */
     int output = memfd_create("lttng-sessiond", MFD_CLOEXEC);
     if (output < 0)
@@ -63,8 +66,10 @@ static status start(session_daemon *daemon, child_flags flags, failure *failure)
     sigemptyset(&ready);
     sigaddset(&ready, SIGUSR1);
     pthread_sigmask(SIG_BLOCK, &ready, &before);
-    status status = child_start_into(command, flags | CHILD_SILENT | CHILD_OWN_GROUP,
-                                     (int[]){output, output}, &daemon->child, failure);
+    /* LTTng raises its own limit on descriptors only for root. */
+    status status =
+        child_start_into(command, flags | CHILD_SILENT | CHILD_OWN_GROUP | CHILD_MANY_FILES,
+                         (int[]){output, output}, &daemon->child, failure);
     if (status == STATUS_OK) {
         status = await_ready(&daemon->child, &ready, output, failure);
     } else {

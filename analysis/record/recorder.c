@@ -104,6 +104,17 @@ static status run_command(recording *recording, const session *session, failure 
     return status;
 }
 
+static status start_session(const recording *recording, const char *folder, session *session,
+                            failure *failure)
+{
+    destroy_abandoned_sessions();
+    buffer_plan buffers;
+    buffer_limits limits = buffer_limits_here();
+    TRY(plan_buffers(&limits, recording->level, recording->processes, recording->neighbours + 1,
+                     &buffers, failure));
+    return session_start(session, folder, recording->level, &buffers, failure);
+}
+
 static status record_into(recording *recording, const char *folder, failure *failure)
 {
     session_daemon own = {0};
@@ -111,7 +122,7 @@ static status record_into(recording *recording, const char *folder, failure *fai
     session session = {0};
     status status = daemon_acquire(daemon, failure);
     if (status == STATUS_OK)
-        status = session_start(&session, folder, recording->level, recording->processes, failure);
+        status = start_session(recording, folder, &session, failure);
     daemon_unlock(daemon);
     if (status == STATUS_OK)
         status = set_wishes(recording, true, failure);
@@ -137,8 +148,8 @@ static status check_not_empty(const recording *recording, failure *failure)
     }
     if (!found)
         return give_up(failure,
-                       "nothing was recorded in '%s': the command ran no simulation, or LTTng had "
-                       "no room in /dev/shm or on the disk",
+                       "nothing was recorded in '%s': the command ran no simulation, or LTTng ran "
+                       "out of descriptors, or of room in /dev/shm or on the disk",
                        recording->folder);
     return STATUS_OK;
 }

@@ -16,7 +16,8 @@ typedef struct recording {
     bool watches_pool;
     bool is_silent;         /* the command's output is dropped */
     session_daemon *daemon; /* to keep for further recordings, or NULL; the caller releases it */
-    uint32_t processes;     /* that are expected to emit */
+    uint32_t processes;     /* that will emit, or 0 if that is not known */
+    uint32_t neighbours;    /* other recordings like it that start on this host at the same time */
     const atomic_bool *interrupt; /* passed on to the command as SIGTERM */
 
     int exit_status; /* the command's */

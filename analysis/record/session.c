@@ -6,9 +6,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/statvfs.h>
 #include <unistd.h>
 
+#include "analysis/read/trace_reader.h"
 #include "core/base/text.h"
 #include "probes/clock.h"
 
@@ -16,12 +16,8 @@
 #define CHANNEL "lockstep"
 
 enum {
-    SUB_BUFFERS = 8,
-    LARGEST_SUB_BUFFER = 1 << 20,
-    LARGEST_DEEP_SUB_BUFFER = 1 << 22,
-    SMALLEST_SUB_BUFFER = 1 << 14, /* a larger event is dropped, and ours are under this */
-    BLOCKING_US = 10000000,        /* then a writer gives up, so a dead daemon cannot hang it */
-    METADATA_FLUSH_US = 500000,    /* keeps the trace readable if the daemon dies */
+    BLOCKING_US = 10000000,     /* then a writer gives up, so a dead daemon cannot hang it */
+    METADATA_FLUSH_US = 500000, /* keeps the trace readable if the daemon dies */
     DESTROY_PATIENCE_MS = 30000
 };
 
@@ -37,8 +33,7 @@ static status check_code(enum lttng_error_code code, const char *action, failure
     return check(code == LTTNG_OK ? 0 : -abs((int)code), action, failure);
 }
 
-/* A session outlives a recorder that is killed. Only such sessions, by their name, are touched. */
-static void destroy_abandoned_sessions(void)
+void destroy_abandoned_sessions(void)
 {
     struct lttng_session *sessions = NULL;
     int count = lttng_list_sessions(&sessions);
@@ -54,25 +49,6 @@ static void destroy_abandoned_sessions(void)
     free(sessions);
 }
 
-/* Each process gets buffers on every possible CPU. If they do not fit in shared memory, every LTTng
- * command still succeeds and the trace is empty, so stay within half of what is free. */
-static status size_buffers(trace_level level, uint32_t processes, uint64_t *size, failure *failure)
-{
-    struct statvfs shared;
-    uint64_t room = (uint64_t)512 << 20;
-    if (statvfs("/dev/shm", &shared) == 0 && shared.f_blocks > 0 &&
-        shared.f_bavail * shared.f_frsize / 2 < room)
-        room = shared.f_bavail * shared.f_frsize / 2;
-    uint64_t count = (SUB_BUFFERS + 1) * (uint64_t)sysconf(_SC_NPROCESSORS_CONF) * processes;
-    for (*size = level > LEVEL_STEP ? LARGEST_DEEP_SUB_BUFFER : LARGEST_SUB_BUFFER;
-         *size > SMALLEST_SUB_BUFFER && *size * count > room;)
-        *size /= 2;
-    if (*size * count > 2 * room && room < (uint64_t)512 << 20)
-        return give_up(failure, "LTTng needs %llu KiB in /dev/shm, which has %llu KiB free",
-                       (unsigned long long)(*size * count >> 10), (unsigned long long)(room >> 9));
-    return STATUS_OK;
-}
-
 static status create(session *session, const char *folder, failure *failure)
 {
     snprintf(session->name, sizeof session->name, NAME_PREFIX "%d-%llx", (int)getpid(),
@@ -81,34 +57,45 @@ static status create(session *session, const char *folder, failure *failure)
         lttng_session_descriptor_local_create(session->name, folder);
     if (descriptor == NULL)
         return give_up(failure, "LTTng cannot record into '%s'; choose a shorter path", folder);
+#if LOCKSTEP_LTTNG_WRITES_CTF_2
+    if (!trace_reads_ctf_2())
+        lttng_session_descriptor_set_trace_format(descriptor, LTTNG_TRACE_FORMAT_CTF_1_8);
+#endif
     status status = check_code(lttng_create_session_ext(descriptor), "create a session", failure);
     lttng_session_descriptor_destroy(descriptor);
     session->exists = status == STATUS_OK;
     return status;
 }
 
-static status add_channels(session *session, uint64_t sub_buffer, failure *failure)
+/* Only LTTng 2.13 is sure to take this. Without it the trace lacks nothing unless the daemon dies.
+ */
+static void flush_metadata_often(session *session)
+{
+    struct lttng_channel *metadata = lttng_channel_create(&session->handle->domain);
+    if (metadata == NULL)
+        return;
+    snprintf(metadata->name, sizeof metadata->name, "metadata");
+    metadata->enabled = 1;
+    metadata->attr.overwrite = 0;
+    metadata->attr.switch_timer_interval = METADATA_FLUSH_US;
+    (void)lttng_enable_channel(session->handle, metadata);
+    lttng_channel_destroy(metadata);
+}
+
+static status add_channel(session *session, const buffer_plan *buffers, failure *failure)
 {
     struct lttng_channel *channel = lttng_channel_create(&session->handle->domain);
-    struct lttng_channel *metadata = lttng_channel_create(&session->handle->domain);
-    status status = channel != NULL && metadata != NULL ? STATUS_OK : out_of_memory(failure);
-    if (status == STATUS_OK) {
-        snprintf(channel->name, sizeof channel->name, CHANNEL);
-        channel->attr.overwrite = 0;
-        channel->attr.subbuf_size = sub_buffer;
-        channel->attr.num_subbuf = SUB_BUFFERS;
-        lttng_channel_set_blocking_timeout(channel, BLOCKING_US);
-        lttng_channel_set_monitor_timer_interval(channel, 0);
-        status = check(lttng_enable_channel(session->handle, channel), "add a channel", failure);
-    }
-    if (status == STATUS_OK) {
-        snprintf(metadata->name, sizeof metadata->name, "metadata");
-        metadata->attr.overwrite = 0;
-        metadata->attr.switch_timer_interval = METADATA_FLUSH_US;
-        status = check(lttng_enable_channel(session->handle, metadata), "set up metadata", failure);
-    }
+    if (channel == NULL)
+        return out_of_memory(failure);
+    snprintf(channel->name, sizeof channel->name, CHANNEL);
+    channel->enabled = 1;
+    channel->attr.overwrite = 0;
+    channel->attr.subbuf_size = buffers->sub_buffer_bytes;
+    channel->attr.num_subbuf = buffers->sub_buffers;
+    lttng_channel_set_blocking_timeout(channel, BLOCKING_US);
+    lttng_channel_set_monitor_timer_interval(channel, 0);
+    status status = check(lttng_enable_channel(session->handle, channel), "add a channel", failure);
     lttng_channel_destroy(channel);
-    lttng_channel_destroy(metadata);
     return status;
 }
 
@@ -119,6 +106,7 @@ static status enable_events(const session *session, trace_level level, failure *
     struct lttng_event *event = lttng_event_create();
     if (event == NULL)
         return out_of_memory(failure);
+    event->enabled = 1;
     event->type = LTTNG_EVENT_TRACEPOINT;
     event->loglevel_type = LTTNG_EVENT_LOGLEVEL_RANGE;
     event->loglevel = severities[level];
@@ -141,20 +129,19 @@ static status admit_nobody(session *session, failure *failure)
     return STATUS_OK;
 }
 
-status session_start(session *session, const char *folder, trace_level level, uint32_t processes,
-                     failure *failure)
+status session_start(session *session, const char *folder, trace_level level,
+                     const buffer_plan *buffers, failure *failure)
 {
     *session = (struct session){0};
-    uint64_t sub_buffer = 0;
-    destroy_abandoned_sessions();
-    TRY(size_buffers(level, processes, &sub_buffer, failure));
     TRY(create(session, folder, failure));
-    /* With buffers per user, a program that is killed mid-event can hang the destruction. */
-    struct lttng_domain domain = {.type = LTTNG_DOMAIN_UST, .buf_type = LTTNG_BUFFER_PER_PID};
+    struct lttng_domain domain = {.type = LTTNG_DOMAIN_UST,
+                                  .buf_type = buffers->is_shared ? LTTNG_BUFFER_PER_UID
+                                                                 : LTTNG_BUFFER_PER_PID};
     session->handle = lttng_create_handle(session->name, &domain);
     if (session->handle == NULL)
         return out_of_memory(failure);
-    TRY(add_channels(session, sub_buffer, failure));
+    TRY(add_channel(session, buffers, failure));
+    flush_metadata_often(session);
     TRY(admit_nobody(session, failure));
     TRY(enable_events(session, level, failure));
     return check(lttng_start_tracing(session->name), "start recording", failure);

@@ -5,6 +5,7 @@
 #include <stdint.h>
 #include <sys/types.h>
 
+#include "analysis/record/buffers.h"
 #include "core/base/failure.h"
 #include "probes/schema.h"
 
@@ -15,10 +16,12 @@ typedef struct session {
     struct lttng_process_attr_tracker_handle *tracker;
 } session;
 
-/* Creates and starts it. `folder` is an absolute path, and `processes` says how many sets of
- * buffers there must be room for. It must be finished even after a failure. */
-status session_start(session *session, const char *folder, trace_level level, uint32_t processes,
-                     failure *failure);
+/* A session outlives a recorder that is killed. Only such sessions, by their name, are touched. */
+void destroy_abandoned_sessions(void);
+
+/* Creates and starts it. `folder` is an absolute path. It must be finished even after a failure. */
+status session_start(session *session, const char *folder, trace_level level,
+                     const buffer_plan *buffers, failure *failure);
 
 bool session_admit(const session *session, pid_t process);
 
