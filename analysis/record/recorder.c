@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "analysis/read/trace_files.h"
@@ -25,7 +26,7 @@ static status refuse_existing_trace(const char *folder, failure *failure)
 {
     trace_folders found = {0};
     status status = trace_folders_find(folder, &found, failure);
-    if (status == STATUS_OK && found.count > 0)
+    if (status == STATUS_OK && found.count > 0 && !trace_is_blank(folder))
         status = reject(failure, "it already holds a trace; choose another folder, or remove it");
     trace_folders_free(&found);
     return status;
@@ -47,20 +48,33 @@ static int find_lack_of_room(const char *folder)
 }
 
 typedef struct destination {
-    char path[PATH_MAX]; /* absolute */
-    bool is_new;
-    int lock; /* or -1 */
+    char path[PATH_MAX];        /* absolute */
+    char output[PATH_MAX + 32]; /* what LTTng is given */
+    char made[PATH_MAX + 32]; /* all that LTTng writes is in here, and nothing else is; or empty */
+    int lock;                 /* or -1 */
 } destination;
+
+/* LTTng writes into `ust`. If that name is taken, it gets a new folder to do so in. */
+static status choose_output(destination *claimed, failure *failure)
+{
+    char usual[sizeof claimed->made];
+    snprintf(usual, sizeof usual, "%s/ust", claimed->path);
+    bool is_taken = lstat(usual, &(struct stat){0}) == 0;
+    snprintf(claimed->output, sizeof claimed->output, "%s%s", claimed->path,
+             is_taken ? "/trace-XXXXXX" : "");
+    if (is_taken && (mkdtemp(claimed->output) == NULL || chmod(claimed->output, 0755) != 0))
+        return reject(failure, "%s", strerror(errno));
+    memcpy(claimed->made, is_taken ? claimed->output : usual, sizeof claimed->made);
+    return STATUS_OK;
+}
 
 static status claim_folder(const char *folder, destination *claimed, failure *failure)
 {
-    bool is_new = access(folder, F_OK) != 0;
     if (!make_folders(folder) || realpath(folder, claimed->path) == NULL ||
         (claimed->lock = open(claimed->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC)) < 0)
         return reject(failure, "%s", strerror(errno));
     if (flock(claimed->lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
         return reject(failure, "another recording is going on in it");
-    claimed->is_new = is_new;
     if (strlen(claimed->path) > LONGEST_PATH)
         return reject(failure, "LTTng takes paths of up to %d bytes, and this one has %zu",
                       LONGEST_PATH, strlen(claimed->path));
@@ -69,7 +83,7 @@ static status claim_folder(const char *folder, destination *claimed, failure *fa
     if (error != 0)
         failure_set(failure, error == ENOSPC || error == EDQUOT ? STATUS_FAILED : STATUS_BAD_INPUT,
                     "%s", strerror(error));
-    return error != 0 ? failure->status : STATUS_OK;
+    return error != 0 ? failure->status : choose_output(claimed, failure);
 }
 
 /* The traced processes find the wishes in their environment. Afterwards none is left there. */
@@ -168,13 +182,17 @@ static status record_and_check(recording *recording, const char *folder, failure
 status record(recording *recording, failure *failure)
 {
     destination folder = {.lock = -1};
+    size_t existing = existing_part(recording->folder);
     status status = claim_folder(recording->folder, &folder, failure);
     if (status == STATUS_OK)
-        status = record_and_check(recording, folder.path, failure);
+        status = record_and_check(recording, folder.output, failure);
     else
         failure_prefix(failure, "cannot record into '%.300s'", recording->folder);
-    if (folder.is_new && (status != STATUS_OK || recording->exit_status != 0))
-        remove_empty_folders(folder.path);
+    if (folder.made[0] != '\0' && (status != STATUS_OK || recording->exit_status != 0) &&
+        trace_is_blank(folder.made))
+        remove_folder(folder.made);
+    if (status != STATUS_OK || recording->exit_status != 0)
+        unmake_folders(recording->folder, existing);
     if (folder.lock >= 0)
         close(folder.lock);
     return status;

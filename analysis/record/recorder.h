@@ -24,5 +24,6 @@ typedef struct recording {
     uint64_t lost_events;
 } recording;
 
-/* Fails if the command succeeded and yet nothing was recorded. */
+/* Fails if the command succeeded and yet nothing was recorded. A recording that fails before
+ * the first event leaves the folder as it was. */
 status record(recording *recording, failure *failure);

@@ -35,18 +35,28 @@ bool make_folders(const char *path)
     return true;
 }
 
-static int remove_if_empty(const char *path, const struct stat *about, int kind, struct FTW *where)
+size_t existing_part(const char *path)
 {
-    (void)about;
-    (void)where;
-    if (kind == FTW_DP)
-        rmdir(path);
-    return 0;
+    char partial[PATH_MAX];
+    size_t length = strnlen(path, sizeof partial - 1);
+    for (; length > 0; length--) {
+        memcpy(partial, path, length);
+        partial[length] = '\0';
+        if ((path[length] == '/' || path[length] == '\0') && access(partial, F_OK) == 0)
+            break;
+    }
+    return length;
 }
 
-void remove_empty_folders(const char *path)
+void unmake_folders(const char *path, size_t kept)
 {
-    nftw(path, remove_if_empty, 16, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+    char partial[PATH_MAX];
+    for (size_t end = strnlen(path, sizeof partial - 1); end > kept; end--) {
+        memcpy(partial, path, end);
+        partial[end] = '\0';
+        if (strstr(partial + kept, "/../") == NULL && (path[end] == '/' || path[end] == '\0'))
+            rmdir(partial);
+    }
 }
 
 uint64_t most_open_files(void)

@@ -10,8 +10,11 @@
 /* Like mkdir -p. If it fails, errno says why. */
 bool make_folders(const char *path);
 
-/* Removes the folder and those in it, as far as they hold no file. */
-void remove_empty_folders(const char *path);
+/* The length of the longest leading part of the path that exists. */
+size_t existing_part(const char *path);
+
+/* Undoes make_folders, as far as the folders are empty. `kept` is the existing_part from before. */
+void unmake_folders(const char *path, size_t kept);
 
 /* Removes the folder and all that is in it. */
 void remove_folder(const char *path);

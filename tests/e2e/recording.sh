@@ -111,6 +111,32 @@ test_a_missing_or_broken_daemon_is_named() {
     [ ! -e trace ]
 }
 
+# fails_early FOLDER ; a process registers with LTTng and is admitted, but emits nothing
+fails_early() { exits 2 lockstep record -o "$1" -- env LOCKSTEP_TIME_RANGE=never "$LOCKSTEP" run "${SMALL[@]}"; }
+
+test_a_failed_recording_leaves_nothing_in_the_way_and_removes_nothing_else() {
+    fails_early new/deep/trace
+    [ ! -e new ]
+    mkdir -p kept/empty taken/ust/pid
+    echo "a shopping list" | tee kept/metadata >taken/ust/notes
+    find kept taken | sort >before
+    local folder
+    for folder in kept taken; do
+        fails_early $folder
+        exits 1 lockstep record -o $folder -- true
+    done
+    find kept taken | sort | cmp - before
+    # As a recorder that is killed would leave it.
+    # shellcheck disable=SC2016 # for the inner shell
+    exits 1 lockstep record -o early -- sh -c 'LOCKSTEP_TIME_RANGE=never "$@"; sleep 0.2; cp -r early left' sh "$LOCKSTEP" run "${SMALL[@]}"
+    [ -n "$(find left -name metadata)" ]
+    for folder in kept taken left; do
+        analysed $folder "${SMALL[@]}"
+        holds json '.complete and .run_count == 1'
+    done
+    same "$(cat kept/metadata taken/ust/notes | uniq)" "a shopping list"
+}
+
 test_a_long_or_odd_path_works_or_is_named() {
     local part long=. odd=$'-a:b\n\\ "%s" \xff'
     part=$(printf 'n%.0s' {1..200})
