@@ -16,13 +16,14 @@
 #include "backends/tether.h"
 #include "core/base/child.h"
 #include "core/base/files.h"
+#include "probes/clock.h"
 
-/* Patience is counted in polls that found nothing, so time spent suspended does not count. */
 enum {
     POLL_MS = 100,
-    POLLS_TO_START = 200,
-    POLLS_TO_START_PER_RANK = 20,
-    POLLS_TO_END = 50
+    START_PATIENCE_MS = 20000,
+    START_PATIENCE_PER_RANK_MS = 2000,
+    END_PATIENCE_MS = 5000,
+    NS_PER_MS = 1000000
 };
 
 /* What is polled. The ranks' tethers follow. */
@@ -49,6 +50,7 @@ typedef struct supervisor {
     uint32_t detached;
     bool has_lost_rank; /* that did not say why */
     bool is_ending;     /* a rank that failed has gone, its core dumped, or else all have gone */
+    uint64_t silent_ns; /* since a rank was last heard from */
     int output_for_ranks;
     struct pollfd *polled; /* a descriptor is -1 once it has been closed */
     rank_state *ranks;
@@ -101,6 +103,7 @@ static void hear_rank(supervisor *self, uint32_t index)
     rank_state *rank = &self->ranks[index];
     struct pollfd *tether = &self->polled[FIRST_TETHER + index];
     int word = 0;
+    self->silent_ns = 0;
     if (read(tether->fd, &word, sizeof word) != sizeof word) {
         stop_polling(tether);
         self->detached++;
@@ -161,13 +164,14 @@ static void kill_ranks(const supervisor *self)
 }
 
 /* There is no deadline while the ranks load their model, or run it. */
-static uint32_t patience(const supervisor *self, bool is_interrupted)
+static uint64_t patience_ms(const supervisor *self, bool is_interrupted)
 {
     bool is_starting = self->attached < self->count ||
                        (self->joining == self->count && self->report->joined < self->count);
     if (self->is_ending || (is_starting && is_interrupted))
-        return POLLS_TO_END;
-    return is_starting ? POLLS_TO_START + POLLS_TO_START_PER_RANK * self->count : UINT32_MAX;
+        return END_PATIENCE_MS;
+    return is_starting ? START_PATIENCE_MS + (uint64_t)START_PATIENCE_PER_RANK_MS * self->count
+                       : UINT64_MAX;
 }
 
 static bool has_launcher_ended(const supervisor *self)
@@ -177,27 +181,37 @@ static bool has_launcher_ended(const supervisor *self)
            about.si_pid != 0;
 }
 
-static void watch(supervisor *self, const atomic_bool *interrupt)
+/* Patience runs out only while no rank is heard from, however much the launcher prints. */
+static void await_launcher(supervisor *self, const atomic_bool *interrupt)
 {
-    for (uint32_t idle = 0; !has_launcher_ended(self);) {
+    while (!has_launcher_ended(self)) {
         if (*interrupt)
             interrupt_ranks(self);
+        uint64_t began = clock_wall();
         /* A launcher closes its output a moment before it ends. */
-        bool is_closed = self->polled[LAUNCHER_OUTPUT].fd < 0 && idle == 0;
-        idle = attend(self, is_closed ? 5 : POLL_MS) ? 0 : idle + 1;
-        if (idle >= patience(self, *interrupt)) {
+        attend(self, self->polled[LAUNCHER_OUTPUT].fd < 0 ? 5 : POLL_MS);
+        uint64_t waited = clock_wall() - began;
+        if (waited / NS_PER_MS < END_PATIENCE_MS) /* or else this process was suspended */
+            self->silent_ns += waited;
+        if (self->silent_ns / NS_PER_MS >= patience_ms(self, *interrupt)) {
             self->report->timed_out = true;
             kill(-self->launcher, SIGKILL);
             break;
         }
     }
     self->report->launcher_status = child_wait(self->launcher);
+}
+
+/* Hears what the ranks said last, and ends any that have outlived the launcher. */
+static void await_ranks(supervisor *self)
+{
     stop_polling(&self->polled[LISTENER]);
-    while (attend(self, 0)) /* what the ranks said last */
+    uint64_t deadline = clock_wall() + (uint64_t)END_PATIENCE_MS * NS_PER_MS;
+    for (bool is_busy = true; is_busy;) {
+        bool may_wait = self->detached < self->attached && clock_wall() < deadline;
+        is_busy = attend(self, may_wait ? 5 : 0) || may_wait;
         kill_ranks(self);
-    kill_ranks(self);
-    for (uint32_t idle = 0; self->detached < self->attached && idle < POLLS_TO_END; idle++)
-        attend(self, POLL_MS);
+    }
 }
 
 static status start(supervisor *self, char *const *command, const char *scratch, failure *failure)
@@ -234,8 +248,10 @@ status supervise(char *const *command, uint32_t ranks, const char *scratch,
     allow_many_files(); /* for the tethers, and for the launcher */
     status status = has_memory ? start(&self, command, scratch, failure) : out_of_memory(failure);
     unsetenv(TETHER_VARIABLE);
-    if (status == STATUS_OK)
-        watch(&self, interrupt);
+    if (status == STATUS_OK) {
+        await_launcher(&self, interrupt);
+        await_ranks(&self);
+    }
     for (size_t i = 0; has_memory && i < FIRST_TETHER + (size_t)self.attached; i++)
         stop_polling(&self.polled[i]);
     if (has_memory && self.output_for_ranks >= 0)
