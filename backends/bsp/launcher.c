@@ -13,7 +13,7 @@
 #include "core/base/text.h"
 
 enum {
-    DESCRIPTORS_TO_START = 48,
+    DESCRIPTORS_TO_START = 70,
     DESCRIPTORS_PER_RANK = 5,
     SHARED_BYTES_PER_RANK = 10 << 20, /* twice what MPI takes, since LTTng may take half */
     MOST_OPTIONS = 48

@@ -74,11 +74,11 @@ test_an_interrupt_waits_for_ranks_that_are_still_starting() {
 
 test_few_descriptors_give_a_run_or_the_reason() {
     local limit
-    for limit in 12 24 57; do
+    for limit in 12 24 79; do
         (ulimit -n $limit && exits 1 timeout 60 "$LOCKSTEP" "${RUN[@]}")
         has err "\`ulimit -Hn\` allows $limit"
     done
-    (ulimit -n 58 && exits 0 timeout 60 "$LOCKSTEP" "${RUN[@]}")
+    (ulimit -n 80 && exits 0 timeout 60 "$LOCKSTEP" "${RUN[@]}")
     gives_the_sequential_digest
     (ulimit -Sn 24 && exits 0 timeout 60 "$LOCKSTEP" "${RUN[@]}")
     gives_the_sequential_digest
