@@ -1,6 +1,7 @@
 #include "backends/tether.h"
 
 #include <errno.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,6 +11,7 @@
 
 /* A handler can reach nothing but globals. */
 static int tether = -1;
+static atomic_int last_word = TETHER_SILENT;
 static pid_t attached; /* not a process that a model forks from it */
 
 typedef struct parcel_of_streams {
@@ -76,8 +78,14 @@ void tether_attach(void)
 
 void tether_say(int word)
 {
+    last_word = word;
     if (attached == getpid())
         send(tether, &word, sizeof word, MSG_NOSIGNAL);
+}
+
+int tether_last_word(void)
+{
+    return last_word;
 }
 
 int tether_listen(const char *path)

@@ -13,14 +13,18 @@
 /* What a rank says. Any number from 0 up is its exit status, as a shell gives it. */
 enum {
     TETHER_JOINING = -1, /* it now takes SIGTERM as an interrupt */
-    TETHER_JOINED = -2
+    TETHER_JOINED = -2,
+    TETHER_SILENT = -3
 };
 
 /* For a rank, before it prints. It does nothing in any other process. */
 void tether_attach(void);
 
-/* Safe in a signal handler, and does nothing unless the process is attached. */
+/* Safe in a signal handler, and sends nothing unless the process is attached. */
 void tether_say(int word);
+
+/* What this process said last, attached or not; TETHER_SILENT if nothing. */
+int tether_last_word(void);
 
 /* A socket that does not block, for tether_accept; or -1 with errno. */
 int tether_listen(const char *path);

@@ -66,7 +66,9 @@ static const cluster *running_cluster(void)
 static void describe(const char *what)
 {
     const cluster *cluster = running_cluster();
-    if (model_being_built != NULL)
+    if (tether_last_word() == TETHER_JOINING)
+        failure_set(&last_words, STATUS_FAILED, "MPI %s while it was starting", what);
+    else if (model_being_built != NULL)
         failure_set(&last_words, STATUS_FAILED, "model %.300s %s while it was being built",
                     model_being_built, what);
     else if (cluster != NULL)
@@ -146,7 +148,8 @@ static void on_early_exit(int exit_status, void *unused)
     (void)unused;
     char what[96];
     snprintf(what, sizeof what, "called exit(%d)", exit_status);
-    if (own_worker != NULL || model_being_built != NULL)
+    bool has_said_why = tether_last_word() >= 0; /* and MPI_Abort has called exit */
+    if (!has_said_why && (own_worker != NULL || model_being_built != NULL))
         end_with(0, what);
 }
 

@@ -104,6 +104,7 @@ static status start_mpi(failure *failure)
     tether_say(TETHER_JOINING);
     if (MPI_Init(NULL, NULL) != MPI_SUCCESS)
         return give_up(failure, "MPI did not start");
+    tether_say(TETHER_JOINED);
     on_exit(leave_on_exit, NULL);
     MPI_Comm_size(MPI_COMM_WORLD, &size);
     if (size == 1 && given_size() > 1)
@@ -111,7 +112,6 @@ static status start_mpi(failure *failure)
                       "the ranks did not find each other, as when the launcher is another MPI's; "
                       "start them with %s",
                       launcher_in_use().program);
-    tether_say(TETHER_JOINED);
     return STATUS_OK;
 }
 

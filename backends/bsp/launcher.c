@@ -75,6 +75,7 @@ static const dialect mpich = {
     .options = (const char *const[]){
         "-launcher", "fork", "-rmk", "user", "-hosts", "localhost",
         "-bind-to", "none",
+        "-genv", "UCX_LOG_FILE", "stderr", /* not among the results */
         "-genv", "UCX_TLS", "self,posix", NULL},
     .without_shared_memory = (const char *const[]){
         "-genv", "UCX_POSIX_DIR", scratch_mark,

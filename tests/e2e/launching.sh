@@ -39,6 +39,18 @@ test_the_launchers_reason_is_given() {
     has err "could not start"
 }
 
+test_a_failure_of_mpi_itself_is_not_the_models() {
+    if [ "$(mpi_kind)" = mpich ]; then
+        export UCX_RNDV_THRESH=none-such
+    else
+        export OMPI_MCA_coll=none-such
+    fi
+    exits 1 timeout 60 "$LOCKSTEP" "${RUN[@]}"
+    has err "MPI could not start 2 ranks"
+    has err none-such
+    same "$(grep -c "model factory" err || true)" 0
+}
+
 test_a_launchers_warning_is_shown_and_spoils_no_output() {
     # shellcheck disable=SC2016 # for the inner shell
     stand_in 'echo "a warning"; exec $real "$@"' || return 0
