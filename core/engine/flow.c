@@ -17,7 +17,7 @@ NOINLINE static void deliver_slowly(cluster *cluster, uint32_t target, double ti
                                     uint32_t link, event_body *body)
 {
     event event = sent_event(cluster, target, time, depth, link, body);
-    if (!event_queue_push(queue_of(cluster), &event))
+    if (cluster->halted || !event_queue_push(queue_of(cluster), &event))
         cluster_drop(cluster, body);
 }
 
