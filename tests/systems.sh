@@ -31,7 +31,7 @@ build_mpich() {
     fi
     add_packages openmpi-bin babeltrace2 jq procps iproute2 locales # `mpirun` is now Open MPI's, and must not be used
     cmake --build build -j "$(nproc)" --target wrecker faulty host counted localised ring desk breaks offices processes \
-        oracle_{agreement,interrupt,starvation,stragglers}
+        oracle_{agreement,interrupt,reference,starvation,stragglers}
 }
 
 test_mpich() {
@@ -64,10 +64,16 @@ build_aarch64() {
         "-DMPI_mpich_LIBRARY=$system/usr/lib/aarch64-linux-gnu/libmpich.so.12" \
         "-DMPI_C_HEADER_DIR=$(dirname "$(find "$system" -type f -name mpi.h)")"
     cmake --build build -j "$(nproc)"
+    # A test starts this program itself, and the kernel need not know how to run it.
+    mv build/reference build/reference.arm64
+    # shellcheck disable=SC2016 # for that script
+    printf '#!/bin/sh\nexec qemu-aarch64 -L %s "$0.arm64" "$@"\n' "$system" | install -m 755 /dev/stdin build/reference
 }
 
+# Left out: those that take minutes under emulation, and whose subject is the same on every processor.
 test_aarch64() {
-    LOCKSTEP_SHAPES=6 ctest --test-dir build --output-on-failure --no-tests=error -j "$(nproc)" -L 'threads|serial'
+    LOCKSTEP_SHAPES=4 ctest --test-dir build --output-on-failure --no-tests=error -j "$(nproc)" -L 'threads|serial' \
+        -E 'every_order|oracle_(queueing|work|starvation)'
 }
 
 # What root does.
