@@ -3,9 +3,10 @@
 #include "core/engine/simulation.h"
 
 enum {
-    BURST = 8,     /* events that are prefetched together, */
-    DISTANCE = 16, /* and how far ahead */
-    SLICE = 512    /* events between two looks for an interrupt */
+    BURST = 8,             /* events that are prefetched together, */
+    DISTANCE = 16,         /* and how far ahead */
+    SLICE = 512,           /* events between two looks for an interrupt, */
+    SLICE_WITH_TIMERS = 32 /* and for cancelled timers */
 };
 
 static inline event_queue *queue_of(const cluster *cluster)
@@ -116,26 +117,37 @@ NOINLINE static uint64_t simulate_slice(cluster *cluster, moment limit, uint64_t
     return done;
 }
 
-/* The budget takes events to be quick, and an interrupt must not wait for thousands of slow ones.
- */
+static void sweep_timers(cluster *cluster)
+{
+    event_queue *queue = queue_of(cluster);
+    if (is_worth_sweeping(cluster->cancelled_timers, event_queue_count(queue), FEWEST_TO_SWEEP))
+        event_queue_sweep(queue, timer_drop_if_cancelled, cluster);
+}
+
+/* The budget takes events to be quick and small. But an interrupt must not wait for thousands of
+ * slow ones, nor the timers that they cancel pile up. */
 uint64_t flow_simulate(cluster *cluster, moment limit, uint64_t budget)
 {
     uint64_t done = 0;
     probe_phase(&cluster->worker->probe, PHASE_WORK);
-    for (uint64_t last = SLICE; last == SLICE && done < budget; done += last) {
-        if (done > 0 && monitor_interrupted(cluster->simulation->monitor))
+    while (done < budget && !monitor_interrupted(cluster->simulation->monitor)) {
+        uint64_t slice = cluster->timers != NULL ? SLICE_WITH_TIMERS : SLICE;
+        uint64_t ran =
+            simulate_slice(cluster, limit, budget - done < slice ? budget - done : slice);
+        done += ran;
+        cluster_count_events(cluster, ran);
+        if (ran < slice)
             break;
-        last = simulate_slice(cluster, limit, budget - done < SLICE ? budget - done : SLICE);
+        if (cluster->cancelled_timers > FEWEST_TO_SWEEP)
+            sweep_timers(cluster);
     }
-    cluster_count_events(cluster, done);
     return done;
 }
 
 NOINLINE static void drop_cancelled_timers(cluster *cluster)
 {
     event_queue *queue = queue_of(cluster);
-    if (is_worth_sweeping(cluster->cancelled_timers, event_queue_count(queue), FEWEST_TO_SWEEP))
-        event_queue_sweep(queue, timer_drop_if_cancelled, cluster);
+    sweep_timers(cluster);
     for (const event *first;
          (first = event_queue_first(queue))->time > cluster->simulation->settings.end &&
          timer_is_cancelled(cluster, first);)

@@ -94,6 +94,8 @@ static void each_lp_closes_where_its_own_history_ends(void **state)
 }
 
 /* Thousands of LPs, whose events have lookahead enough to run out of order. */
+static atomic_uint late_events;
+
 static void start_crowd(ls_lp *lp, void *state)
 {
     (void)state;
@@ -104,6 +106,7 @@ static void tick_in_crowd(ls_lp *lp, void *state, const ls_event *event)
 {
     (void)event;
     ls_observe(lp, TICKS, ls_now(lp));
+    late_events += interrupter.interrupt;
     if (ls_self(lp) == 0 && ls_now(lp) > 7)
         interrupter.interrupt = true;
     start_crowd(lp, state);
@@ -116,23 +119,33 @@ static void build_crowd(ls_builder *builder)
     ls_add_lps(builder, &type, NULL, "n", 3000);
 }
 
-/* A whole step would go on for thousands of events, of which 2,000 make a unit of time. */
+/* A whole step would go on for thousands of events in each cluster. */
 static void an_interrupt_cuts_a_step_short_and_no_lp_closes_before_its_last_event(void **state)
 {
     (void)state;
     static const ls_model model = {"crowd", "", NULL, 1e12, build_crowd};
-    settings settings = settings_for(&model, backend_name, NULL);
-    settings.workers = strcmp(backend_name, "bsp") == 0 ? 0 : 1;
-    run run;
-    failure failure;
-    interrupter.interrupt = false;
-    assert_int_equal(run_prepare(&run, &settings, &failure), STATUS_OK);
-    assert_int_equal(run_execute(&run, &interrupter, &failure), STATUS_OK);
-    const statistic *own = run.outcome.statistics;
-    assert_true(own[CLOSED_AT].mean < own[TICKS].max + 1 && own[TICKS].max < 9);
-    for (; own < run.outcome.statistics + run.outcome.statistic_count; own += 2)
-        assert_true(own[TICKS].max <= own[CLOSED_AT].mean);
-    run_free(&run);
+    for (size_t i = 0; protocols[i / 2] != NULL; i++) {
+        settings settings = settings_for(&model, backend_name, NULL);
+        settings.protocol = protocols[i / 2];
+        settings.workers = strcmp(backend_name, "bsp") == 0 ? 0 : 1;
+        settings.threshold =
+            i % 2 == 1 && !settings_backend(&settings)->thread_per_cluster ? 100 : 0;
+        if (protocol_is_optimistic((const protocol *)settings.protocol)) /* its turns are timed */
+            continue;
+        run run;
+        failure failure;
+        interrupter.interrupt = false;
+        late_events = 0;
+        assert_int_equal(run_prepare(&run, &settings, &failure), STATUS_OK);
+        assert_int_equal(run_execute(&run, &interrupter, &failure), STATUS_OK);
+        assert_int_equal(run.outcome.stop, STOP_INTERRUPTED);
+        assert_in_range(late_events, 0, 512);
+        for (size_t at = 0; at < run.outcome.statistic_count; at += 2) {
+            const statistic *own = &run.outcome.statistics[at];
+            assert_true(own[TICKS].max <= own[CLOSED_AT].mean);
+        }
+        run_free(&run);
+    }
 }
 
 int main(int count, char **words)

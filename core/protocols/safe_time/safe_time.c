@@ -111,11 +111,17 @@ static bool is_safe(lp_state *lp, const event *event, link_clock in_clock, const
     return true;
 }
 
+/* A step can hold many events of every LP, and then ends with those that have run. */
+static bool is_interrupted(const cluster *cluster)
+{
+    return monitor_interrupted(cluster->simulation->monitor);
+}
+
 static void run_lp(cluster *cluster, uint32_t index, const step *step)
 {
     cluster_state *state = cluster->protocol_state;
     lp_state *lp = &state->lps[index];
-    double end = cluster->simulation->settings.end;
+    double end = is_interrupted(cluster) ? -INFINITY : cluster->simulation->settings.end;
     lp->woken = false;
     if (!moment_before(step->gst, clock_moment(lp)))
         lp->ahead = 0;
@@ -150,7 +156,7 @@ static double run_step(cluster *cluster, const step *step)
     for (uint32_t i = 0; i < state->woken_count; i++)
         run_lp(cluster, state->woken[i], step);
     state->woken_count = 0;
-    while (!moment_before(gst, agenda_earliest(&state->agenda)))
+    while (!moment_before(gst, agenda_earliest(&state->agenda)) && !is_interrupted(cluster))
         run_lp(cluster, agenda_first_lp(&state->agenda), step);
     return INFINITY;
 }
