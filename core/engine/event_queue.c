@@ -430,10 +430,11 @@ void event_queue_sweep(event_queue *queue, event_filter *drop, void *owner)
     size_t count = event_queue_count(queue);
     if (!ARRAY_RESERVE(all->events, all->capacity, count))
         return;
+    shape kept = {queue->buckets_per_time, queue->ring_mask + 1};
     gather(queue, all);
     event_heap_sweep(all, drop, owner);
-    queue->until_review = queue->paid_at = 0;
-    queue->reviewed_at = NAN;
+    if (kept.buckets_per_time > 0 && all->count > 0) /* the rate of the other events is as it was */
+        rebuild(queue, all->events[0].time, kept);
 }
 
 void event_queue_free(event_queue *queue, void (*discard)(void *owner, const event *event),

@@ -23,7 +23,7 @@ static void restart(ls_lp *lp, void *state, const ls_event *event)
     if (event != NULL && event->type == BARK)
         ls_fail(lp, "barks");
     ls_timer_cancel(lp, dog->timer);
-    dog->timer = ls_timer_start(lp, patience, BARK, NULL, 0);
+    dog->timer = ls_timer_start(lp, patience, BARK, (char[1000]){0}, 1000);
     if (dog->ticks++ < ticks)
         ls_send(lp, 1 - ls_self(lp), 1, TICK, NULL, 0);
     else if (!is_left_running)
@@ -99,12 +99,11 @@ static uint64_t pool_bytes(settings *settings)
     return bytes;
 }
 
-/* Kept until they were due, the timers would take 64 bytes each, which is 12.8 MB. A step has at
- * most 33,000 events. */
+/* Kept until they were due, the timers would take 1 KiB each, which is 40 MB. */
 static void memory_follows_the_timers_that_are_running(void **state)
 {
     (void)state;
-    ticks = 100000;
+    ticks = 20000;
     patience = 1e9;
     is_left_running = false;
     settings settings;
