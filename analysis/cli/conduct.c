@@ -8,6 +8,7 @@
 #include "analysis/cli/commands.h"
 #include "analysis/cli/progress.h"
 #include "analysis/cli/signals.h"
+#include "analysis/load/plugin.h"
 #include "analysis/report/json_stream.h"
 #include "analysis/report/page.h"
 #include "analysis/report/table.h"
@@ -219,6 +220,8 @@ int conduct(const arguments *arguments, const study *study, experiment *experime
                                                : USUAL_REPEAT;
     experiment->report = report_job;
     TRY(open_folder(arguments, study, experiment, failure));
+    if (model_is_plugin(text_at(json_array_get(experiment->plan.cells, 0), "model")))
+        plugin_skip_destructors();
     experiment->interrupt = &signals_catch()->interrupt;
     status status = experiment_run(experiment, failure);
     report_job(NULL, NULL, 0, 0, 0);

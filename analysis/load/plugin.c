@@ -99,16 +99,16 @@ static bool needs_library(const char *path, const char *library)
     return is_needed;
 }
 
-/* The loader lists them right after the plugin, each later than one that needs it. */
+/* The loader lists them right after the plugin, each later than one that needs it. Nothing here
+ * touches the plugin's pages, whose file may have been written over. */
 void plugin_list_libraries(const char *path, file_visitor *visit, void *subject)
 {
     char absolute[PATH_MAX];
-    void *handle =
-        realpath(path, absolute) != NULL ? dlopen(absolute, RTLD_NOW | RTLD_NOLOAD) : NULL;
-    struct link_map *plugin = NULL;
-    if (handle == NULL)
+    const struct link_map *plugin = realpath(path, absolute) != NULL ? _r_debug.r_map : NULL;
+    while (plugin != NULL && strcmp(plugin->l_name, absolute) != 0)
+        plugin = plugin->l_next;
+    if (plugin == NULL)
         return;
-    dlinfo(handle, RTLD_DI_LINKMAP, &plugin);
     for (const struct link_map *library = plugin->l_next; library != NULL;
          library = library->l_next) {
         const struct link_map *user = plugin;
@@ -120,7 +120,18 @@ void plugin_list_libraries(const char *path, file_visitor *visit, void *subject)
         snprintf(title, sizeof title, "the plugin's library '%s'", basename(library->l_name));
         visit(subject, title, library->l_name, false);
     }
-    dlclose(handle);
+}
+
+static void exit_at_once(int exit_status, void *unused)
+{
+    (void)unused;
+    fflush(NULL);
+    _exit(exit_status);
+}
+
+void plugin_skip_destructors(void)
+{
+    on_exit(exit_at_once, NULL);
 }
 
 static bool is_variable(Elf *elf, const GElf_Sym *symbol)

@@ -15,3 +15,7 @@ void plugin_list_variables(const char *path, char *text, size_t size);
 
 /* Visits the shared libraries that came into this process with the plugin, if it is open. */
 void plugin_list_libraries(const char *path, file_visitor *visit, void *subject);
+
+/* For a process that is done with the plugins that it has opened, and will live long. If the file
+ * of one were written over meanwhile, its destructors would crash at the exit. */
+void plugin_skip_destructors(void);

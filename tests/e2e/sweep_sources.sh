@@ -99,6 +99,15 @@ test_a_run_during_which_a_file_changes_is_dropped() {
     same "$(jq -s 'map(select(.result)) | length' results/logbook.jsonl)" 1
 }
 
+# The run does it itself, and so it must leave without touching the plugin again.
+test_a_plugin_that_is_written_over_with_itself_has_not_changed() {
+    local cells=(./model.so --backend sequential)
+    plugin 'execl("/bin/sh", "sh", "-c", "cp same.so model.so; exit 1", NULL)' -include unistd.h
+    cp model.so same.so
+    sweeps 1 2
+    has err "1 of 1 cells failed"
+}
+
 test_another_build_of_the_program_is_refused_by_sweeps_and_studies() {
     local cells=(phold -p lps=2 --end 1 --backend sequential)
     local study=(study protocols phold -p lps=2 --end 1 -o studied --repeat 1 --quick)
