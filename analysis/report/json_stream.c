@@ -18,7 +18,7 @@ static void begin_item(json_stream *stream, const char *key)
         fputs(",\n", stream->out);
     stream->needs_comma = true;
     if (key != NULL) {
-        dump(stream, json_text(key), 0);
+        dump(stream, json_key(key), 0);
         fputs(": ", stream->out);
     }
 }

@@ -5,6 +5,21 @@
 #include <stdlib.h>
 #include <string.h>
 
+json_t *json_text(const char *text)
+{
+    json_t *string = json_string(text);
+    char *ascii = string == NULL ? strdup(text) : NULL;
+    if (ascii == NULL)
+        return string;
+    for (char *letter = ascii; *letter != '\0'; letter++) {
+        if ((unsigned char)*letter > 0x7f)
+            *letter = '?';
+    }
+    string = json_string(ascii);
+    free(ascii);
+    return string;
+}
+
 /* Of the valid character that `text` starts with, or 0. */
 static size_t character_bytes(const unsigned char *text)
 {
@@ -23,7 +38,7 @@ static size_t character_bytes(const unsigned char *text)
     return is_too_low || is_too_high ? 0 : size;
 }
 
-json_t *json_text(const char *text)
+json_t *json_key(const char *text)
 {
     json_t *string = json_string(text);
     char *escaped = string == NULL ? malloc(4 * strlen(text) + 1) : NULL;

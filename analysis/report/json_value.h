@@ -5,8 +5,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* A string; a byte that is not UTF-8 is spelt out, as \xe9, so that different names stay so. */
+/* A string; if the text is not UTF-8, its bytes beyond ASCII become '?'. */
 json_t *json_text(const char *text);
+/* Keys must stay distinct, so here a byte that is not UTF-8 is spelt out, as \xe9. */
+json_t *json_key(const char *text);
 /* A real, or null for a figure that is unknown. */
 json_t *json_figure(double figure);
 json_t *json_count(uint64_t count);

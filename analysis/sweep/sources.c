@@ -87,7 +87,7 @@ static json_t *content_of(source_cache *cache, const char *path, bool is_text)
 static void add_file(void *subject, const char *title, const char *path, bool is_text)
 {
     inventory *inventory = subject;
-    json_t *key = json_text(title);
+    json_t *key = json_key(title);
     inventory->is_out_of_memory |=
         json_object_set_new(inventory->sources, json_string_value(key),
                             content_of(inventory->cache, path, is_text)) != 0;
