@@ -131,6 +131,7 @@ foreach(plugin faulty wrecker)
     set_target_properties(${plugin} PROPERTIES PREFIX "")
     target_link_libraries(${plugin} PRIVATE Lockstep::lockstep)
 endforeach()
+target_compile_options(wrecker PRIVATE -fno-sanitize=all) # its faults are on purpose
 add_library(mocked_processor MODULE e2e/mocked_processor.c)
 set_target_properties(mocked_processor PROPERTIES PREFIX "" C_VISIBILITY_PRESET default)
 target_compile_definitions(mocked_processor PRIVATE _GNU_SOURCE)

@@ -45,54 +45,22 @@ check_install() {
     SOURCE=$PWD bash tests/e2e/install.sh
 }
 
-# Left out: findings that rest on shares of time, which the sanitizer distorts; crashes and caps on
-# memory, which it takes over; and the longest tests.
-# check_address [TESTS] ; a pattern for more to leave out
+# Every test program runs. The cases that are left out measure what the sanitizer itself changes: the
+# process's memory, and shares of time.
 check_address() {
     configure address -DLOCKSTEP_SANITIZE=address,undefined -DCMAKE_BUILD_TYPE=Debug
     compile address
-    SKIP="planted_causes|quick_.*_study|million_lps|year_of_hvlm|a_crash" \
-        suite address -E "e2e_(layout|limits|starvation)${1:+|$1}"
-}
-
-check_thread_build() {
-    configure thread -DLOCKSTEP_SANITIZE=thread -DCMAKE_BUILD_TYPE=Debug
-    compile thread
+    SKIP="past_the_memory|multiply_without_bound|hoards|holds_only_its_own|planted_causes" suite address
 }
 
 # GCC 12's TSan cannot cope with the address randomisation of recent kernels.
-# check_thread [CTEST-OPTIONS...]
 check_thread() {
-    check_thread_build
-    (cd "$BUILD/thread" &&
-        setarch -R ctest --output-on-failure --no-tests=error -j "$(nproc)" -L threads "$@")
+    configure thread -DLOCKSTEP_SANITIZE=thread -DCMAKE_BUILD_TYPE=Debug
+    compile thread
+    (cd "$BUILD/thread" && setarch -R ctest --output-on-failure --no-tests=error -j "$(nproc)" -L threads)
 }
 
-# The sanitizers get a slice of their suites here, so that CI stays under 15 minutes. Some of it waits
-# for the tracer, and the linter and a compiler work meanwhile.
-check_everything() {
-    local name status=0
-    for name in format scripts warnings install; do
-        echo "== $name"
-        "check_$name"
-    done
-    export LOCKSTEP_SHAPES=12
-    nice -n 19 "$SELF" tidy thread_build >"$BUILD/background.log" 2>&1 &
-    local background=$!
-    "$SELF" address_slice || status=$?
-    wait $background || status=$?
-    cat "$BUILD/background.log"
-    [ $status = 0 ] || return $status
-    echo "== thread"
-    check_thread -E 'starvation|sequential'
-}
-
-check_address_slice() {
-    local scripts='experiments|explain|faults|hosts|protocols|recording|tracing|user_models'
-    check_address "e2e_($scripts)|agreement_bsp_[13]|starvation_(active|bsp|cilk)"
-}
-
-[ $# -gt 0 ] || set -- everything
+[ $# -gt 0 ] || set -- format scripts warnings install tidy address thread
 for name; do
     if ! declare -F "check_$name" >/dev/null; then
         echo "There is no check '$name'. Choose from: format scripts warnings tidy install address thread" >&2

@@ -24,6 +24,7 @@ test_either_signal_gives_the_results_so_far_on_every_backend_and_protocol() {
 
 test_a_crash_names_the_lp_and_the_cause_and_keeps_the_log() {
     local backend
+    see_crashes
     for backend in sequential posix active cilk bsp; do
         exits 139 lockstep run "$WRECKER" -p fault=recursion --backend $backend --workers 2
         has err "LP 'n3' at time 50: model wrecker crashed (stack overflow)"
@@ -36,8 +37,10 @@ test_a_crash_names_the_lp_and_the_cause_and_keeps_the_log() {
     has err "crashed (stack overflow)"
     exits 134 lockstep run "$WRECKER" -p fault=abort --replications 4
     has err "LP 'n3' at time 50: model wrecker crashed (Aborted)"
-    exits 134 timeout 60 "$LOCKSTEP" run "$WRECKER" -p fault=heap --workers 1
-    has err "crashed (Aborted)"
+    if [ -z "${SANITIZE:-}" ]; then # it is the C library's malloc that aborts
+        exits 134 timeout 60 "$LOCKSTEP" run "$WRECKER" -p fault=heap --workers 1
+        has err "crashed (Aborted)"
+    fi
     exits 139 lockstep run "$WRECKER" -p fault=build
     has err "crashed (Segmentation fault) while it was being built"
     exits 1 lockstep sweep "$WRECKER" -p fault=none,abort --end 60 --repeat 1 -o results

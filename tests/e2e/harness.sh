@@ -17,6 +17,9 @@ LAUNCHERS='^(mpirun|mpiexec|orted|prte|hydra)' # and their helpers
     MPIRUN=("$BUILD/mpirun")
 }
 
+# The program reports a model's crash only if no sanitizer would.
+see_crashes() { export ASAN_OPTIONS=handle_segv=0:handle_sigbus=0:handle_sigfpe=0:use_sigaltstack=0; }
+
 die() {
     echo "FAILED: $*" >&2
     exit 1

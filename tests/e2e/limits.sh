@@ -5,7 +5,7 @@
 
 # capped ULIMIT-OPTION MEBIBYTES ARGUMENTS...
 capped() (
-    ulimit "$1" $(($2 * 1024))
+    [ -n "${SANITIZE:-}" ] || ulimit "$1" $(($2 * 1024)) # a sanitizer reserves terabytes
     timeout 100 "$LOCKSTEP" "${@:3}"
 )
 

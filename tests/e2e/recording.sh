@@ -30,6 +30,7 @@ is_incomplete() {
 }
 
 test_a_crash_or_a_killed_rank_leaves_a_trace_marked_incomplete() {
+    see_crashes
     exits 134 lockstep record "$WRECKER" -p fault=abort -o trace --level event
     has err "LP 'n3' at time 50: model wrecker crashed"
     is_incomplete
