@@ -84,7 +84,8 @@ test_ranks_that_build_different_runs_are_refused() {
     mkdir other
     cp -r fab other
     sed -i 's/Logic/LOGIC/;s/logic/Logic/' other/fab/order.txt
-    exits 2 "${MPIRUN[@]}" -n 1 "${run[@]}" : -n 1 -wdir "$PWD/other" "${run[@]}"
+    # shellcheck disable=SC2016 # for the inner shell. The mpirun of Debian 13 crashes if it is given two programs.
+    exits 2 "${MPIRUN[@]}" -n 2 sh -c '[ "${PMI_RANK:-$OMPI_COMM_WORLD_RANK}" = 0 ] || cd other; exec "$@"' sh "${run[@]}"
     has err "the processes did not build the same run"
     exits 2 lockstep run "$WRECKER" -p fault=moody --backend bsp --workers 2
     has err "the processes did not build the same run"
