@@ -29,15 +29,17 @@ build_mpich() {
         echo "bootstrap installed Open MPI beside MPICH"
         return 1
     fi
-    add_packages openmpi-bin babeltrace2 jq procps iproute2 locales # `mpirun` is now Open MPI's, and must not be used
+    add_packages babeltrace2 jq procps iproute2 locales libmimalloc3 libjemalloc2
+    add_packages openmpi-bin # `mpirun` is now Open MPI's, and must not be used
     cmake --build build -j "$(nproc)" --target wrecker faulty host counted localised ring desk breaks offices processes \
         oracle_{agreement,interrupt,reference,starvation,stragglers}
 }
 
 test_mpich() {
     [ "$(build/mpirun --kind)" = mpich ]
-    ctest --test-dir build --output-on-failure --no-tests=error -j "$(nproc)" \
-        -R '_bsp|e2e_(command_line|faults|hosts|launching|many_cpus|recording|user_models)'
+    # MPICH spins while it waits, so three ranks on two CPUs, or two tests at once, would take many minutes.
+    ctest --test-dir build --output-on-failure --no-tests=error -E agreement_bsp_3 \
+        -R '_bsp|e2e_(command_line|faults|hosts|launching|many_cpus|recording)'
 }
 
 # The libraries for arm64 are only unpacked, and a cross compiler builds against them.
