@@ -41,11 +41,11 @@ buffer_limits buffer_limits_here(void)
                            descriptors};
 }
 
-/* Each buffer has a spare sub-buffer, and pages for its books. */
+/* Each buffer has a spare sub-buffer and pages for its books, and a set has the metadata's too. */
 static uint64_t bytes_of_set(const buffer_limits *limits, const buffer_plan *plan)
 {
-    return limits->possible_cpus *
-           ((plan->sub_buffers + 1) * plan->sub_buffer_bytes + 2 * limits->page_bytes);
+    uint64_t buffer = (plan->sub_buffers + 1) * plan->sub_buffer_bytes + 3 * limits->page_bytes;
+    return limits->possible_cpus * buffer + 32 * limits->page_bytes;
 }
 
 /* The consumer daemon holds each buffer's memory, both ends of its pipe, its file and its index.
