@@ -1,5 +1,6 @@
 /* Running the ranks, and choosing whose word on their end the user gets. */
 #include <ctype.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -66,6 +67,10 @@ static status judge(const launch_report *report, uint32_t count, int *exit_statu
         *exit_status = report->rank_status;
     } else if (have_joined && signal != 0) {
         return give_up(failure, "a process of the run %s", child_describe_end(128 + signal).text);
+    } else if (have_joined && report->has_lost_rank && report->launcher_status == 0) {
+        /* MPICH's launcher sometimes loses the status. */
+        return give_up(failure, "a process of the run vanished; most likely it %s",
+                       child_describe_end(128 + SIGKILL).text);
     } else {
         return blame_launcher(report, count, failure);
     }

@@ -48,7 +48,6 @@ typedef struct supervisor {
     uint32_t attached;
     uint32_t joining;
     uint32_t detached;
-    bool has_lost_rank; /* that did not say why */
     bool is_ending;     /* a rank that failed has gone, its core dumped, or else all have gone */
     uint64_t silent_ns; /* since a rank was last heard from */
     int output_for_ranks;
@@ -107,7 +106,7 @@ static void hear_rank(supervisor *self, uint32_t index)
     if (read(tether->fd, &word, sizeof word) != sizeof word) {
         stop_polling(tether);
         self->detached++;
-        self->has_lost_rank |= !rank->has_said_status;
+        self->report->has_lost_rank |= !rank->has_said_status;
         self->is_ending |= !rank->has_succeeded || self->detached == self->count;
         rank->awaits_interrupt = false;
     } else if (word == TETHER_JOINING) {
@@ -120,7 +119,7 @@ static void hear_rank(supervisor *self, uint32_t index)
         rank->awaits_interrupt = false;
         rank->has_succeeded = word == 0;
         self->report->succeeded += word == 0;
-        if (self->report->rank_status == 0 && !self->has_lost_rank)
+        if (self->report->rank_status == 0 && !self->report->has_lost_rank)
             self->report->rank_status = word;
     }
 }

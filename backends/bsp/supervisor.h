@@ -12,8 +12,9 @@ typedef struct launch_report {
     int rank_status;     /* of the first rank that failed and said why; or 0 */
     uint32_t joined;
     uint32_t succeeded;
-    bool timed_out;  /* the launcher got stuck, and was killed */
-    int write_error; /* on standard output, or 0 */
+    bool has_lost_rank; /* that ended without saying why */
+    bool timed_out;     /* the launcher got stuck, and was killed */
+    int write_error;    /* on standard output, or 0 */
     char launcher_output[16384];
 } launch_report;
 
