@@ -29,7 +29,7 @@ build_mpich() {
         echo "bootstrap installed Open MPI beside MPICH"
         return 1
     fi
-    add_packages babeltrace2 jq procps iproute2 locales libmimalloc3 libjemalloc2
+    add_packages babeltrace2 jq procps iproute2 locales graphviz libmimalloc3 libjemalloc2
     add_packages openmpi-bin # `mpirun` is now Open MPI's, and must not be used
     cmake --build build -j "$(nproc)" --target wrecker faulty host counted localised ring desk breaks offices processes \
         oracle_{agreement,interrupt,reference,starvation,stragglers}
@@ -39,7 +39,7 @@ test_mpich() {
     [ "$(build/mpirun --kind)" = mpich ]
     # MPICH spins while it waits, so three ranks on two CPUs, or two tests at once, would take many minutes.
     ctest --test-dir build --output-on-failure --no-tests=error -E agreement_bsp_3 \
-        -R '_bsp|e2e_(command_line|faults|hosts|launching|many_cpus|recording)'
+        -R '_bsp|e2e_(command_line|faults|hosts|launching|many_cpus|recording|user_models)'
 }
 
 # The libraries for arm64 are only unpacked, and a cross compiler builds against them.
@@ -185,8 +185,9 @@ descendants() {
 
 clean_up() {
     trap '' INT TERM HUP
-    descendants $$ | xargs -r kill -KILL 2>/dev/null || true
-    wait 2>/dev/null
+    local left
+    left=$(descendants $$)
+    { xargs -r kill -KILL <<<"$left" || true; wait; } 2>/dev/null
     rm -rf --one-file-system "$WORK"
 }
 
