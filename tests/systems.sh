@@ -101,7 +101,7 @@ enter() {
     cd "$1"
     mount -t proc proc proc
     mount --bind -o ro proc/sys proc/sys # some packages apply their settings at once
-    mount --rbind -o ro /sys sys
+    mount --rbind /sys sys
     mount --rbind /dev dev
     mount -t tmpfs none dev/shm
     mount -t tmpfs -o mode=755 none run

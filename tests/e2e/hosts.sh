@@ -13,7 +13,7 @@ make_hosts() {
     ip link set wire up
     ip -n beta link set wire up
     ip -n beta link set lo up
-    mount -t sysfs none /sys # UCX looks for the wire there
+    [ "$(mpi_kind)" != mpich ] || mount -t sysfs none /sys # UCX looks for the wire there
     printf '%s\n' "127.0.0.1 localhost" "10.99.0.1 alpha" "10.99.0.2 beta" >names
     mount --bind names /etc/hosts
     # It stands in for ssh.
