@@ -95,7 +95,8 @@ static status set_wishes(const recording *recording, bool are_wanted, failure *f
         {COUNTERS_VARIABLE, recording->counters},
         {WATCH_VARIABLE, recording->watches_pool ? "1" : NULL},
         {"LTTNG_UST_ALLOW_BLOCKING", "1"}, /* a full buffer stalls the run, and loses nothing */
-        {"LTTNG_UST_REGISTER_TIMEOUT", NULL},
+        /* The daemon takes processes in turn, so the last of many waits beyond the usual 3 s. */
+        {"LTTNG_UST_REGISTER_TIMEOUT", "60000"},
         {RECORDER_VARIABLE, NULL}};
     for (size_t i = 0; i < COUNT_OF(wishes); i++) {
         if ((are_wanted && wishes[i][1] != NULL ? setenv(wishes[i][0], wishes[i][1], 1)
