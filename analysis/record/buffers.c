@@ -55,7 +55,7 @@ static uint64_t descriptors_for(const buffer_limits *limits, uint64_t sets, uint
 {
     uint64_t buffers = sets * (limits->possible_cpus + 1); /* and the metadata's */
     uint64_t of_consumer = 5 * buffers;
-    uint64_t of_session = 2 * buffers + (limits->possible_cpus + 3) * (processes + 2);
+    uint64_t of_session = 2 * buffers + (limits->possible_cpus + 5) * (processes + 2);
     return DESCRIPTORS_PER_DAEMON + (of_consumer > of_session ? of_consumer : of_session);
 }
 

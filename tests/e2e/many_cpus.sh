@@ -53,7 +53,7 @@ test_128_cpus() {
     exits 0 as_user 1024:1024 ./lockstep record "${RUN[@]}" --backend bsp --workers 3 -o trace
     check_trace 3 128
     rm -r trace
-    exits 0 as_user "1024:$((132 * RANKS + 700))" ./lockstep record "${RUN[@]}" --backend bsp --workers "$RANKS" --level event -o trace
+    exits 0 as_user "1024:$((133 * RANKS + 700))" ./lockstep record "${RUN[@]}" --backend bsp --workers "$RANKS" --level event -o trace
     check_trace "$RANKS" 128
 }
 
