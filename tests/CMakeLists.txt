@@ -79,6 +79,8 @@ foreach(name reference awkward)
     target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR} ../core/include)
     target_compile_definitions(${name} PRIVATE _GNU_SOURCE)
     target_link_libraries(${name} PRIVATE m)
+    target_compile_options(${name} PRIVATE -fno-sanitize=all) # it is started hundreds of times
+    target_link_options(${name} PRIVATE -fno-sanitize=all)
     set_target_properties(${name} PROPERTIES PREFIX "" INTERPROCEDURAL_OPTIMIZATION OFF)
 endforeach()
 set_target_properties(reference PROPERTIES ENABLE_EXPORTS ON)
