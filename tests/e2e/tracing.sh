@@ -62,7 +62,7 @@ test_a_plugin_a_network_file_and_a_program_are_recorded_like_any_model() {
     lockstep record "$BUILD/offices.so" -p desks=8 --end 100 --backend bsp --json -o plugin >run.json
     lockstep analyze plugin --json >json
     holds json ".complete and .run.digest == $(jq .digest run.json) and .lps[7].name == \"desk7\""
-    lockstep record "$SOURCE/docs/examples/shop.dot" -p lathe.grain=200us --end 500 -o network >/dev/null
+    lockstep record "$SOURCE/docs/examples/shop.dot" -p lathe.grain=200us --end 5000 -o network >/dev/null
     lockstep analyze network --json >json
     holds json '.complete and (.lps | max_by(.busy_seconds) | .name == "lathe" and .busy_seconds / .events > 100e-6)'
     lockstep record -o program -- "$BUILD/ring" backend cilk end 100 >out
