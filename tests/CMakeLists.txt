@@ -45,7 +45,7 @@ function(lockstep_test name label)
         list(APPEND environment OMPI_MCA_mca_base_env_list=LSAN_OPTIONS=detect_leaks=0)
     endif()
     set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 400 ENVIRONMENT "${environment}")
-    if(name MATCHES "agreement|reference|stragglers") # LOCKSTEP_SHAPES lengthens them
+    if(LOCKSTEP_SANITIZE OR name MATCHES "agreement|reference|stragglers") # LOCKSTEP_SHAPES lengthens those
         set_tests_properties(${name} PROPERTIES TIMEOUT 1500)
     endif()
 endfunction()
@@ -153,5 +153,6 @@ if(LOCKSTEP_PROBES)
     # A recording by hand takes in every Lockstep process of the user, other tests' too. And findings
     # are about the model only while it has the CPUs to itself.
     set_tests_properties(e2e_tracing e2e_explain PROPERTIES RUN_SERIAL ON)
-    set_tests_properties(e2e_experiments e2e_faults e2e_recording PROPERTIES COST 100) # the longest start first
+    set_tests_properties(e2e_experiments e2e_faults e2e_recording e2e_starvation e2e_protocols e2e_report
+                         e2e_many_cpus oracle_agreement_bsp_3 PROPERTIES COST 100) # the longest start first
 endif()

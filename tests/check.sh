@@ -11,7 +11,7 @@ sources() { find "${FOLDERS[@]}" -name "$1" -print0; }
 configure() { cmake -S . -B "$BUILD/$1" "${@:2}" >/dev/null; }
 compile() { cmake --build "$BUILD/$1" -j "$(nproc)" >/dev/null; }
 # suite NAME CTEST-OPTIONS...
-suite() { (cd "$BUILD/$1" && ctest --output-on-failure --no-tests=error -j "$(nproc)" "${@:2}"); }
+suite() { (cd "$BUILD/$1" && ctest --output-on-failure --no-tests=error -j $(($(nproc) + 1)) "${@:2}"); }
 
 check_format() {
     { sources '*.[ch]' && sources '*.cpp'; } | xargs -0 clang-format --dry-run --Werror
