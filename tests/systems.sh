@@ -127,6 +127,8 @@ make_root() {
         debootstrap --variant=minbase --include=sudo,ca-certificates "$1" "$root" "$MIRROR"
     proxy=${proxy:-${http_proxy:-}}
     [ -z "$proxy" ] || echo "Acquire::${MIRROR%%:*}::Proxy \"$proxy\";" >"$root/etc/apt/apt.conf.d/proxy"
+    # A mirror that lags needs the same view of its dates as this machine's apt takes.
+    apt-config dump Acquire::Check-Valid-Until Acquire::Check-Date >"$root/etc/apt/apt.conf.d/dates"
     { cat /etc/hosts && echo "127.0.0.1 localhost $(uname -n)"; } >"$root/etc/hosts"
     echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/throwaway"
     install -m 755 /dev/stdin "$root/usr/sbin/policy-rc.d" <<<$'#!/bin/sh\nexit 101' # no package starts a daemon
