@@ -91,6 +91,7 @@ static void say_and_die(int unused)
                             {"\n", 1}};
     /* NOLINTNEXTLINE(bugprone-signal-handler,cert-sig30-c): a bare system call, like write */
     (void)!writev(STDERR_FILENO, parts, COUNT_OF(parts));
+    /* NOLINTNEXTLINE(bugprone-signal-handler,cert-sig30-c): it only calls getpid and send */
     tether_say(fatal_signal != 0 ? 128 + fatal_signal : STATUS_FAILED);
     if (fatal_signal != 0) {
         signal(fatal_signal, SIG_DFL);

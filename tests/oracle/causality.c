@@ -78,7 +78,7 @@ static void an_event_in_an_lps_past_is_an_error_everywhere(void **state)
     (void)state;
     turned_back_to = 100;
     for (victim = 0; victim < 2; victim++) {
-        assert_stopped("sequential", protocols[0], 0);
+        assert_stopped("sequential", pick(protocols, "window"), 0);
         for (const choice *const *protocol = protocols; *protocol != NULL; protocol++) {
             assert_stopped("cilk", *protocol, 1);
             assert_stopped("posix", *protocol, 2);
