@@ -35,7 +35,7 @@ test_verdicts_follow_the_noise_in_a_stored_logbook() {
     cp -r "$SOURCE/tests/e2e/stored_sweep" stored
     exits 0 lockstep sweep phold -o stored --backend posix,active,cilk --end 1 --repeat 5
     holds stored/results.json '.version == "0.0.0" and [.cells[].verdict] == ["slower", "tie", "tie", "slower"]
-        and .cells[1].speedup == {median: 2, low: 1.6, high: 2.5, confidence: 0.9375}'
+        and (.cells[1].speedup | map_values(. + 0)) == {median: 2, low: 1.6, high: 2.5, confidence: 0.9375}'
     cmp stored/logbook.jsonl "$SOURCE/tests/e2e/stored_sweep/logbook.jsonl"
     exits 2 lockstep sweep phold -o stored --backend posix,active,cilk --end 1 --repeat 6
     has err "begun by another version or on another machine"

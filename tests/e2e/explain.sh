@@ -8,9 +8,9 @@ test_each_lps_events_and_their_causes_match_the_engines_own_log() {
     analysed trace "${model[@]}" --level event --backend bsp --workers 2 --mapping round-robin
     holds json '.level == "event" and .complete and .critical_path.events == .run.events'
     lockstep run "${model[@]}" --log-events --log stdout >log
-    # Time, type, sender and serial of each event that the mill handles.
-    sed -n "s/^\(.*\)\tmill\thandles type \([0-9]*\) from '\(.*\)' (its send \([0-9]*\),.*/[\1,\2,\"\3\",\4]/p" log | jq -c . >expected
-    lockstep analyze trace --lp mill --json | jq -c '.events[] | [.time, .type, .sender, .serial]' | diff - expected
+    # Time, type, sender and serial of each event that the mill handles. From jq 1.7, a number keeps its spelling until it is added to.
+    sed -n "s/^\(.*\)\tmill\thandles type \([0-9]*\) from '\(.*\)' (its send \([0-9]*\),.*/[\1,\2,\"\3\",\4]/p" log | jq -c '.[0] += 0' >expected
+    lockstep analyze trace --lp mill --json | jq -c '.events[] | [.time + 0, .type, .sender, .serial]' | diff - expected
     [ "$(wc -l <expected)" -gt 50 ]
 
     lockstep analyze trace --lp shipped --causes 30 --depth 1000 --json >chain
