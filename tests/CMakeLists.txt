@@ -156,3 +156,10 @@ if(LOCKSTEP_PROBES)
     set_tests_properties(e2e_experiments e2e_faults e2e_recording e2e_starvation e2e_protocols e2e_report
                          e2e_many_cpus oracle_agreement_bsp_3 PROPERTIES COST 100) # the longest start first
 endif()
+
+# `./bootstrap test` leaves these to `./bootstrap check`.
+set(long oracle_agreement_bsp_3 e2e_damaged_traces e2e_starvation)
+if(LOCKSTEP_PROBES)
+    list(APPEND long e2e_experiments e2e_many_cpus)
+endif()
+set_property(TEST ${long} APPEND PROPERTY LABELS long)

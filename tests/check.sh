@@ -45,6 +45,12 @@ check_install() {
     SOURCE=$PWD bash tests/e2e/install.sh
 }
 
+check_long() {
+    configure .
+    compile .
+    suite . -L long
+}
+
 # Every test program runs. The cases that are left out measure what the sanitizer itself changes: the
 # process's memory, and shares of time.
 check_address() {
@@ -60,10 +66,10 @@ check_thread() {
     (cd "$BUILD/thread" && setarch -R ctest --output-on-failure --no-tests=error -j "$(nproc)" -L threads)
 }
 
-[ $# -gt 0 ] || set -- format scripts warnings install tidy address thread
+[ $# -gt 0 ] || set -- format scripts warnings install long tidy address thread
 for name; do
     if ! declare -F "check_$name" >/dev/null; then
-        echo "There is no check '$name'. Choose from: format scripts warnings tidy install address thread" >&2
+        echo "There is no check '$name'. Choose from: format scripts warnings tidy install long address thread" >&2
         exit 2
     fi
     echo "== $name"

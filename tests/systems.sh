@@ -20,7 +20,7 @@ build_debian() {
     ./bootstrap test --show-only
 }
 
-test_debian() { ./bootstrap test; }
+test_debian() { ./bootstrap test -R .; }
 
 build_mpich() {
     add_packages mpich
