@@ -4,6 +4,9 @@
 # shellcheck source=tests/e2e/harness.sh
 . "$(dirname "$0")/harness.sh"
 
+# The kernel takes up to a second to say so, and UCX passes over an interface until then.
+is_wire_running() { [[ $(ip link show wire) == *"state UP"* && $(ip -n beta link show wire) == *"state UP"* ]]; }
+
 make_hosts() {
     hostname alpha
     ip netns add beta
@@ -13,6 +16,7 @@ make_hosts() {
     ip link set wire up
     ip -n beta link set wire up
     ip -n beta link set lo up
+    eventually is_wire_running
     [ "$(mpi_kind)" != mpich ] || mount -t sysfs none /sys # UCX looks for the wire there
     printf '%s\n' "127.0.0.1 localhost" "10.99.0.1 alpha" "10.99.0.2 beta" >names
     mount --bind names /etc/hosts
