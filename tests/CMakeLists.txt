@@ -144,7 +144,8 @@ target_link_libraries(off_main PRIVATE Lockstep::lockstep Threads::Threads)
 set(scripts command_line damaged_traces fab faults launching layout limits mapping starvation stored_traces sweep_sources
             user_models)
 if(LOCKSTEP_PROBES)
-    list(APPEND scripts quota tracing recording duplicates many_cpus hosts explain report experiments protocols counters)
+    list(APPEND scripts counters duplicates experiments explain hosts many_cpus protocols quota recording released
+                        report tracing)
 endif()
 foreach(script ${scripts})
     lockstep_test(e2e_${script} e2e bash ${CMAKE_CURRENT_SOURCE_DIR}/e2e/${script}.sh)
