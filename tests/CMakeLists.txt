@@ -45,7 +45,8 @@ function(lockstep_test name label)
         list(APPEND environment OMPI_MCA_mca_base_env_list=LSAN_OPTIONS=detect_leaks=0)
     endif()
     set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 400 ENVIRONMENT "${environment}")
-    if(LOCKSTEP_SANITIZE OR name MATCHES "agreement|reference|stragglers") # LOCKSTEP_SHAPES lengthens those
+    # LOCKSTEP_SHAPES lengthens the first three, and the studies take minutes with LTTng 2.16.
+    if(LOCKSTEP_SANITIZE OR name MATCHES "agreement|reference|stragglers|experiments")
         set_tests_properties(${name} PROPERTIES TIMEOUT 1500)
     endif()
 endfunction()
