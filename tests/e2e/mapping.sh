@@ -102,9 +102,11 @@ if ldd "$LOCKSTEP" | grep -q lttng-ust; then
         lockstep record ./odd.so --workers 2 --level lp -o trace >/dev/null
         lockstep remap trace --workers 2 "${COSTS[@]}" -o remapped.csv >/dev/null
         lockstep analyze trace --csv lps >analysed.csv
+        # How many clusters remap makes depends on the times that it measured.
+        local -A clusters=([remapped.csv]=$(LC_ALL=C grep -aoE ',[0-9]+$' remapped.csv | sort -u | wc -l) [analysed.csv]=2)
         for file in remapped.csv analysed.csv; do
             exits 0 lockstep run ./odd.so --workers 2 --mapping $file --json
-            holds out '.mapping == "file" and .clusters == 2'
+            holds out ".mapping == \"file\" and .clusters == ${clusters[$file]}"
         done
         lockstep report trace "${COSTS[@]}" -o page.html >/dev/null
         iconv -f UTF-8 -t UTF-16 page.html >/dev/null
