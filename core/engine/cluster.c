@@ -15,21 +15,26 @@ static bool init_lp(cluster *cluster, uint32_t index)
     const simulation *simulation = cluster->simulation;
     ls_lp_id id = mapping_member(&simulation->mapping, cluster->index, index);
     const lp_group *group = network_group(simulation->network, id);
-    size_t size = group->bytes;
-    cluster->has_state |= size > 0;
-    cluster->lps[index] = (lp_record){
-        .random = random_stream_make(simulation->settings.seed, id),
-        .state = size > 0 ? arena_allocate(&cluster->states, size, _Alignof(max_align_t)) : NULL,
-        .group = group,
-        .id = id,
-    };
+    lp_record *lp = &cluster->lps[index];
+    *lp = (lp_record){
+        .random = random_stream_make(simulation->settings.seed, id), .group = group, .id = id};
     if (ASSERTS_ORDER)
         cluster->last_keys[index] = KEY_BEFORE_ALL;
-    return size == 0 || cluster->lps[index].state != NULL;
+    if (group->bytes == 0)
+        return true;
+    ls_lp *handle =
+        arena_allocate(&cluster->states, sizeof *handle + group->bytes, _Alignof(ls_lp));
+    if (handle == NULL)
+        return false;
+    handle->cluster = cluster;
+    lp->state = (char *)(handle + 1);
+    cluster->has_state = true;
+    return true;
 }
 
 bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
 {
+    cluster->handle.cluster = cluster;
     cluster->simulation = simulation;
     cluster->worker = &simulation->workers[0];
     cluster->deliver = settings_protocol(&simulation->settings)->deliver;
@@ -133,11 +138,11 @@ report cluster_start(cluster *cluster, worker *worker)
     for (uint32_t index = 0; index < cluster->lp_count && !cluster->health.has_failed; index++) {
         lp_record *lp = &cluster->lps[index];
         const ls_lp_type *type = lp->group->type;
-        cluster->running = (ls_lp){.record = lp, .index = index};
+        cluster->running = (callback){.record = lp, .index = index};
         if (type->init != NULL)
-            type->init(&cluster->running, lp_own_state(lp));
+            type->init(lp_handle(cluster, lp), lp_own_state(lp));
         if (type->process != NULL && !cluster->health.has_failed)
-            coroutine_begin(&cluster->running);
+            coroutine_begin(lp_handle(cluster, lp));
         if (cluster->simulation->settings.log_events)
             journal_after(cluster);
     }
@@ -241,9 +246,9 @@ void cluster_finish(cluster *cluster, double gst)
         lp_record *lp = &cluster->lps[index];
         const ls_lp_type *type = lp->group->type;
         double time = closing_time(cluster, index, gst);
-        cluster->running = (ls_lp){.record = lp, .now = {time, 0}, .index = index};
+        cluster->running = (callback){.record = lp, .now = {time, 0}, .index = index};
         if (type->finish != NULL)
-            type->finish(&cluster->running, lp_own_state(lp));
+            type->finish(lp_handle(cluster, lp), lp_own_state(lp));
         if (type->finish != NULL && cluster->simulation->settings.log_events)
             journal_after(cluster);
         for (uint32_t metric = 0; metric < lp->group->metric_count; metric++) {

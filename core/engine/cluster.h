@@ -39,13 +39,18 @@ static inline uint64_t lp_event_count(const lp_record *lp, uint64_t recent)
     return recent + (uint64_t)(int32_t)(lp->events - (uint32_t)recent);
 }
 
-/* Belongs to the cluster, not the worker, so it stays valid when the cluster moves. */
+/* What callbacks get. A process holds it on its stack, and a handler may keep it in its state, so
+ * it must outlast a move to another cluster. So an LP with memory has its own, just before that. */
 struct ls_lp {
+    _Alignas(max_align_t) struct cluster *cluster;
+};
+
+typedef struct callback {
     lp_record *record;
     moment now;
     const event *event; /* NULL in an init or a finish */
     uint32_t index;     /* of the record, within the cluster */
-};
+} callback;
 
 /* Under an optimistic protocol. */
 typedef struct speculation {
@@ -54,7 +59,8 @@ typedef struct speculation {
 } speculation;
 
 typedef struct cluster {
-    _Alignas(CACHE_LINE) ls_lp running; /* first, so that cluster_of is a cast */
+    _Alignas(CACHE_LINE) ls_lp handle; /* of its LPs that have no memory */
+    callback running;
     lp_record *lps;
     worker *worker; /* the one that runs it now, or ran it last */
     deliverer *deliver;
@@ -84,9 +90,24 @@ typedef struct cluster {
     event_key *last_keys; /* if ASSERTS_ORDER */
 } cluster;
 
-static inline cluster *cluster_of(ls_lp *lp)
+static inline cluster *cluster_of(const ls_lp *lp)
 {
-    return (cluster *)lp;
+    return lp->cluster;
+}
+
+static inline callback *callback_of(const ls_lp *lp)
+{
+    return &lp->cluster->running;
+}
+
+static inline lp_record *record_of(const ls_lp *lp)
+{
+    return lp->cluster->running.record;
+}
+
+static inline ls_lp *lp_handle(cluster *cluster, const lp_record *lp)
+{
+    return lp->state != NULL ? (ls_lp *)lp->state - 1 : &cluster->handle;
 }
 
 static inline uint32_t cluster_lp_index(const cluster *cluster, const lp_record *lp)
@@ -189,7 +210,7 @@ static inline bool cluster_count_and_handle(cluster *cluster, lp_record *lp, con
             handler_meter_count(meter, &meter->rows[lp->group->type_index].small[event->type])))
         cluster_simulate_timed(cluster, lp, event);
     else
-        lp->group->handler(&cluster->running, lp->state, event);
+        lp->group->handler(lp_handle(cluster, lp), lp->state, event);
     return true;
 }
 
@@ -239,7 +260,7 @@ static inline lp_record *cluster_handle(cluster *cluster, const event *event, bo
     if (likely_counted && cluster_count_and_handle(cluster, lp, &view))
         return lp;
     if (!likely_counted && LIKELY(--cluster->countdown > 0))
-        lp->group->handler(&cluster->running, lp->state, &view);
+        lp->group->handler(lp_handle(cluster, lp), lp->state, &view);
     else
         cluster_simulate_slowly(cluster, lp, &view);
     return lp;

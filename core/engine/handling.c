@@ -7,7 +7,7 @@
 void handle_without_state(ls_lp *lp, void *state, const ls_event *event)
 {
     (void)state;
-    lp->record->group->type->event(lp, NULL, event);
+    record_of(lp)->group->type->event(lp, NULL, event);
 }
 
 void cluster_drop(cluster *cluster, event_body *body)
@@ -50,7 +50,7 @@ void cluster_replay(cluster *cluster, const event *event)
     cluster->deliver = deliver_nowhere;
     cluster->speculation.is_replaying = true;
     grain_work(rounds_of_grain(cluster, lp));
-    lp->group->handler(&cluster->running, lp->state, &view);
+    lp->group->handler(lp_handle(cluster, lp), lp->state, &view);
     cluster->speculation.is_replaying = false;
     cluster->deliver = usual;
 }
@@ -66,7 +66,7 @@ static void time_handler(cluster *cluster, lp_record *lp, const ls_event *event,
     uint64_t began = probe_handler_begin(probe, slot);
     if (UNLIKELY(rounds > 0))
         grain_work(rounds);
-    handler(&cluster->running, lp->state, event);
+    handler(lp_handle(cluster, lp), lp->state, event);
     probe_handler_end(probe, slot, began, stopwatch_ticks(&probe->watch), &sample);
     lp_samples *samples = &cluster->sampler.of_lp[cluster_lp_index(cluster, lp)];
     samples->count++;
@@ -87,7 +87,7 @@ static void handle_with_extras(cluster *cluster, lp_record *lp, const ls_event *
     } else {
         if (rounds > 0)
             grain_work(rounds);
-        lp->group->handler(&cluster->running, lp->state, event);
+        lp->group->handler(lp_handle(cluster, lp), lp->state, event);
     }
     if (settings->log_events)
         journal_after(cluster);

@@ -45,14 +45,14 @@ static const ls_event *suspend(coroutine *coroutine, coroutine_wait wait)
 static void run_coroutine(void *argument)
 {
     ls_lp *lp = argument;
-    const lp_record *record = lp->record;
+    const lp_record *record = record_of(lp);
     record->group->type->process(lp, lp_own_state(record));
     suspend(coroutine_of(record), COROUTINE_OVER);
 }
 
 void coroutine_begin(ls_lp *lp)
 {
-    coroutine *coroutine = coroutine_of(lp->record);
+    coroutine *coroutine = coroutine_of(record_of(lp));
     if (fiber_create(&coroutine->fiber, run_coroutine, lp))
         resume(coroutine, NULL);
     else
@@ -62,8 +62,8 @@ void coroutine_begin(ls_lp *lp)
 
 void coroutine_abandon(ls_lp *lp)
 {
-    if (is_coroutine(lp->record) && coroutine_of(lp->record)->wait == COROUTINE_RUNNING)
-        suspend(coroutine_of(lp->record), COROUTINE_OVER);
+    if (is_coroutine(record_of(lp)) && coroutine_of(record_of(lp))->wait == COROUTINE_RUNNING)
+        suspend(coroutine_of(record_of(lp)), COROUTINE_OVER);
 }
 
 /* The mailbox */
@@ -77,7 +77,7 @@ static letter *copy_event(ls_lp *lp, const ls_event *event)
 {
     cluster *cluster = cluster_of(lp);
     letter *copy =
-        pool_allocate(&cluster->worker->pool, lp->record->id, sizeof *copy + event->size);
+        pool_allocate(&cluster->worker->pool, record_of(lp)->id, sizeof *copy + event->size);
     if (copy == NULL) {
         cluster_out_of_memory(cluster);
         return NULL;
@@ -111,7 +111,7 @@ static bool is_wanted(coroutine *coroutine, const letter *letter)
 /* Only now does the previous letter go, since a guard's argument may point into it. */
 static ls_event *hand_over(ls_lp *lp, coroutine *coroutine, letter *letter)
 {
-    throw_away(cluster_of(lp), lp->record, coroutine->held);
+    throw_away(cluster_of(lp), record_of(lp), coroutine->held);
     coroutine->held = letter;
     coroutine->received = view_of(letter);
     return &coroutine->received;
@@ -135,8 +135,8 @@ static ls_event *take_from_mailbox(ls_lp *lp, coroutine *coroutine)
 
 static bool is_alarm(const ls_lp *lp, const coroutine *coroutine)
 {
-    const event *event = lp->event;
-    return event->sender == lp->record->id && event->body->serial + 1 == coroutine->alarm;
+    const event *event = callback_of(lp)->event;
+    return event->sender == record_of(lp)->id && event->body->serial + 1 == coroutine->alarm;
 }
 
 static NOINLINE void take_delivery(ls_lp *lp, coroutine *coroutine, const ls_event *event)
@@ -156,7 +156,7 @@ static NOINLINE void take_delivery(ls_lp *lp, coroutine *coroutine, const ls_eve
 void coroutine_handle(ls_lp *lp, void *state, const ls_event *event)
 {
     (void)state;
-    coroutine *coroutine = coroutine_of(lp->record);
+    coroutine *coroutine = coroutine_of(record_of(lp));
     if (UNLIKELY(coroutine->wait == COROUTINE_OVER))
         return;
     if (is_alarm(lp, coroutine))
@@ -178,8 +178,9 @@ uint64_t coroutine_mailbox_bytes(const lp_record *record)
 
 static coroutine *waiting_coroutine(ls_lp *lp, const char *function)
 {
-    if (LIKELY(is_coroutine(lp->record) && coroutine_of(lp->record)->wait == COROUTINE_RUNNING))
-        return coroutine_of(lp->record);
+    if (LIKELY(is_coroutine(record_of(lp)) &&
+               coroutine_of(record_of(lp))->wait == COROUTINE_RUNNING))
+        return coroutine_of(record_of(lp));
     ls_fail(lp, "called %s, which only a process may do", function);
     return NULL;
 }
@@ -191,8 +192,8 @@ void ls_hold(ls_lp *lp, double delay)
         return;
     if (UNLIKELY(!(delay >= 0 && delay < INFINITY)))
         ls_fail(lp, "called ls_hold with delay %g; it must be finite and at least 0", delay);
-    coroutine->alarm = lp->record->sends + 1;
-    ls_send(lp, lp->record->id, delay, 0, NULL, 0);
+    coroutine->alarm = record_of(lp)->sends + 1;
+    ls_send(lp, record_of(lp)->id, delay, 0, NULL, 0);
     suspend(coroutine, COROUTINE_HOLDING);
 }
 

@@ -3,14 +3,14 @@
 
 double ls_random_uniform(ls_lp *lp)
 {
-    return fraction_of(random_bits(&lp->record->random));
+    return fraction_of(random_bits(&record_of(lp)->random));
 }
 
 uint32_t ls_random_below(ls_lp *lp, uint32_t count)
 {
     if (UNLIKELY(count == 0))
         ls_fail(lp, "asked for a random number below 0");
-    return random_below(&lp->record->random, count);
+    return random_below(&record_of(lp)->random, count);
 }
 
 __attribute__((cold)) NOINLINE static double refuse_mean(ls_lp *lp, double mean)
@@ -25,7 +25,7 @@ extern inline __attribute__((always_inline)) double ls_random_exponential(ls_lp 
 {
     if (UNLIKELY(!(mean >= 0)))
         return refuse_mean(lp, mean);
-    return mean * random_exponential(&cluster_of(lp)->simulation->ziggurat, &lp->record->random);
+    return mean * random_exponential(&cluster_of(lp)->simulation->ziggurat, &record_of(lp)->random);
 }
 
 double ls_random_erlang(ls_lp *lp, uint32_t stages, double mean)

@@ -64,7 +64,7 @@ void *ls_resize(ls_lp *lp, void *memory, size_t size)
     }
     if (cluster->blocks == NULL)
         cluster->blocks = calloc(cluster->lp_count, sizeof *cluster->blocks);
-    lp_block **list = cluster->blocks != NULL ? &cluster->blocks[lp->index] : NULL;
+    lp_block **list = cluster->blocks != NULL ? &cluster->blocks[callback_of(lp)->index] : NULL;
     size_t reused = block != NULL && block->keepers == 0 ? block->size : 0;
     block = list != NULL && size < SIZE_MAX / 2 && (size <= reused || memory_claim(size - reused))
                 ? reallocate(list, block, size)

@@ -26,7 +26,7 @@ __attribute__((cold)) static void refuse_send(ls_lp *lp, ls_lp_id to, double del
     else if (size > LS_MAX_PAYLOAD)
         ls_fail(lp, "sent '%s' a payload of %zu bytes; the limit is %d", name.text, size,
                 LS_MAX_PAYLOAD);
-    else if (!(delay >= 0 && isfinite(lp->now.time + delay)))
+    else if (!(delay >= 0 && isfinite(callback_of(lp)->now.time + delay)))
         ls_fail(lp, "sent to '%s' with delay %s; a delay must be finite and at least 0", name.text,
                 given.text);
     else if (isinf(lookahead))
@@ -46,7 +46,7 @@ void refuse_delivery(cluster *cluster, uint32_t to, uint32_t target, double time
     (void)time, (void)depth, (void)link;
     assert(cluster->is_finishing);
     pool_release(&cluster->worker->pool, cluster->running.record->id, body, event_body_bytes(body));
-    refuse_send(&cluster->running, mapping_member(&cluster->simulation->mapping, to, target), 0, 0,
+    refuse_send(&cluster->handle, mapping_member(&cluster->simulation->mapping, to, target), 0, 0,
                 0);
 }
 
@@ -101,7 +101,7 @@ static bool send_checked(ls_lp *lp, ls_lp_id to, destination destination, double
                          uint32_t type, const void *payload, size_t size)
 {
     cluster *cluster = cluster_of(lp);
-    moment at = moment_after(&lp->now, delay);
+    moment at = moment_after(&callback_of(lp)->now, delay);
     if (!is_in_order(delay, destination.lookahead, at) || size > LS_MAX_PAYLOAD) {
         refuse_send(lp, to, delay, destination.lookahead, size);
         return false;
@@ -109,7 +109,7 @@ static bool send_checked(ls_lp *lp, ls_lp_id to, destination destination, double
     event_body *body =
         cluster->health.is_halted
             ? NULL
-            : pool_allocate(&cluster->worker->pool, lp->record->id, sizeof *body + size);
+            : pool_allocate(&cluster->worker->pool, record_of(lp)->id, sizeof *body + size);
     if (body == NULL) {
         cluster_out_of_memory(cluster);
         coroutine_abandon(lp);
@@ -131,7 +131,7 @@ bool send_timer(ls_lp *lp, double delay, uint32_t type, const void *payload, siz
 {
     destination itself = own_destination(cluster_of(lp));
     itself.link = TIMER_LINK;
-    return send_checked(lp, lp->record->id, itself, delay, type, payload, size);
+    return send_checked(lp, record_of(lp)->id, itself, delay, type, payload, size);
 }
 
 /* The usual send, small and with a block at hand: send_any with nothing to call but the last. */
@@ -142,7 +142,7 @@ static inline __attribute__((always_inline)) void send_quickly(ls_lp *lp, ls_lp_
 {
     cluster *cluster = cluster_of(lp);
     pool_client *pool = &cluster->worker->pool;
-    moment at = moment_after(&lp->now, delay);
+    moment at = moment_after(&callback_of(lp)->now, delay);
     if (UNLIKELY(size > SMALLEST_BLOCK - sizeof(event_body) || !pool_has_small(pool) ||
                  !is_in_order(delay, destination.lookahead, at))) {
         send_any(lp, to, delay, type, payload, size);
@@ -166,7 +166,7 @@ NOINLINE static void send_to_another(ls_lp *lp, ls_lp_id to, double delay, uint3
 extern inline __attribute__((always_inline)) void
 ls_send(ls_lp *lp, ls_lp_id to, double delay, uint32_t type, const void *payload, size_t size)
 {
-    if (to == lp->record->id)
+    if (to == record_of(lp)->id)
         send_quickly(lp, to, own_destination(cluster_of(lp)), delay, type, payload, size);
     else
         send_to_another(lp, to, delay, type, payload, size);

@@ -12,12 +12,13 @@ ls_timer ls_timer_start(ls_lp *lp, double delay, uint32_t type, const void *payl
     cluster *cluster = cluster_of(lp);
     if (cluster->timers.of_lp == NULL)
         cluster->timers.of_lp = calloc(cluster->lp_count, sizeof *cluster->timers.of_lp);
-    timer_list *list = cluster->timers.of_lp != NULL ? &cluster->timers.of_lp[lp->index] : NULL;
+    timer_list *list =
+        cluster->timers.of_lp != NULL ? &cluster->timers.of_lp[callback_of(lp)->index] : NULL;
     if (list == NULL || !ARRAY_RESERVE(list->entries, list->capacity, list->count + 1)) {
         cluster_out_of_memory(cluster);
         return 0;
     }
-    uint64_t serial = lp->record->sends;
+    uint64_t serial = record_of(lp)->sends;
     if (!send_timer(lp, delay, type, payload, size))
         return 0;
     assert(list->count == 0 || list->entries[list->count - 1] / 2 < serial);
@@ -80,9 +81,9 @@ bool ls_timer_cancel(ls_lp *lp, ls_timer timer)
 {
     cluster *cluster = cluster_of(lp);
     if (timer == 0 || cluster->timers.of_lp == NULL ||
-        !end_timer(&cluster->timers.of_lp[lp->index], timer - 1))
+        !end_timer(&cluster->timers.of_lp[callback_of(lp)->index], timer - 1))
         return false;
-    cluster->timers.of_lp[lp->index].cancelled += !cluster->speculation.is_replaying;
+    cluster->timers.of_lp[callback_of(lp)->index].cancelled += !cluster->speculation.is_replaying;
     cluster->timers.cancelled += !cluster->speculation.is_replaying;
     return true;
 }

@@ -232,7 +232,7 @@ void event_tracer_simulate(cluster *cluster, lp_record *lp, const ls_event *view
     if (handle != NULL)
         handle(cluster, lp, view);
     else
-        lp->group->handler(&cluster->running, lp->state, view);
+        lp->group->handler(lp_handle(cluster, lp), lp->state, view);
     if (!is_covered)
         return;
     uint64_t cost_ns = stopwatch_lap(&worker->probe.watch);
