@@ -61,6 +61,7 @@ static status time_trial(const settings *how, const trial *trial, double *second
     settings.assignments = assignments;
     settings.assignment_count = COUNT_OF(assignments);
     settings.backend = how->backend;
+    settings.mapping = &auto_mapper.choice;
     settings.workers = how->workers;
     settings.wait = how->wait;
     settings.threshold = settings_backend(how)->thread_per_cluster && how->threshold == 0

@@ -4,11 +4,9 @@
 #include <stdlib.h>
 
 #include "core/base/text/number.h"
+#include "core/mapping/deal.h"
 #include "core/mapping/partition.h"
 #include "core/mapping/slices.h"
-
-/* The whole load, in the units that the partitioners count in. */
-#define ALL_WEIGHT 0x1p28
 
 /* A later, more scattered mapping must be this much quicker, since the replay knows nothing of
  * caches. */
@@ -75,7 +73,7 @@ static status try_parts(remapper *remapper, const char *method, failure *failure
     prediction predicted;
     status status = mapping_adopt(
         &candidate, &(mapping_request){.network = network, .workers = remapper->workers},
-        &(assignment){remapper->cluster_of, remapper->workers}, failure);
+        &(assignment){remapper->cluster_of, remapper->workers, remapper->workers}, failure);
     if (status == STATUS_OK)
         status = predict_one(remapper->predictor, remapper->backend, remapper->workers, &candidate,
                              &predicted, failure);
@@ -88,30 +86,6 @@ static status try_parts(remapper *remapper, const char *method, failure *failure
     }
     mapping_free(&candidate);
     return status;
-}
-
-static int heaviest_first(const void *left, const void *right, void *weights)
-{
-    uint32_t a = ((const uint32_t *)weights)[*(const uint32_t *)left];
-    uint32_t b = ((const uint32_t *)weights)[*(const uint32_t *)right];
-    return COMPARE(b, a);
-}
-
-/* Each group in turn, from the heaviest, goes to the worker with the least so far. */
-static void deal_out(remapper *remapper)
-{
-    uint64_t loads[MOST_WORKERS] = {0};
-    uint32_t *order = remapper->cluster_of;
-    for (uint32_t group = 0; group < remapper->group_count; group++)
-        order[group] = group;
-    qsort_r(order, remapper->group_count, sizeof *order, heaviest_first, remapper->weights);
-    for (uint32_t i = 0; i < remapper->group_count; i++) {
-        uint32_t least = 0;
-        for (uint32_t worker = 1; worker < remapper->workers; worker++)
-            least = loads[worker] < loads[least] ? worker : least;
-        remapper->part_of[order[i]] = least;
-        loads[least] += remapper->weights[order[i]];
-    }
 }
 
 static status try_methods(remapper *remapper, const graph *groups, failure *failure)
@@ -131,7 +105,8 @@ static status try_methods(remapper *remapper, const graph *groups, failure *fail
                             failure));
         TRY(try_parts(remapper, "METIS on the load and traffic", failure));
     }
-    deal_out(remapper);
+    if (!deal_out(remapper->weights, remapper->group_count, remapper->workers, remapper->part_of))
+        return out_of_memory(failure);
     return try_parts(remapper, "the heaviest first", failure);
 }
 

@@ -24,7 +24,7 @@ static void asynchronous_computation(active_thread *self, uint32_t index)
 
 static status run(simulation *simulation, failure *failure)
 {
-    return active_run(simulation, simulation->layout.clusters,
+    return active_run(simulation,
                       simulation->layout.is_asynchronous ? asynchronous_computation
                                                          : thread_computation,
                       failure);

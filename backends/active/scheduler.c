@@ -45,7 +45,7 @@ static void schedule(worker *worker, void *shared)
     scheduler *scheduler = shared;
     carrier carrier = {.worker = worker};
     fiber_adopt(&carrier.fiber);
-    uint64_t number = 0;
+    uint64_t number = worker->simulation->opening_step;
     while ((number = barrier_wait(&scheduler->barrier, worker, number)) != BARRIER_STOPPED) {
         probe_spawn_begin(&worker->probe);
         carrier.report = REPORT_EMPTY;
@@ -58,9 +58,8 @@ static void schedule(worker *worker, void *shared)
     }
 }
 
-static bool create_threads(worker *worker, void *shared)
+static bool create_threads(scheduler *scheduler, worker *worker)
 {
-    scheduler *scheduler = shared;
     for (; scheduler->created < scheduler->thread_count; scheduler->created++) {
         uint32_t index = scheduler->created;
         probe_spawn_begin(&worker->probe);
@@ -71,24 +70,43 @@ static bool create_threads(worker *worker, void *shared)
     return true;
 }
 
-status active_run(simulation *simulation, uint32_t count, active_body *body, failure *failure)
+static bool open_scheduler(worker *first, void *shared)
 {
-    scheduler scheduler = {
+    simulation *simulation = first->simulation;
+    scheduler *scheduler = shared;
+    uint32_t count = simulation->layout.clusters;
+    *scheduler = (struct scheduler){
         .threads = allocate_lines(count, sizeof(active_thread)),
-        .bundles = allocate_lines(simulation->worker_count, sizeof(bundle)),
-        .body = body,
+        .bundles = allocate_lines(simulation->active_workers, sizeof(bundle)),
+        .body = scheduler->body,
         .thread_count = count,
-        .bundle_count = simulation->worker_count,
+        .bundle_count = simulation->active_workers,
     };
-    bool ready = barrier_init(&scheduler.barrier, simulation, count) && scheduler.threads != NULL &&
-                 scheduler.bundles != NULL;
-    team_job job = {create_threads, simulation->layout.is_asynchronous ? schedule_turns : schedule,
-                    &scheduler};
-    status status = ready ? team_run(simulation, job, failure) : out_of_memory(failure);
-    for (uint32_t index = 0; index < scheduler.created; index++)
-        fiber_destroy(&scheduler.threads[index].fiber);
-    barrier_free(&scheduler.barrier);
-    free(scheduler.bundles);
-    free(scheduler.threads);
-    return status;
+    if (!barrier_init(&scheduler->barrier, simulation, count) || scheduler->threads == NULL ||
+        scheduler->bundles == NULL)
+        return false;
+    for (uint32_t bundle = 0; bundle < scheduler->bundle_count; bundle++) {
+        range members = bundle_members(scheduler, bundle);
+        atomic_init(&scheduler->bundles[bundle].taken,
+                    simulation->opening_step * (members.end - members.first));
+    }
+    return create_threads(scheduler, first);
+}
+
+static void close_scheduler(void *shared)
+{
+    scheduler *scheduler = shared;
+    for (uint32_t index = 0; index < scheduler->created; index++)
+        fiber_destroy(&scheduler->threads[index].fiber);
+    barrier_free(&scheduler->barrier);
+    free(scheduler->bundles);
+    free(scheduler->threads);
+}
+
+status active_run(simulation *simulation, active_body *body, failure *failure)
+{
+    scheduler scheduler = {.body = body};
+    team_job job = {open_scheduler, close_scheduler,
+                    simulation->layout.is_asynchronous ? schedule_turns : schedule, &scheduler};
+    return team_run(simulation, job, failure);
 }

@@ -8,5 +8,5 @@
 
 #include "backends/active/threads.h"
 
-/* Runs `count` threads, from the simulation's first step to its last. */
-status active_run(simulation *simulation, uint32_t count, active_body *body, failure *failure);
+/* Runs a thread for each cluster, from the simulation's first step to its last. */
+status active_run(simulation *simulation, active_body *body, failure *failure);

@@ -192,6 +192,8 @@ static void combine(outcome *outcome)
     reduce(&outcome->events, MPI_SUM);
     reduce(&outcome->digest, MPI_SUM);
     reduce(&outcome->peak_rss_bytes, MPI_SUM);
+    reduce(&outcome->gauged_events, MPI_SUM);
+    reduce(&outcome->gauged_ns, MPI_SUM);
     for (protocol_count count = 0; count < PROTOCOL_COUNTS; count++)
         reduce(&outcome->protocol_counts[count], MPI_SUM);
     reduce(&outcome->wall_ns, MPI_MAX);

@@ -36,7 +36,7 @@ static void main_loop(cilk_worker *self)
 {
     worker *worker = cilk_own_worker(self);
     simulation *simulation = worker->simulation;
-    step step = simulation_next_step(simulation, 0, simulation->opening);
+    step step = simulation_first_step(simulation);
     while (step.stop == STOP_NOT_YET) {
         report report = run_range(self, simulation->local, &step);
         worker_end_step(worker, &step);

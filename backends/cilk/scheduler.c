@@ -110,18 +110,29 @@ static void work(worker *worker, void *shared)
     doorbell_ring_all(&scheduler->bell);
 }
 
+static bool open_scheduler(worker *first, void *shared)
+{
+    const simulation *simulation = first->simulation;
+    scheduler *scheduler = shared;
+    *scheduler = (struct scheduler){
+        .workers = allocate_lines(simulation->active_workers, sizeof(cilk_worker)),
+        .worker_count = simulation->active_workers,
+        .root = scheduler->root,
+    };
+    return doorbell_init(&scheduler->bell, &simulation->settings, &simulation->layout) &&
+           scheduler->workers != NULL;
+}
+
+static void close_scheduler(void *shared)
+{
+    scheduler *scheduler = shared;
+    doorbell_free(&scheduler->bell);
+    free(scheduler->workers);
+}
+
 status cilk_run(simulation *simulation, void (*root)(cilk_worker *self), failure *failure)
 {
-    scheduler scheduler = {
-        .workers = allocate_lines(simulation->worker_count, sizeof(cilk_worker)),
-        .worker_count = simulation->worker_count,
-        .root = root,
-    };
-    bool ready = doorbell_init(&scheduler.bell, &simulation->settings, &simulation->layout) &&
-                 scheduler.workers != NULL;
-    team_job job = {.task = work, .shared = &scheduler};
-    status status = ready ? team_run(simulation, job, failure) : out_of_memory(failure);
-    doorbell_free(&scheduler.bell);
-    free(scheduler.workers);
-    return status;
+    scheduler scheduler = {.root = root};
+    return team_run(simulation, (team_job){open_scheduler, close_scheduler, work, &scheduler},
+                    failure);
 }

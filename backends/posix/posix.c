@@ -9,14 +9,15 @@
 static range own_clusters(const worker *worker)
 {
     const simulation *simulation = worker->simulation;
-    return share_range(simulation->layout.clusters, simulation->worker_count, worker->index);
+    return share_range(simulation->layout.clusters, simulation->active_workers, worker->index);
 }
 
 static void thread_computation(worker *worker, void *shared)
 {
     barrier *barrier = shared;
     range own = own_clusters(worker);
-    for (uint64_t done = 0; barrier_wait(barrier, worker, done) != BARRIER_STOPPED; done++) {
+    for (uint64_t done = worker->simulation->opening_step;
+         barrier_wait(barrier, worker, done) != BARRIER_STOPPED; done++) {
         step step = barrier_step(barrier);
         report report = simulation_step(worker, own, &step);
         worker_end_step(worker, &step);
@@ -61,17 +62,24 @@ static void asynchronous_computation(worker *worker, void *shared)
     }
 }
 
+static bool open_barrier(worker *first, void *barrier)
+{
+    return barrier_init(barrier, first->simulation, first->simulation->active_workers);
+}
+
+static void close_barrier(void *barrier)
+{
+    barrier_free(barrier);
+}
+
 static status run(simulation *simulation, failure *failure)
 {
     barrier barrier;
-    team_job job = {.task = simulation->layout.is_asynchronous ? asynchronous_computation
-                                                               : thread_computation,
-                    .shared = &barrier};
-    status status = barrier_init(&barrier, simulation, simulation->worker_count)
-                        ? team_run(simulation, job, failure)
-                        : out_of_memory(failure);
-    barrier_free(&barrier);
-    return status;
+    team_job job = {open_barrier, close_barrier,
+                    simulation->layout.is_asynchronous ? asynchronous_computation
+                                                       : thread_computation,
+                    &barrier};
+    return team_run(simulation, job, failure);
 }
 
 const backend posix_backend = {

@@ -36,7 +36,7 @@ static const protocol no_protocol = {
 static void simulate(worker *worker, void *shared)
 {
     simulation *simulation = shared;
-    step slice = simulation_next_step(simulation, 0, simulation->opening);
+    step slice = simulation_first_step(simulation);
     while (slice.stop == STOP_NOT_YET) {
         report report = simulation_step(worker, simulation->local, &slice);
         worker_end_step(worker, &slice);

@@ -19,19 +19,20 @@ static void wake_receiver(void *subject, uint32_t cluster)
     barrier *barrier = subject;
     const simulation *simulation = barrier->simulation;
     doorbell_ring_for(&barrier->bell, share_holding(simulation->layout.clusters,
-                                                    simulation->worker_count, cluster));
+                                                    simulation->active_workers, cluster));
 }
 
 bool barrier_init(barrier *barrier, simulation *simulation, uint32_t parties)
 {
     *barrier = (struct barrier){
         .simulation = simulation,
-        .slots = allocate_lines(simulation->worker_count, sizeof(barrier_slot)),
+        .slots = allocate_lines(simulation->active_workers, sizeof(barrier_slot)),
         .parties = parties,
+        .arrivals = simulation->opening_step * parties,
     };
     bool ready = doorbell_init(&barrier->bell, &simulation->settings, &simulation->layout);
     simulation->inboxes.async.notice = (mail_notice){wake_receiver, barrier};
-    announce(barrier, simulation_next_step(simulation, 0, simulation->opening));
+    announce(barrier, simulation_first_step(simulation));
     return ready && barrier->slots != NULL;
 }
 
@@ -46,7 +47,7 @@ void barrier_arrive(barrier *barrier, const worker *worker, uint64_t number, uin
                     report report)
 {
     uint64_t all = number * barrier->parties;
-    for (uint32_t index = 0; index < barrier->simulation->worker_count && index < 8; index++)
+    for (uint32_t index = 0; index < barrier->simulation->active_workers && index < 8; index++)
         PREFETCH(&barrier->slots[index]);
     /* Release and acquire: the last to arrive sees what all the others did. Everyone waits for it,
      * so if it can tell that it is last, it spares itself the cache misses of its slot and the sum.
@@ -59,7 +60,7 @@ void barrier_arrive(barrier *barrier, const worker *worker, uint64_t number, uin
             all)
             return;
     }
-    for (uint32_t index = 0; index < barrier->simulation->worker_count; index++) {
+    for (uint32_t index = 0; index < barrier->simulation->active_workers; index++) {
         if (barrier->slots[index].step == number)
             report = report_merge(report, barrier->slots[index].report);
     }

@@ -12,7 +12,7 @@
 
 static bool init_lp(cluster *cluster, uint32_t index)
 {
-    const simulation *simulation = cluster->simulation;
+    simulation *simulation = cluster->simulation;
     ls_lp_id id = mapping_member(&simulation->mapping, cluster->index, index);
     const lp_group *group = network_group(simulation->network, id);
     lp_record *lp = &cluster->lps[index];
@@ -22,8 +22,8 @@ static bool init_lp(cluster *cluster, uint32_t index)
         cluster->last_keys[index] = KEY_BEFORE_ALL;
     if (group->bytes == 0)
         return true;
-    ls_lp *handle =
-        arena_allocate(&cluster->states, sizeof *handle + group->bytes, _Alignof(ls_lp));
+    ls_lp *handle = arena_allocate(&simulation->states, sizeof *handle + group->bytes,
+                                   cluster->has_state ? _Alignof(ls_lp) : CACHE_LINE);
     if (handle == NULL)
         return false;
     handle->cluster = cluster;
@@ -52,13 +52,17 @@ bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
         cluster->last_keys = allocate_lines(cluster->lp_count, sizeof *cluster->last_keys);
     if (cluster->lps == NULL || (ASSERTS_ORDER && cluster->last_keys == NULL))
         return false;
-    if (!load_sampler_init(&cluster->sampler, cluster->lp_count, simulation->probes.on))
-        return false;
+    return load_sampler_init(&cluster->sampler, cluster->lp_count, simulation->probes.on) &&
+           event_tracer_init(cluster);
+}
+
+bool cluster_make_lps(cluster *cluster)
+{
     for (uint32_t lp = 0; lp < cluster->lp_count; lp++) {
         if (!init_lp(cluster, lp))
             return false;
     }
-    return event_tracer_init(cluster);
+    return true;
 }
 
 void cluster_free(cluster *cluster)
@@ -67,7 +71,6 @@ void cluster_free(cluster *cluster)
     coroutines_free(cluster);
     timers_free(cluster);
     lp_memory_free(cluster);
-    arena_free(&cluster->states);
     mailbox_free(&cluster->mailbox);
     free(cluster->sampler.of_lp);
     free(cluster->last_keys);
@@ -148,11 +151,17 @@ report cluster_start(cluster *cluster, worker *worker)
     }
     outbox_sign(cluster->mailbox.outbox,
                 share_holding(cluster->simulation->layout.clusters,
-                              cluster->simulation->layout.workers, cluster->index));
+                              cluster->simulation->mapping.workers, cluster->index));
     return end_step(cluster, 0, NO_REQUEST);
 }
 
-report cluster_step(cluster *cluster, worker *worker, const step *step)
+report cluster_take_over(cluster *cluster, worker *worker, uint64_t number)
+{
+    begin_step(cluster, worker, number);
+    return end_step(cluster, number, NO_REQUEST);
+}
+
+static report take_turn(cluster *cluster, worker *worker, const step *step)
 {
     begin_step(cluster, worker, step->number);
     worker->probe.step = step->number;
@@ -166,6 +175,19 @@ report cluster_step(cluster *cluster, worker *worker, const step *step)
     report report = end_step(cluster, step->number, request);
     assert(cluster->health.is_halted ||
            !moment_before(report.earliest, step->gst)); /* so GST never falls */
+    return report;
+}
+
+report cluster_step(cluster *cluster, worker *worker, const step *step)
+{
+    uint64_t longest_ns = cluster->simulation->longest_turn_ns;
+    uint64_t began = longest_ns > 0 ? clock_wall() : 0;
+    cluster->turn_ends_ns = began + longest_ns;
+    report report = take_turn(cluster, worker, step);
+    if (longest_ns > 0) {
+        worker->gauge.turns++;
+        worker->gauge.work_ns += clock_wall() - began;
+    }
     return report;
 }
 

@@ -81,10 +81,11 @@ typedef struct cluster {
     speculation speculation;
     mailbox mailbox;
     load_sampler sampler;
+    sample_gap gap;
+    uint64_t turn_ends_ns;       /* it yields at about this time on the wall clock; 0 for never */
     struct event_tracer *tracer; /* at the deeper trace levels */
 
     /* What it holds for its LPs. */
-    arena states;
     timer_lists timers;
     lp_block **blocks;    /* a list for each, once one has called ls_resize */
     event_key *last_keys; /* if ASSERTS_ORDER */
@@ -129,12 +130,17 @@ static inline statistic *lp_statistics(const lp_record *lp)
     return (statistic *)(lp->state + lp->group->statistics_offset);
 }
 
-/* False if out of memory; the cluster must be freed all the same. */
+/* The first makes room for its LPs, and the second makes them. False if out of memory; the cluster
+ * must be freed all the same. */
 bool cluster_init(cluster *cluster, struct simulation *simulation, uint32_t index);
+bool cluster_make_lps(cluster *cluster);
 void cluster_free(cluster *cluster);
 
 /* Step 0: runs every LP's init. */
 report cluster_start(cluster *cluster, worker *worker);
+
+/* What a cluster that has been made after step `number` would have reported of it. */
+report cluster_take_over(cluster *cluster, worker *worker, uint64_t number);
 
 /* Runs one lock-step. Backends call this, once per cluster and step. */
 report cluster_step(cluster *cluster, worker *worker, const step *step);

@@ -142,6 +142,8 @@ uint64_t event_loop_run(cluster *cluster, moment limit, uint64_t budget)
             break;
         if (cluster->timers.cancelled > FEWEST_TO_SWEEP)
             sweep_timers(cluster);
+        if (cluster->turn_ends_ns > 0 && done % SLICE == 0 && clock_wall() > cluster->turn_ends_ns)
+            break;
     }
     return done;
 }

@@ -20,7 +20,7 @@ void event_loop_receive_mail(cluster *cluster,
                              void (*take_note)(struct cluster *cluster, const event *note));
 
 /* Simulates events before `limit` in order, but at most `budget` of them, and fewer after an
- * interrupt. Returns how many. */
+ * interrupt or the end of the cluster's turn. Returns how many. */
 uint64_t event_loop_run(cluster *cluster, moment limit, uint64_t budget);
 
 /* Of the queued events. The first also drops cancelled timers, as timers.h asks. */

@@ -68,12 +68,37 @@ static void time_handler(cluster *cluster, lp_record *lp, const ls_event *event,
         grain_work(rounds);
     handler(lp_handle(cluster, lp), lp->state, event);
     probe_handler_end(probe, slot, began, stopwatch_ticks(&probe->watch), &sample);
+    if (cluster->worker->gauge.is_on)
+        load_gauge_add(&cluster->worker->gauge, lp->id, sample.weight, sample.cost_ns,
+                       cluster->turn_ends_ns - cluster->simulation->longest_turn_ns);
     lp_samples *samples = &cluster->sampler.of_lp[cluster_lp_index(cluster, lp)];
     samples->count++;
     samples->total_ns += sample.cost_ns;
     if (sample.cost_ns > samples->longest_ns)
         samples->longest_ns = sample.cost_ns;
     samples->lp_events = lp_event_count(lp, samples->lp_events);
+}
+
+/* For a run that is not traced. Two readings in a row tell what the clock itself takes. */
+static void gauge_handler(cluster *cluster, lp_record *lp, const ls_event *event, uint64_t rounds)
+{
+    load_gauge *gauge = &cluster->worker->gauge;
+    uint64_t before = clock_wall();
+    uint64_t began = clock_wall();
+    if (rounds > 0)
+        grain_work(rounds);
+    lp->group->handler(lp_handle(cluster, lp), lp->state, event);
+    uint64_t ended = clock_wall();
+    uint64_t start = 2 * began - before;
+    load_gauge_add(gauge, lp->id, cluster->gap.length + 1, ended > start ? ended - start : 0,
+                   ended);
+    cluster->gap = load_gauge_draw_gap(gauge);
+}
+
+static bool is_time_to_gauge(cluster *cluster)
+{
+    return cluster->worker->gauge.is_on && !probe_on(&cluster->worker->probe) &&
+           cluster->gap.left-- == 0;
 }
 
 static void handle_with_extras(cluster *cluster, lp_record *lp, const ls_event *event)
@@ -84,6 +109,8 @@ static void handle_with_extras(cluster *cluster, lp_record *lp, const ls_event *
         journal_before(cluster);
     if (cluster->sampler.due != NULL) {
         time_handler(cluster, lp, event, cluster->sampler.due, rounds);
+    } else if (is_time_to_gauge(cluster)) {
+        gauge_handler(cluster, lp, event, rounds);
     } else {
         if (rounds > 0)
             grain_work(rounds);
@@ -119,12 +146,14 @@ static NOINLINE void simulate_with_care(cluster *cluster, lp_record *lp, const l
         return;
     }
     handle_with_extras(cluster, lp, event);
-    if (!cluster->health.has_failed && !cluster->has_extras && !is_traced)
-        cluster->countdown = UINT32_MAX;
+    if (cluster->health.has_failed || cluster->has_extras || is_traced)
+        return;
+    cluster->countdown = cluster->worker->gauge.is_on ? cluster->gap.left + 1 : UINT32_MAX;
+    cluster->gap.left = 0;
 }
 
-/* Grain, tracing, the journal and failure all hide behind the one countdown, so that a plain event
- * pays for a single branch. */
+/* Grain, tracing, the gauge, the journal and failure all hide behind the one countdown, so that a
+ * plain event pays for a single branch. */
 NOINLINE void cluster_simulate_slowly(cluster *cluster, lp_record *lp, const ls_event *event)
 {
     cluster->countdown = 1;

@@ -7,6 +7,16 @@
 #include "core/engine/statistics/statistic.h"
 #include "core/engine/step.h"
 #include "probes/schema/records.h"
+#include "probes/schema/schema.h"
+
+/* What an adaptive mapping did. */
+typedef struct adaptation {
+    uint64_t migrations;
+    uint64_t moved_lps;
+    double mean_workers; /* that were in use, over the wall time */
+    uint64_t cost_ns;
+    obstacle obstacle;
+} adaptation;
 
 typedef struct outcome {
     /* These are sums over the LPs or the processes, so the processes' shares add up. */
@@ -14,6 +24,8 @@ typedef struct outcome {
     uint64_t digest;
     uint64_t peak_rss_bytes;
     uint64_t protocol_counts[PROTOCOL_COUNTS];
+    uint64_t gauged_events; /* that the timed handlers stand for, */
+    uint64_t gauged_ns;     /* and their handlers' time; see load_gauge */
 
     /* The longest of any process. */
     uint64_t wall_ns;
@@ -24,6 +36,7 @@ typedef struct outcome {
     uint64_t mapping_ns;
 
     uint64_t steps;
+    adaptation adaptation;
     stop_reason stop;
     double time; /* at which the statistics closed; after an interrupt, the earliest LP's */
 
@@ -43,7 +56,7 @@ static inline void outcome_free(outcome *outcome)
 
 static inline const char *stop_reason_name(stop_reason reason)
 {
-    static const char *const names[] = {"running", "no-events", "end-time", "interrupted",
-                                        "failed"};
+    static const char *const names[] = {"running",  "running",     "no-events",
+                                        "end-time", "interrupted", "failed"};
     return names[reason];
 }

@@ -27,6 +27,9 @@ typedef struct protocol_traits {
     bool can_be_asynchronous; /* then it has `resume` */
     bool is_optimistic; /* it runs events before it knows them to be right, and has `settle` */
     bool has_channels;  /* clusters wait for each other's promises, and `describe` traces that */
+    /* All that it holds of the LPs is in the queue of event_loop.h, and it can be opened anew at
+     * any step. So they can move between clusters. */
+    bool allows_migration;
     prediction_method prediction;
 } protocol_traits;
 

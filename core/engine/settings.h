@@ -55,6 +55,7 @@ typedef struct layout {
     uint32_t threads;
     uint32_t cpus;
     uint32_t clusters;
+    uint32_t most_clusters; /* that it may come to have, if it adapts */
     /* Clusters go on between steps, and read their mail as it comes. A step only reduces GST. */
     bool is_asynchronous;
     double cpu_quota;  /* this process's; see machine_cpu_quota */

@@ -7,25 +7,42 @@
 #include "core/engine/lp/coroutine.h"
 #include "core/engine/trace/describe.h"
 
-static bool allocate_parts(simulation *simulation)
+bool simulation_make_clusters(simulation *simulation)
 {
     const layout *layout = &simulation->layout;
+    simulation->local = share_range(layout->clusters, layout->processes, layout->process);
     simulation->clusters = allocate_lines(layout->clusters, sizeof(cluster));
+    bool is_made = simulation->clusters != NULL &&
+                   inboxes_init(&simulation->inboxes, layout->clusters, layout->is_asynchronous);
+    for (uint32_t index = simulation->local.first; is_made && index < simulation->local.end;
+         index++)
+        is_made = cluster_init(&simulation->clusters[index], simulation, index);
+    return is_made;
+}
+
+void simulation_free_clusters(simulation *simulation)
+{
+    for (uint32_t index = 0; simulation->clusters != NULL && index < simulation->layout.clusters;
+         index++)
+        cluster_free(&simulation->clusters[index]);
+    inboxes_free(&simulation->inboxes);
+    free(simulation->clusters);
+    free(simulation->minima.boards);
+}
+
+static bool allocate_parts(simulation *simulation)
+{
     simulation->workers = allocate_lines(simulation->worker_count, sizeof(worker));
-    simulation->link_watches = link_watches_make(simulation->network, layout->clusters);
-    if (simulation->clusters == NULL || simulation->link_watches == NULL ||
-        simulation->workers == NULL ||
-        !inboxes_init(&simulation->inboxes, layout->clusters, layout->is_asynchronous))
-        return false;
-    for (uint32_t index = 0; index < simulation->worker_count; index++) {
-        if (!worker_init(&simulation->workers[index], simulation, index))
-            return false;
-    }
-    for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
-        if (!cluster_init(&simulation->clusters[index], simulation, index))
-            return false;
-    }
-    return true;
+    simulation->link_watches =
+        link_watches_make(simulation->network, simulation->layout.most_clusters);
+    bool is_made = simulation->link_watches != NULL && simulation->workers != NULL;
+    for (uint32_t index = 0; is_made && index < simulation->worker_count; index++)
+        is_made = worker_init(&simulation->workers[index], simulation, index);
+    is_made = is_made && simulation_make_clusters(simulation);
+    for (uint32_t index = simulation->local.first; is_made && index < simulation->local.end;
+         index++)
+        is_made = cluster_make_lps(&simulation->clusters[index]);
+    return is_made && migrator_open(simulation);
 }
 
 static void discard_mailed(void *owner, const event *event)
@@ -41,11 +58,8 @@ void simulation_discard_mail(simulation *simulation)
     inboxes_discard(&simulation->inboxes, discard_mailed, simulation);
 }
 
-static void discard_events(simulation *simulation)
+void simulation_close_protocol(simulation *simulation)
 {
-    if (simulation->protocol == NULL)
-        return;
-    simulation_discard_mail(simulation);
     for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
         cluster *cluster = &simulation->clusters[index];
         if (cluster->protocol_state != NULL)
@@ -55,6 +69,14 @@ static void discard_events(simulation *simulation)
     if (simulation->protocol_state != NULL)
         simulation->protocol->close_shared(simulation);
     free(simulation->protocol_state);
+}
+
+static void discard_events(simulation *simulation)
+{
+    if (simulation->protocol == NULL)
+        return;
+    simulation_discard_mail(simulation);
+    simulation_close_protocol(simulation);
     simulation->protocol = NULL;
 }
 
@@ -95,8 +117,7 @@ status simulation_create(simulation **made, const network *network, const mappin
     simulation->layout = *layout;
     simulation->monitor = monitor;
     simulation->mean_grain_ns = network_mean_grain(network, settings->grain_ns);
-    simulation->local = share_range(layout->clusters, layout->processes, layout->process);
-    simulation->worker_count = layout->threads / layout->processes;
+    simulation->worker_count = simulation->active_workers = layout->threads / layout->processes;
     simulation->opening = REPORT_EMPTY;
     pthread_mutex_init(&simulation->failure_lock, NULL);
     log_init(&simulation->log, settings->log_sink, settings->log_argument);
@@ -136,18 +157,15 @@ void simulation_destroy(simulation *simulation)
 {
     if (simulation == NULL)
         return;
-    const layout *layout = &simulation->layout;
     simulation_note_thread(simulation, NULL);
     discard_events(simulation);
-    for (uint32_t index = 0; simulation->clusters != NULL && index < layout->clusters; index++)
-        cluster_free(&simulation->clusters[index]);
+    simulation_free_clusters(simulation);
+    arena_free(&simulation->states);
+    migrator_close(simulation->migrator);
     for (uint32_t index = 0; simulation->workers != NULL && index < simulation->worker_count;
          index++)
         worker_free(&simulation->workers[index]);
     free(simulation->workers);
-    inboxes_free(&simulation->inboxes);
-    free(simulation->clusters);
-    free(simulation->minima.boards);
     free(simulation->link_watches);
     log_free(&simulation->log);
     pool_free(&simulation->pool);
@@ -160,6 +178,7 @@ void simulation_begin(simulation *simulation)
     emit_run_begin(&simulation->workers[0].probe.emitter,
                    &(run_begin_record){simulation->layout.process});
     simulation->started_ns = clock_wall();
+    migrator_begin(simulation);
 }
 
 void simulation_end(simulation *simulation)
@@ -197,8 +216,13 @@ static void add_lp(outcome *outcome, const lp_record *lp)
 
 static void settle(simulation *simulation, outcome *outcome)
 {
-    for (uint32_t index = 0; index < simulation->worker_count; index++)
-        protocol_meter_total(&simulation->workers[index].probe.protocol, outcome->protocol_counts);
+    for (uint32_t index = 0; index < simulation->worker_count; index++) {
+        const worker *worker = &simulation->workers[index];
+        protocol_meter_total(&worker->probe.protocol, outcome->protocol_counts);
+        outcome->gauged_events += worker->gauge.events;
+        outcome->gauged_ns += worker->gauge.handler_ns;
+    }
+    outcome->adaptation = migrator_conclude(simulation);
     for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
         cluster *cluster = &simulation->clusters[index];
         cluster->worker = &simulation->workers[0];
@@ -236,7 +260,8 @@ status simulation_conclude(simulation *simulation, outcome *outcome, failure *fa
     if (!describe_threads(simulation))
         simulation_run_out_of_memory(simulation, outcome->time);
     outcome->link_watches = simulation->link_watches;
-    outcome->link_watch_count = link_watch_count(simulation->network, simulation->layout.clusters);
+    outcome->link_watch_count =
+        link_watch_count(simulation->network, simulation->layout.most_clusters);
     simulation->link_watches = NULL;
     return report_failure(simulation, failure);
 }

@@ -6,12 +6,13 @@
 #include "core/base/share.h"
 #include "core/engine/cluster.h"
 #include "core/engine/mail/local_minima.h"
+#include "core/engine/migration/migrator.h"
 #include "core/engine/outcome.h"
 #include "core/engine/protocol.h"
 #include "core/engine/settings.h"
 #include "core/engine/trace/log.h"
 
-/* Above `pool`, everything is constant while the backend runs. */
+/* Above `pool`, everything is constant while the backend runs steps. */
 typedef struct simulation {
     const network *network;
     mapping mapping; /* a copy, for speed; it is not ours to free */
@@ -27,11 +28,16 @@ typedef struct simulation {
     link_watch *link_watches; /* see link_watch_index */
     worker *workers;
     uint32_t worker_count;
+    uint32_t active_workers;   /* the first so many run the steps, and the rest are parked */
+    struct migrator *migrator; /* NULL unless the mapping adapts; */
+    uint64_t longest_turn_ns;  /* and 0 */
     probe_run probes;
     uint64_t started_ns;
     layout layout;
     ziggurat ziggurat;
-    report opening; /* of the local clusters, after step 0 */
+    report opening;        /* of the local clusters, */
+    uint64_t opening_step; /* after this one: 0, or the last before a migration */
+    arena states;          /* of the local LPs, which stay in place when an LP moves */
 
     pool pool;
     model_log log;
@@ -70,7 +76,15 @@ static inline step simulation_next_step(const simulation *simulation, uint64_t d
         next.stop = STOP_FAILED;
     if (next.gst.time > simulation->settings.end && next.stop != STOP_FAILED)
         next.stop = isinf(next.gst.time) ? STOP_NO_EVENTS : STOP_END_TIME;
+    if (simulation->migrator != NULL && done > simulation->opening_step &&
+        next.stop == STOP_NOT_YET && !next.has_failure && migrator_review(simulation, &next))
+        next.stop = STOP_TO_MIGRATE;
     return next;
+}
+
+static inline step simulation_first_step(const simulation *simulation)
+{
+    return simulation_next_step(simulation, simulation->opening_step, simulation->opening);
 }
 
 /* Runs `step` for each of the clusters in turn. */
@@ -90,6 +104,14 @@ static inline bool simulation_has_mail(const simulation *simulation, uint32_t cl
 {
     return inbox_has_mail(&simulation->inboxes.async.arrivals[cluster]);
 }
+
+/* Makes the inboxes, and clusters with room for their LPs, as the mapping has them. False if out of
+ * memory. */
+bool simulation_make_clusters(simulation *simulation);
+/* Discards the queued events, and frees what the protocol holds. */
+void simulation_close_protocol(simulation *simulation);
+/* Frees what the first of those made, and the LPs that are in it. */
+void simulation_free_clusters(simulation *simulation);
 
 /* Frees the events that were still in the mail when the run stopped. */
 void simulation_discard_mail(simulation *simulation);

@@ -5,6 +5,7 @@
 
 typedef enum stop_reason {
     STOP_NOT_YET,
+    STOP_TO_MIGRATE, /* the run goes on after it */
     STOP_NO_EVENTS,
     STOP_END_TIME,
     STOP_INTERRUPTED,

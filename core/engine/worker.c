@@ -16,7 +16,8 @@ bool worker_init(worker *worker, simulation *simulation, uint32_t index)
     if (simulation->probes.watches_pool &&
         !pool_watch_start(&worker->pool, index, &simulation->probes.watch))
         return false;
-    worker->open_parcels = allocate_lines(layout->clusters, sizeof(parcel *));
+    worker->gauge = (load_gauge){.is_on = layout->workers > 1, .noise = thread};
+    worker->open_parcels = allocate_lines(layout->most_clusters, sizeof(parcel *));
     return probe_init(&worker->probe, &simulation->probes, thread) && worker->open_parcels != NULL;
 }
 
@@ -24,6 +25,7 @@ void worker_free(worker *worker)
 {
     free(worker->pool.watch);
     free(worker->open_parcels);
+    free(worker->gauge.latest);
     probe_free(&worker->probe);
 }
 
@@ -41,13 +43,17 @@ static uint32_t traced_worker(const layout *layout, uint32_t thread)
     return below % layout->workers;
 }
 
-static uint64_t read_count(const void *subject, engine_count which)
+uint64_t worker_total(const worker *worker, engine_count which)
 {
-    const worker *worker = subject;
     const step_record *span = &worker->probe.span;
     const uint64_t open[ENGINE_COUNTS] = {span->events, span->mail, worker->pool.allocations,
                                           worker->pool.misses};
     return worker->reported[which] + open[which];
+}
+
+static uint64_t read_count(const void *worker, engine_count which)
+{
+    return worker_total(worker, which);
 }
 
 static void complete_span(worker *worker)
@@ -79,6 +85,21 @@ void worker_end(worker *worker)
     }
     probe_thread_end(&worker->probe, worker->pool.miss_ns);
     counts_withdraw();
+}
+
+void worker_begin_pause(worker *worker)
+{
+    probe_phase(&worker->probe, PHASE_OTHER);
+}
+
+void worker_end_pause(worker *worker, bool was_parked)
+{
+    if (!probe_on(&worker->probe))
+        return;
+    uint64_t lasted = probe_change_phase(&worker->probe, PHASE_TRACING);
+    emit_pause(&worker->probe.emitter,
+               &(pause_record){worker->index, was_parked ? 0 : lasted, was_parked ? lasted : 0});
+    probe_change_phase(&worker->probe, PHASE_SPAWN);
 }
 
 void worker_end_step(worker *worker, const step *step)

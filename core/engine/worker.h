@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/engine/mail/parcel.h"
+#include "core/engine/migration/load_gauge.h"
 #include "core/engine/step.h"
 #include "core/pools/allocation.h"
 #include "probes/probe.h"
@@ -13,6 +14,7 @@ typedef struct worker {
     const struct cluster *cluster;    /* that it runs, or ran last; NULL at first */
     uint32_t index;                   /* among the threads of this process */
     uint64_t reported[ENGINE_COUNTS]; /* in the spans that have been emitted */
+    load_gauge gauge;
     probe probe;
 } worker;
 
@@ -20,9 +22,17 @@ typedef struct worker {
 bool worker_init(worker *worker, struct simulation *simulation, uint32_t index);
 void worker_free(worker *worker);
 
+/* Since the run began. */
+uint64_t worker_total(const worker *worker, engine_count which);
+
 /* The thread calls these around all its steps. */
 void worker_begin(worker *worker);
 void worker_end(worker *worker);
+
+/* The thread calls these around a time for which it is kept from the steps: by a migration, or
+ * else because it is not in use. */
+void worker_begin_pause(worker *worker);
+void worker_end_pause(worker *worker, bool was_parked);
 
 /* Call after doing any part of `step`, and before letting others know that it is done: readers of
  * the trace rely on the records of one step coming before those of the next. */

@@ -17,9 +17,8 @@
 #define FAIR_BALANCE 0.85
 
 typedef struct planner {
+    const mapping_request *request;
     const network *network;
-    uint32_t workers;
-    bool may_cut_cycles;
     graph inputs; /* between LPs */
     double limit; /* links with less lookahead are short */
     uint32_t group_count;
@@ -40,7 +39,7 @@ static bool make_groups(planner *planner, double limit)
         return false;
     memset(planner->sizes, 0, planner->group_count * sizeof *planner->sizes);
     for (ls_lp_id lp = 0; lp < network->lp_count; lp++)
-        planner->sizes[planner->group_of[lp]]++;
+        planner->sizes[planner->group_of[lp]] += request_weight(planner->request, lp);
     graph_free(&planner->groups);
     return graph_build(&planner->groups, network, planner->group_of, planner->group_count,
                        DIRECTION_BOTH);
@@ -55,7 +54,7 @@ static void spread_parts(const planner *planner, uint32_t *cluster_of)
 static bool slice(planner *planner, double limit, assignment *assignment)
 {
     if (!make_groups(planner, limit) ||
-        !slice_row(&planner->groups, planner->sizes, planner->workers, assignment->clusters,
+        !slice_row(&planner->groups, planner->sizes, assignment->workers, assignment->clusters,
                    planner->part_of))
         return false;
     spread_parts(planner, assignment->cluster_of);
@@ -64,7 +63,7 @@ static bool slice(planner *planner, double limit, assignment *assignment)
 
 static double balance_of(const planner *planner, const assignment *assignment)
 {
-    return assignment_balance(assignment, planner->network->lp_count, planner->workers);
+    return assignment_balance(assignment, planner->request);
 }
 
 /* Bisects the positive lookaheads for the greatest limit that leaves the workers balanced. */
@@ -74,7 +73,7 @@ static bool slice_at_best_limit(planner *planner, assignment *assignment)
     double *limits = calloc((size_t)network->link_count + 2, sizeof *limits);
     if (limits == NULL)
         return false;
-    size_t count = planner->may_cut_cycles ? 1 : 0; /* a limit of 0 makes no link short */
+    size_t count = planner->request->may_cut_cycles ? 1 : 0; /* a limit of 0 makes no link short */
     for (uint32_t link = 0; link < network->link_count; link++) {
         double lookahead = network->links[link].lookahead;
         if (lookahead > 0 && lookahead < network->any_lookahead)
@@ -126,13 +125,16 @@ static status try_metis(planner *planner, assignment *best, failure *failure)
 {
     uint32_t lps = planner->network->lp_count;
     uint32_t largest = 0;
-    for (uint32_t group = 0; group < planner->group_count; group++)
+    uint32_t all = 0;
+    for (uint32_t group = 0; group < planner->group_count; group++) {
+        all += planner->sizes[group];
         largest = planner->sizes[group] > largest ? planner->sizes[group] : largest;
-    if (!partition_is_possible(planner->group_count, lps, largest, best->clusters))
+    }
+    if (!partition_is_possible(planner->group_count, all, largest, best->clusters))
         return STATUS_OK;
     TRY(partition_graph(&planner->groups, planner->sizes, best->clusters, planner->part_of,
                         failure));
-    assignment rival = {planner->rival, best->clusters};
+    assignment rival = {planner->rival, best->clusters, best->workers};
     spread_parts(planner, rival.cluster_of);
     cut ours;
     cut theirs;
@@ -157,7 +159,7 @@ static status plan(planner *planner, const mapping_request *request, assignment 
     }
     if (!slice_at_best_limit(planner, assignment))
         return out_of_memory(failure);
-    return try_metis(planner, assignment, failure);
+    return request->is_hurried ? STATUS_OK : try_metis(planner, assignment, failure);
 }
 
 static status assign(const mapping_request *request, assignment *assignment, failure *failure)
@@ -169,9 +171,8 @@ static status assign(const mapping_request *request, assignment *assignment, fai
     uint32_t *memory = calloc(4 * lps, sizeof *memory);
     if (memory == NULL)
         return out_of_memory(failure);
-    planner planner = {.network = network,
-                       .workers = request->workers,
-                       .may_cut_cycles = request->may_cut_cycles,
+    planner planner = {.request = request,
+                       .network = network,
                        .group_of = memory,
                        .sizes = memory + lps,
                        .part_of = memory + 2 * lps,
@@ -188,4 +189,4 @@ static status assign(const mapping_request *request, assignment *assignment, fai
 
 const mapper auto_mapper = {
     {"auto", "keeps cycles of short lookahead together, and cuts links with long lookahead"},
-    assign};
+    .assign = assign};

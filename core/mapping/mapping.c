@@ -2,16 +2,19 @@
 
 #include <stdlib.h>
 
-double assignment_balance(const assignment *assignment, uint32_t lp_count, uint32_t workers)
+double assignment_balance(const assignment *assignment, const mapping_request *request)
 {
     uint32_t loads[MOST_WORKERS] = {0};
+    uint32_t all = 0;
     uint32_t greatest = 0;
-    for (ls_lp_id lp = 0; lp < lp_count; lp++) {
-        uint32_t load =
-            ++loads[share_holding(assignment->clusters, workers, assignment->cluster_of[lp])];
-        greatest = load > greatest ? load : greatest;
+    for (ls_lp_id lp = 0; lp < request->network->lp_count; lp++) {
+        uint32_t *load = &loads[share_holding(assignment->clusters, assignment->workers,
+                                              assignment->cluster_of[lp])];
+        all += request_weight(request, lp);
+        *load += request_weight(request, lp);
+        greatest = *load > greatest ? *load : greatest;
     }
-    return (double)lp_count / workers / greatest;
+    return (double)all / assignment->workers / greatest;
 }
 
 static status index_clusters(mapping *mapping, const uint32_t *cluster_of, failure *failure)
@@ -48,8 +51,10 @@ status mapping_adopt(mapping *mapping, const mapping_request *request, const ass
     const uint32_t *cluster_of = assignment->cluster_of;
     mapping->lp_count = network->lp_count;
     mapping->cluster_count = assignment->clusters;
-    mapping->balance = assignment_balance(assignment, network->lp_count, request->workers);
-    for (uint32_t link = 0; link < network->link_count; link++)
+    mapping->workers = assignment->workers;
+    mapping->request = *request;
+    mapping->balance = assignment_balance(assignment, request);
+    for (uint32_t link = 0; assignment->clusters > 1 && link < network->link_count; link++)
         mapping->cut_links +=
             cluster_of[network->links[link].from] != cluster_of[network->links[link].to];
     return index_clusters(mapping, cluster_of, failure);
@@ -59,7 +64,7 @@ status mapping_create(mapping *mapping, const mapper *mapper, const mapping_requ
                       failure *failure)
 {
     assignment assignment = {calloc(request->network->lp_count, sizeof(uint32_t)),
-                             request->clusters};
+                             request->clusters, request->workers};
     if (assignment.cluster_of == NULL)
         return out_of_memory(failure);
     status status = mapper->assign(request, &assignment, failure);
@@ -69,14 +74,21 @@ status mapping_create(mapping *mapping, const mapper *mapper, const mapping_requ
     return status;
 }
 
+void mapping_list_clusters(const mapping *mapping, uint32_t *cluster_of)
+{
+    for (uint32_t cluster = 0; cluster < mapping->cluster_count; cluster++) {
+        for (uint32_t index = 0; index < mapping_cluster_size(mapping, cluster); index++)
+            cluster_of[mapping_member(mapping, cluster, index)] = cluster;
+    }
+}
+
 bool mapping_cluster_graph(const mapping *mapping, const network *network, direction direction,
                            graph *graph)
 {
     *graph = (struct graph){0};
     uint32_t *cluster_of = calloc(mapping->lp_count, sizeof *cluster_of);
-    for (ls_lp_id lp = 0; cluster_of != NULL && network->link_count > 0 && lp < mapping->lp_count;
-         lp++)
-        cluster_of[lp] = mapping_place(mapping, lp).cluster;
+    if (cluster_of != NULL && network->link_count > 0)
+        mapping_list_clusters(mapping, cluster_of);
     bool built = cluster_of != NULL &&
                  graph_build(graph, network, cluster_of, mapping->cluster_count, direction);
     free(cluster_of);

@@ -13,13 +13,15 @@ typedef struct place {
 typedef struct mapping {
     uint32_t lp_count;
     uint32_t cluster_count;
-    uint32_t *first; /* per cluster, and one more: the LPs in the clusters before it */
+    uint32_t workers; /* that share the clusters */
+    uint32_t *first;  /* per cluster, and one more: the LPs in the clusters before it */
     /* Both are NULL for equal blocks, where arithmetic beats a cache miss. */
     place *places;     /* per LP */
     ls_lp_id *members; /* cluster after cluster */
 
-    double balance;     /* see assignment_balance */
-    uint32_t cut_links; /* of those that were declared one by one */
+    double balance;          /* see assignment_balance */
+    uint32_t cut_links;      /* of those that were declared one by one */
+    mapping_request request; /* that it was made for */
 } mapping;
 
 /* `mapping` starts zeroed, and must be freed even after a failure. */
@@ -30,8 +32,11 @@ status mapping_adopt(mapping *mapping, const mapping_request *request, const ass
                      failure *failure);
 void mapping_free(mapping *mapping);
 
-/* The workers' mean number of LPs over the greatest: 1 if they are even. */
-double assignment_balance(const assignment *assignment, uint32_t lp_count, uint32_t workers);
+/* The workers' mean weight over the greatest: 1 if they are even. */
+double assignment_balance(const assignment *assignment, const mapping_request *request);
+
+/* Fills in each LP's cluster. */
+void mapping_list_clusters(const mapping *mapping, uint32_t *cluster_of);
 
 /* The links between clusters. False if out of memory; free the graph either way. */
 bool mapping_cluster_graph(const mapping *mapping, const network *network, direction direction,

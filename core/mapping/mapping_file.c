@@ -176,4 +176,4 @@ static status assign(const mapping_request *request, assignment *assignment, fai
     return renumber(request->network->lp_count, assignment, failure);
 }
 
-const mapper file_mapper = {{"file", "a table of LP names and clusters"}, assign};
+const mapper file_mapper = {{"file", "a table of LP names and clusters"}, .assign = assign};

@@ -112,4 +112,4 @@ static status assign(const mapping_request *request, assignment *assignment, fai
 }
 
 const mapper metis_mapper = {
-    {"metis", "METIS cuts few links, and spares those with short lookahead"}, assign};
+    {"metis", "METIS cuts few links, and spares those with short lookahead"}, .assign = assign};

@@ -13,9 +13,10 @@ static bool open_cluster(cluster *cluster, const graph *inputs)
     if (state == NULL)
         return false;
     event_loop_open(cluster, &state->queue, simulation->network->least_lookahead);
-    return rule->open(state->rule_state, &(rule_scope){&simulation->settings, simulation->network,
-                                                       &simulation->mapping, inputs, cluster->index,
-                                                       simulation->mean_grain_ns, 0});
+    return rule->open(state->rule_state,
+                      &(rule_scope){&simulation->settings, simulation->network,
+                                    &simulation->mapping, inputs, cluster->index,
+                                    simulation->mean_grain_ns, simulation->last_step.gst.time});
 }
 
 bool by_rule_open(simulation *simulation)

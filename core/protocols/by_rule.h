@@ -44,6 +44,6 @@ double by_rule_reached(const cluster *cluster);
 
 /* The members of such a protocol, but for its name, title and options. */
 #define RUN_BY_RULE(own_rule, own_step)                                                            \
-    .traits = {.prediction = PREDICTED_BY_RULE}, .rule = (own_rule), .open = by_rule_open,         \
-    .deliver = event_loop_deliver, .step = (own_step), .earliest = event_loop_earliest,            \
-    .close = by_rule_close, .reached = by_rule_reached
+    .traits = {.allows_migration = true, .prediction = PREDICTED_BY_RULE}, .rule = (own_rule),     \
+    .open = by_rule_open, .deliver = event_loop_deliver, .step = (own_step),                       \
+    .earliest = event_loop_earliest, .close = by_rule_close, .reached = by_rule_reached

@@ -52,7 +52,8 @@ typedef struct backend {
     bool thread_per_cluster;  /* with --threshold, each cluster gets a kernel thread */
     bool can_be_asynchronous; /* with a protocol that can */
     const process_group *processes;
-    /* Runs steps from `simulation->opening` until one says stop. */
+    /* Runs steps from `simulation->opening` until one says stop. One whose workers are threads
+     * calls migrator_act for STOP_TO_MIGRATE, and goes on. */
     status (*run)(simulation *simulation, failure *failure);
 } backend;
 

@@ -62,6 +62,14 @@ static status obey_threshold(const settings *settings, mapping_request *request,
     return STATUS_OK;
 }
 
+const mapper *mapper_in_force(const settings *settings)
+{
+    const mapper *chosen = (const mapper *)settings->mapping;
+    bool can_adapt = settings_backend(settings)->processes == NULL && settings->threshold == 0 &&
+                     settings_protocol(settings)->traits.allows_migration;
+    return chosen->adapter == NULL || can_adapt ? chosen : &auto_mapper;
+}
+
 static status map_clusters(const settings *settings, const network *network, mapping *mapping,
                            layout *layout, failure *failure)
 {
@@ -70,13 +78,17 @@ static status map_clusters(const settings *settings, const network *network, map
     mapping_request request = {.network = network,
                                .workers = layout->workers,
                                .may_cut_cycles = protocol->traits.is_optimistic,
-                               .file = settings->mapping_file};
+                               .file = settings->mapping_file,
+                               .end = settings->end};
     if (settings->threshold > 0)
         TRY(obey_threshold(settings, &request, failure));
     else
         choose_clusters(settings, &request);
-    TRY(mapping_create(mapping, (const mapper *)settings->mapping, &request, failure));
-    layout->clusters = mapping->cluster_count;
+    TRY(mapping_create(mapping, mapper_in_force(settings), &request, failure));
+    layout->clusters = layout->most_clusters = mapping->cluster_count;
+    if (mapper_in_force(settings)->adapter != NULL)
+        layout->most_clusters =
+            (uint32_t)fmax(fmax(request.clusters, request.small_clusters), request.workers);
     if (layout->clusters > backend->most_clusters)
         return reject(failure, "the mapping has %u clusters, but %s runs at most %u",
                       layout->clusters, backend->choice.name, backend->most_clusters);

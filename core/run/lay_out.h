@@ -7,3 +7,6 @@
  * freed either way. */
 status lay_out(const settings *settings, const network *network, mapping *mapping, layout *layout,
                failure *failure);
+
+/* The one that was chosen, or `auto` if that adapts and the run cannot. */
+const mapper *mapper_in_force(const settings *settings);

@@ -51,8 +51,9 @@ static status fill_defaults(settings *settings, failure *failure)
         settings->protocol = &backend->own_protocol->choice;
         settings->workers = 1;
         settings->threshold = 0;
-        settings->mapping = mappers[0];
+        settings->mapping = &auto_mapper.choice;
     }
+    settings->mapping = &mapper_in_force(settings)->choice;
     return STATUS_OK;
 }
 

@@ -21,6 +21,23 @@ LTTNG_UST_TRACEPOINT_ENUM(lockstep, spawn_kind,
         lttng_ust_field_enum_value("steal", SPAWN_STEAL)
         lttng_ust_field_enum_value("switch", SPAWN_SWITCH)))
 
+LTTNG_UST_TRACEPOINT_ENUM(lockstep, move_reason,
+    LTTNG_UST_TP_ENUM_VALUES(
+        lttng_ust_field_enum_value("start", MOVE_START)
+        lttng_ust_field_enum_value("gather", MOVE_GATHER)
+        lttng_ust_field_enum_value("spread", MOVE_SPREAD)
+        lttng_ust_field_enum_value("rebalance", MOVE_REBALANCE)
+        lttng_ust_field_enum_value("recut", MOVE_RECUT)
+        lttng_ust_field_enum_value("undo", MOVE_UNDO)))
+
+LTTNG_UST_TRACEPOINT_ENUM(lockstep, obstacle,
+    LTTNG_UST_TP_ENUM_VALUES(
+        lttng_ust_field_enum_value("none", OBSTACLE_NONE)
+        lttng_ust_field_enum_value("no-lookahead", OBSTACLE_NO_LOOKAHEAD)
+        lttng_ust_field_enum_value("thin-steps", OBSTACLE_THIN_STEPS)
+        lttng_ust_field_enum_value("lopsided", OBSTACLE_LOPSIDED)
+        lttng_ust_field_enum_value("no-gain", OBSTACLE_NO_GAIN)))
+
 /* NOLINTBEGIN(bugprone-macro-parentheses): the fields are no expression */
 #define RECORD(name, fields) \
     LTTNG_UST_TRACEPOINT_EVENT_CLASS(lockstep, name, \

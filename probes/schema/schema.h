@@ -17,6 +17,27 @@ typedef enum spawn_kind {
     SPAWN_KIND_COUNT
 } spawn_kind;
 
+/* The values of migration.reason, which are never renumbered either. */
+typedef enum move_reason {
+    MOVE_START = 0,     /* no move, but where the run began */
+    MOVE_GATHER = 1,    /* to try fewer workers */
+    MOVE_SPREAD = 2,    /* to try more */
+    MOVE_REBALANCE = 3, /* because their loads were uneven */
+    MOVE_RECUT = 4,     /* to try another way of dividing the LPs */
+    MOVE_UNDO = 5,      /* back, since the previous move did not pay */
+    MOVE_REASON_COUNT
+} move_reason;
+
+/* The values of migration.obstacle: why more workers do not pay. */
+typedef enum obstacle {
+    OBSTACLE_NONE = 0,
+    OBSTACLE_NO_LOOKAHEAD = 1, /* ties the LPs together */
+    OBSTACLE_THIN_STEPS = 2,
+    OBSTACLE_LOPSIDED = 3, /* the load cannot be divided */
+    OBSTACLE_NO_GAIN = 4,  /* they were no faster, for none of those reasons */
+    OBSTACLE_COUNT
+} obstacle;
+
 /* The values of run_detail.level. */
 typedef enum trace_level {
     LEVEL_STEP = 0,

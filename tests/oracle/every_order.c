@@ -134,8 +134,8 @@ static void reset_barrier(void)
     memset(explored_semaphores.is_empty, true, sizeof explored_semaphores.is_empty);
     explored_semaphores.was_posted_twice = false;
     was_wrong = false;
-    meeting = (barrier){&simulated, slots, simulated.worker_count * parties_each,
-                        .bell = {.patience = {.threads = simulated.worker_count, .cpus = cpus},
+    meeting = (barrier){&simulated, slots, simulated.active_workers * parties_each,
+                        .bell = {.patience = {.threads = simulated.active_workers, .cpus = cpus},
                                  .sleepers = sleepers}};
     announce(&meeting, (step){.number = 1, .gst = {1, 0}});
 }
@@ -145,7 +145,7 @@ static void reset_barrier(void)
 static void meet(uint32_t thread)
 {
     const worker self = {.index = thread};
-    const uint32_t threads = simulated.worker_count;
+    const uint32_t threads = simulated.active_workers;
     if (thread >= threads)
         return;
     for (uint64_t done = 0; barrier_wait(&meeting, &self, done) != BARRIER_STOPPED; done++) {
@@ -181,14 +181,14 @@ static uint64_t hash_barrier(void)
 
 static bool all_saw_every_step(void)
 {
-    for (uint32_t thread = 0; thread < simulated.worker_count; thread++)
+    for (uint32_t thread = 0; thread < simulated.active_workers; thread++)
         was_wrong |= (double)arrived[thread] != simulated.settings.end;
     return !was_wrong && !explored_semaphores.was_posted_twice && meeting.bell.sleeping == 0;
 }
 
 static exploration explore_barrier(uint32_t threads, uint32_t parties, uint32_t steps)
 {
-    simulated.worker_count = threads;
+    simulated.active_workers = threads;
     simulated.settings.end = steps;
     parties_each = parties;
     return explore(&(scenario){threads, reset_barrier, meet, hash_barrier, all_saw_every_step});

@@ -116,6 +116,9 @@ void tuning_json(const run *run, json_stream *stream)
     bool limited = findings.limiting.held_back > 0;
     protocol_description protocol = describe_protocol(&run->settings, &run->layout);
     json_protocol_counts(stream, &protocol, run->outcome.protocol_counts);
+    const adaptation *adaptation = &run->outcome.adaptation;
+    json_stream_put(stream, "migrations", json_integer((json_int_t)adaptation->migrations));
+    json_stream_put(stream, "mean_active_workers", json_figure(adaptation->mean_workers));
     json_stream_put(stream, "partition",
                     json_pack("{sI sI sf}", "links", (json_int_t)cut.links, "cut_links",
                               (json_int_t)cut.cut, "balance", run->mapping.balance));

@@ -53,6 +53,20 @@ static lp_block *reallocate(lp_block **list, lp_block *block, size_t size)
     return made;
 }
 
+bool lp_memory_make_lists(cluster *cluster)
+{
+    cluster->blocks = calloc((size_t)cluster->lp_count + 1, sizeof *cluster->blocks);
+    return cluster->blocks != NULL;
+}
+
+void lp_memory_move_list(lp_block **from, lp_block **to)
+{
+    *to = *from;
+    *from = NULL;
+    if (*to != NULL)
+        (*to)->holder = to;
+}
+
 void *ls_resize(ls_lp *lp, void *memory, size_t size)
 {
     cluster *cluster = cluster_of(lp);
@@ -63,7 +77,7 @@ void *ls_resize(ls_lp *lp, void *memory, size_t size)
         return NULL;
     }
     if (cluster->blocks == NULL)
-        cluster->blocks = calloc(cluster->lp_count, sizeof *cluster->blocks);
+        lp_memory_make_lists(cluster);
     lp_block **list = cluster->blocks != NULL ? &cluster->blocks[callback_of(lp)->index] : NULL;
     size_t reused = block != NULL && block->keepers == 0 ? block->size : 0;
     block = list != NULL && size < SIZE_MAX / 2 && (size <= reused || memory_claim(size - reused))

@@ -1,6 +1,7 @@
 /* The memory that LPs get from ls_resize. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -24,4 +25,9 @@ struct cluster;
 /* Of the cluster's LP `index`. */
 uint64_t lp_memory_bytes(const struct cluster *cluster, uint32_t index);
 
+/* Gives an LP's list a new head, which must be empty. */
+void lp_memory_move_list(lp_block **from, lp_block **to);
+
+/* False if out of memory. */
+bool lp_memory_make_lists(struct cluster *cluster);
 void lp_memory_free(struct cluster *cluster);

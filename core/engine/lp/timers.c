@@ -7,11 +7,17 @@
 #include "core/engine/simulation.h"
 #include "core/engine/trace/event_tracer.h"
 
+bool timers_make_lists(cluster *cluster)
+{
+    cluster->timers.of_lp = calloc((size_t)cluster->lp_count + 1, sizeof *cluster->timers.of_lp);
+    return cluster->timers.of_lp != NULL;
+}
+
 ls_timer ls_timer_start(ls_lp *lp, double delay, uint32_t type, const void *payload, size_t size)
 {
     cluster *cluster = cluster_of(lp);
     if (cluster->timers.of_lp == NULL)
-        cluster->timers.of_lp = calloc(cluster->lp_count, sizeof *cluster->timers.of_lp);
+        timers_make_lists(cluster);
     timer_list *list =
         cluster->timers.of_lp != NULL ? &cluster->timers.of_lp[callback_of(lp)->index] : NULL;
     if (list == NULL || !ARRAY_RESERVE(list->entries, list->capacity, list->count + 1)) {

@@ -54,4 +54,6 @@ static inline bool is_worth_sweeping(size_t dead, size_t queued, size_t few)
 /* For an event on TIMER_LINK: whether it goes off, because it was not cancelled. */
 bool timer_goes_off(struct cluster *cluster, const event *event);
 
+/* False if out of memory. */
+bool timers_make_lists(struct cluster *cluster);
 void timers_free(struct cluster *cluster);

@@ -216,7 +216,7 @@ void describe_outcome(simulation *simulation, const outcome *outcome)
 {
     emitter *emitter = &simulation->workers[0].probe.emitter;
     if (emitter_on(emitter) && simulation->layout.process == 0 && outcome->stop != STOP_FAILED)
-        emit_link_classes(simulation->network, &simulation->mapping, outcome, emitter);
+        emit_link_classes(simulation->network, migrator_last_spread(simulation), outcome, emitter);
     run_end_record end = closing_record(outcome);
     end.process = simulation->layout.process;
     for (uint32_t index = 1; index < simulation->worker_count; index++)
