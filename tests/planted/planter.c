@@ -15,6 +15,7 @@ static const ls_parameter faults[] = {
     {"declared", LS_REAL, "1", "the share of each lookahead that is declared", "", 0, 1},
     {"rushed_event", LS_WHOLE, "999", "this event type takes only that share of its delay", "", 0,
      0},
+    {"link_all", LS_WHOLE, "0", "if 1, any LP may send to any other with no delay", "", 0, 1},
     {"pause", LS_REAL, "0", "how long the build dawdles", "s", 0, 0},
 };
 
@@ -121,6 +122,8 @@ static void build_with_fault(ls_builder *builder)
          seconds_now() < until;) {
     }
     model.build(builder);
+    if (ls_parameter_value(builder, "link_all") > 0)
+        ls_link_all(builder, 0);
 }
 
 static ls_parameter all_parameters[(sizeof faults + sizeof parameters) / sizeof(ls_parameter)];
