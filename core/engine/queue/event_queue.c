@@ -89,7 +89,8 @@ static inline bool file(event_queue *queue, const event *filed)
     double bucket = bucket_of(queue, filed->time);
     assert(filed->time >= 0 && filed->time < INFINITY && !isnan(bucket));
     if (UNLIKELY(bucket < queue->first_closed || bucket >= queue->first_beyond))
-        return event_heap_push(bucket < queue->first_closed ? &queue->near : &queue->far, filed);
+        return bucket < queue->first_closed ? near_push(&queue->near, filed)
+                                            : event_heap_push(&queue->far, filed);
     event **tail = &queue->tails[(size_t)(int64_t)bucket & queue->ring_mask];
     if (UNLIKELY((uintptr_t)*tail % QUEUE_CHUNK_BYTES == 0) && !add_chunk(queue, tail))
         return false;
@@ -118,7 +119,7 @@ bool event_queue_push(event_queue *queue, const event *pushed)
 
 size_t event_queue_count(const event_queue *queue)
 {
-    return (size_t)(queue->sorted_end - queue->next) + queue->near.count + queue->in_ring +
+    return (size_t)(queue->sorted_end - queue->next) + queue->near.all.count + queue->in_ring +
            queue->tray_count + queue->far.count;
 }
 
@@ -183,11 +184,11 @@ static void rebuild(event_queue *queue, double now, shape shape)
     size_t count = event_queue_count(queue);
     size_t size = shape.ring_size;
     event **tails = calloc(size, sizeof *tails);
-    if (tails == NULL || !ARRAY_RESERVE(queue->near.events, queue->near.capacity, count)) {
+    if (tails == NULL || !ARRAY_RESERVE(queue->near.all.events, queue->near.all.capacity, count)) {
         free(tails);
         return;
     }
-    gather(queue, &queue->near);
+    gather(queue, &queue->near.all);
     free(queue->tails);
     queue->tails = tails;
     queue->ring_mask = size - 1;
@@ -195,17 +196,18 @@ static void rebuild(event_queue *queue, double now, shape shape)
     queue->buckets_per_time = shape.buckets_per_time;
     queue->first_beyond = 1 + (double)size;
 
-    /* The near heap grows over the entries that have been read. */
-    event *events = queue->near.events;
-    queue->near.count = 0;
+    /* `near` grows over the entries that have been read. */
+    event *events = queue->near.all.events;
+    queue->near.all.count = 0;
+    queue->near.is_heap = false;
     for (size_t i = 0; i < count; i++) {
         event moved = events[i];
         if (queue->out_of_memory || !file(queue, &moved)) {
             queue->out_of_memory = true;
-            event_heap_push(&queue->near, &moved);
+            near_push(&queue->near, &moved);
         }
     }
-    event_heap_trim(&queue->near);
+    event_heap_trim(&queue->near.all);
     assert(event_queue_count(queue) == count);
 }
 
@@ -228,6 +230,7 @@ static int64_t unpaid_work(const event_queue *queue)
 static void schedule_review(event_queue *queue, double now)
 {
     size_t count = event_queue_count(queue);
+    near_relax(&queue->near);
     queue->is_large = count >= LARGE;
     queue->until_review = 512 + (int64_t)count;
     queue->paid_at = unpaid_work(queue) - (int64_t)count / 8;
@@ -244,7 +247,7 @@ static void review(event_queue *queue, double now)
     if (count >= FEWEST_FOR_BUCKETS)
         wanted = shape_for(queue, count,
                            isnan(queue->reviewed_at)
-                               ? guess_rate(&queue->near)
+                               ? guess_rate(&queue->near.all)
                                : (double)queue->taken / (now - queue->reviewed_at));
     bool time_has_moved = wanted.buckets_per_time >= 0 && wanted.buckets_per_time < INFINITY;
     if (time_has_moved && is_worth_rebuilding(queue, wanted))
@@ -340,7 +343,8 @@ static bool may_be_concurrent(event_queue *queue, double limit)
 
 static void open_bucket(event_queue *queue, double bucket, double limit)
 {
-    assert(queue->next == queue->sorted_end && queue->near.count == 0 && queue->tray_count == 0);
+    assert(queue->next == queue->sorted_end && queue->near.all.count == 0 &&
+           queue->tray_count == 0);
     assert(bucket >= queue->first_closed || queue->out_of_memory);
     queue->next = queue->previewed = queue->sorted_end = no_events;
     queue->first_closed = bucket + 1;
@@ -363,7 +367,7 @@ static void sort_the_rest(event_queue *queue)
     size_t done = (size_t)(queue->next - queue->unsorted);
     size_t left = (size_t)(queue->sorted_end - queue->next);
     queue->is_concurrent = false;
-    if (left > 0 && queue->near.count > 0)
+    if (left > 0 && queue->near.all.count > 0)
         queue->distrust = DISTRUST;
     if (left > 0)
         sort_open_bucket(queue, queue->unsorted + done, left);
@@ -373,14 +377,14 @@ static void sort_the_rest(event_queue *queue)
 static void start_afresh(event_queue *queue)
 {
     rebuild(queue, 0, AS_HEAP);
-    if (queue->near.count > 0)
-        schedule_review(queue, queue->near.events[0].time);
+    if (queue->near.all.count > 0)
+        schedule_review(queue, near_first(&queue->near)->time);
 }
 
 static const event *first_of_open_bucket(const event_queue *queue)
 {
-    if (queue->near.count > 0 && event_before(queue->near.events, queue->next))
-        return queue->near.events;
+    if (queue->near.all.count > 0 && event_before(near_first(&queue->near), queue->next))
+        return near_first(&queue->near);
     return queue->next;
 }
 
@@ -421,19 +425,20 @@ const event *event_queue_pop(event_queue *queue, moment limit)
         return queue->next++;
     queue->taken += first->depth == 0;
     queue->until_review--;
-    queue->popped = event_heap_pop(&queue->near);
+    queue->popped = near_pop(&queue->near);
     return &queue->popped;
 }
 
 void event_queue_sweep(event_queue *queue, event_filter *drop, void *owner)
 {
-    event_heap *all = &queue->near;
+    event_heap *all = &queue->near.all;
     size_t count = event_queue_count(queue);
     if (!ARRAY_RESERVE(all->events, all->capacity, count))
         return;
     shape kept = {queue->buckets_per_time, queue->ring_mask + 1};
     gather(queue, all);
     event_heap_sweep(all, drop, owner);
+    queue->near.is_heap = all->count > 0;
     if (kept.buckets_per_time > 0 && all->count > 0) /* the rate of the other events is as it was */
         rebuild(queue, all->events[0].time, kept);
 }
@@ -443,8 +448,8 @@ void event_queue_free(event_queue *queue, void (*discard)(void *owner, const eve
 {
     for (; queue->next < queue->sorted_end; queue->next++)
         discard(owner, queue->next);
-    for (size_t i = 0; i < queue->near.count; i++)
-        discard(owner, &queue->near.events[i]);
+    for (size_t i = 0; i < queue->near.all.count; i++)
+        discard(owner, &queue->near.all.events[i]);
     for (size_t i = 0; i < queue->tray_count; i++)
         discard(owner, &queue->tray[i]);
     for (size_t i = 0; i < queue->far.count; i++)
@@ -455,7 +460,7 @@ void event_queue_free(event_queue *queue, void (*discard)(void *owner, const eve
                 discard(owner, &events[--count]);
         }
     }
-    free(queue->near.events);
+    free(queue->near.all.events);
     free(queue->far.events);
     free(queue->tails);
     free(queue->sorted);

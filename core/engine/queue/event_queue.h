@@ -2,7 +2,7 @@
  *
  * Time is cut into buckets. A new event is appended to its bucket unsorted, and a bucket is sorted
  * once, when its turn comes. The events about to run then lie in an array, so their LPs can be
- * prefetched. Two heaps take the rest: `near` has what arrives for the open bucket, and `far` what
+ * prefetched. Of the rest, `near` has what arrives for the open bucket, and the heap `far` what
  * is beyond the ring of buckets. The width follows the rate of events.
  *
  * Whatever the times are, the worst case is a small multiple of a heap, because the events that are
@@ -13,8 +13,8 @@
  * then not even sorted, but for the events of each LP. */
 #pragma once
 
-#include "core/engine/queue/event_heap.h"
 #include "core/engine/queue/event_sort.h"
+#include "core/engine/queue/near_events.h"
 
 enum {
     /* Buckets are chains of aligned chunks, whose first entry links to the chunk before. */
@@ -27,11 +27,11 @@ enum {
 
 typedef struct event_queue {
     const event *next; /* the rest of the open bucket, in order; then one at infinity */
-    event_heap near;
+    near_events near;
     event **tails; /* the ring: where each bucket's next event goes, or NULL */
     size_t ring_mask;
     double origin;
-    double buckets_per_time; /* 0 while the queue is only the heap `near` */
+    double buckets_per_time; /* 0 while the queue is only `near` */
     double first_closed;     /* the buckets in the ring, counted from the origin */
     double first_beyond;
     size_t in_ring;
@@ -77,13 +77,8 @@ void event_queue_sweep(event_queue *queue, event_filter *drop, void *owner);
 static inline event *event_queue_claim(event_queue *queue, double time)
 {
     double bucket = (time - queue->origin) * queue->buckets_per_time;
-    if (bucket < queue->first_closed) {
-        size_t count = queue->near.count;
-        if (count == queue->near.capacity ||
-            (count > 0 && time <= queue->near.events[(count - 1) / 2].time))
-            return NULL;
-        return &queue->near.events[queue->near.count++];
-    }
+    if (bucket < queue->first_closed)
+        return near_claim(&queue->near, time);
     if (queue->is_large)
         return LIKELY(queue->tray_count < QUEUE_TRAY) ? &queue->tray[queue->tray_count++] : NULL;
     if (UNLIKELY(bucket >= queue->first_beyond))
@@ -113,20 +108,21 @@ static inline moment event_queue_earliest(event_queue *queue)
 static inline bool event_queue_next_may_go(const event_queue *queue, const event *next,
                                            double limit)
 {
-    return queue->near.count == 0 && next->time < limit;
+    return queue->near.all.count == 0 && next->time < limit;
 }
 
 /* Takes the first event of `near`, if it is plainly the first of all. */
 static inline bool event_queue_pop_near(event_queue *queue, const event *next, double limit,
                                         event *popped)
 {
-    const event *first = queue->near.events;
-    if (queue->near.count == 0 || queue->until_review <= 0 || queue->is_concurrent ||
-        first->time >= next->time || first->time >= limit)
+    if (queue->near.all.count == 0 || queue->until_review <= 0 || queue->is_concurrent)
+        return false;
+    const event *first = near_first(&queue->near);
+    if (first->time >= next->time || first->time >= limit)
         return false;
     queue->taken += first->depth == 0; /* the others could never go to a bucket */
     queue->until_review--;
-    *popped = event_heap_pop(&queue->near);
+    *popped = near_pop(&queue->near);
     return true;
 }
 
