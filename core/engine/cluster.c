@@ -44,6 +44,9 @@ bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
     if (simulation->probes.on && simulation->probes.level == LEVEL_STEP && !cluster->has_extras)
         cluster->counted_types = SMALL_EVENT_TYPES;
     cluster->index = index;
+    cluster->first_link = simulation->network->first_link;
+    cluster->watch_between_all =
+        &simulation->link_watches[link_watch_index(simulation->network, NO_LINK, index)];
     cluster->countdown = 1;
     mailbox_init(&cluster->mailbox, &simulation->inboxes, index);
     cluster->lp_count = mapping_cluster_size(&simulation->mapping, index);
@@ -247,8 +250,9 @@ const parcel *cluster_collect_mail(cluster *cluster)
 void cluster_held_back(const cluster *cluster, uint32_t link)
 {
     const simulation *simulation = cluster->simulation;
-    simulation->link_watches[link_watch_index(simulation->network, link, cluster->index)]
-        .held_back++;
+    link_watch *watch =
+        &simulation->link_watches[link_watch_index(simulation->network, link, cluster->index)];
+    watch->held_back += watch->held_back < UINT32_MAX;
 }
 
 static double closing_time(const cluster *cluster, uint32_t index, double gst)

@@ -74,6 +74,8 @@ typedef struct cluster {
     bool is_blocked;   /* in an asynchronous run: it can do nothing until mail or a step comes */
     bool is_finishing; /* the run is over */
     struct simulation *simulation;
+    const uint32_t *first_link;           /* the network's */
+    struct link_watch *watch_between_all; /* its own */
     void *protocol_state;
     uint64_t events; /* that are final */
 

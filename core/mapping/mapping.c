@@ -22,10 +22,11 @@ static status index_clusters(mapping *mapping, const uint32_t *cluster_of, failu
     mapping->first = allocate_lines((size_t)mapping->cluster_count + 1, sizeof *mapping->first);
     if (mapping->first == NULL)
         return out_of_memory(failure);
-    bool equal_blocks = true;
+    mapping->clusters_per_lp =
+        (uint64_t)(((unsigned __int128)mapping->cluster_count << 64) / mapping->lp_count) + 1;
+    bool equal_blocks = mapping->cluster_count < mapping->lp_count;
     for (ls_lp_id lp = 0; lp < mapping->lp_count && equal_blocks; lp++)
-        equal_blocks =
-            cluster_of[lp] == share_holding(mapping->lp_count, mapping->cluster_count, lp);
+        equal_blocks = cluster_of[lp] == mapping_place(mapping, lp).cluster;
     if (!equal_blocks) {
         mapping->places = allocate_lines(mapping->lp_count, sizeof *mapping->places);
         mapping->members = allocate_lines(mapping->lp_count, sizeof *mapping->members);

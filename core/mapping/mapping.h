@@ -1,6 +1,8 @@
 /* Which cluster holds each LP. Within a cluster, LPs are in the order of their ids. */
 #pragma once
 
+#include <assert.h>
+
 #include "core/base/share.h"
 #include "core/mapping/graph.h"
 #include "core/mapping/mapper.h"
@@ -16,8 +18,9 @@ typedef struct mapping {
     uint32_t workers; /* that share the clusters */
     uint32_t *first;  /* per cluster, and one more: the LPs in the clusters before it */
     /* Both are NULL for equal blocks, where arithmetic beats a cache miss. */
-    place *places;     /* per LP */
-    ls_lp_id *members; /* cluster after cluster */
+    place *places;            /* per LP */
+    ls_lp_id *members;        /* cluster after cluster */
+    uint64_t clusters_per_lp; /* then this, in units of 2^-64 and rounded up, spares a division */
 
     double balance;          /* see assignment_balance */
     uint32_t cut_links;      /* of those that were declared one by one */
@@ -46,9 +49,8 @@ static inline place mapping_place(const mapping *mapping, ls_lp_id lp)
 {
     if (mapping->places != NULL)
         return mapping->places[lp];
-    if (mapping->cluster_count == 1)
-        return (place){0, lp};
-    uint32_t cluster = share_holding(mapping->lp_count, mapping->cluster_count, lp);
+    uint32_t cluster = (uint32_t)((unsigned __int128)lp * mapping->clusters_per_lp >> 64);
+    assert(cluster == share_holding(mapping->lp_count, mapping->cluster_count, lp));
     return (place){cluster, lp - mapping->first[cluster]};
 }
 

@@ -23,7 +23,7 @@ static void assert_cycle_times(const run *run, const char *kind, uint64_t count,
 /* It may be a millisecond short, to allow for rounding. */
 static void assert_lookahead(const run *run, ls_lp_id from, ls_lp_id to, double days)
 {
-    uint32_t link = network_find_link(&run->network, from, to);
+    uint32_t link = link_watches_find(run->outcome.link_watches, run->network.first_link, from, to);
     assert_int_not_equal(link, NO_LINK);
     assert_near(run->network.links[link].lookahead, days - 1e-8, 1e-8);
 }

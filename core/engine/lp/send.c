@@ -53,7 +53,8 @@ void refuse_delivery(cluster *cluster, uint32_t to, uint32_t target, double time
 _Static_assert(SMALLEST_BLOCK - sizeof(event_body) <= SMALL_PAYLOAD,
                "copy_small can fill a small body");
 
-/* Where a send goes, and the least delay allowed there: infinite if it may not go there. */
+/* Where a send goes, and a delay from which on it may: infinite if it may not go there. That is the
+ * link's lookahead if the delay is less. */
 typedef struct destination {
     place place;
     uint32_t link;
@@ -65,24 +66,31 @@ static inline destination own_destination(const cluster *cluster)
     return (destination){{cluster->index, cluster->running.index}, NO_LINK, 0};
 }
 
-static inline destination find_destination(const cluster *cluster, ls_lp_id to, double delay)
+/* Most delays need no look at the link itself, which would be one more cache miss. */
+static inline double check_delay(const network *network, uint32_t link, link_watch *watch,
+                                 double delay)
 {
-    const lp_record *sender = cluster->running.record;
-    destination found = own_destination(cluster);
-    if (to == sender->id)
-        return found;
+    if (LIKELY(delay >= link_watch_least_delay(watch)))
+        return 0;
+    double lookahead = link == NO_LINK                        ? network->any_lookahead
+                       : delay >= network->greatest_lookahead ? 0
+                                                              : network->links[link].lookahead;
+    if (delay >= lookahead && delay < INFINITY)
+        link_watch_delay(watch, delay);
+    return lookahead;
+}
+
+static inline destination other_destination(const cluster *cluster, ls_lp_id to, double delay)
+{
     const simulation *simulation = cluster->simulation;
-    const network *network = simulation->network;
-    found.lookahead = INFINITY;
-    if (UNLIKELY(to >= network->lp_count))
-        return found;
-    found.place = mapping_place(&simulation->mapping, to);
-    found.link = network_find_link(network, sender->id, to);
-    found.lookahead =
-        found.link == NO_LINK ? network->any_lookahead : network->links[found.link].lookahead;
-    link_watch_delay(
-        &simulation->link_watches[link_watch_index(network, found.link, cluster->index)], delay);
-    return found;
+    if (UNLIKELY(to >= simulation->mapping.lp_count))
+        return (destination){.lookahead = INFINITY};
+    link_watch *watches = simulation->link_watches;
+    uint32_t link =
+        link_watches_find(watches, cluster->first_link, cluster->running.record->id, to);
+    link_watch *watch = link != NO_LINK ? &watches[link] : cluster->watch_between_all;
+    return (destination){mapping_place(&simulation->mapping, to), link,
+                         check_delay(simulation->network, link, watch, delay)};
 }
 
 static inline bool is_in_order(double delay, double lookahead, moment at)
@@ -124,7 +132,11 @@ static bool send_checked(ls_lp *lp, ls_lp_id to, destination destination, double
 NOINLINE static void send_any(ls_lp *lp, ls_lp_id to, double delay, uint32_t type,
                               const void *payload, size_t size)
 {
-    send_checked(lp, to, find_destination(cluster_of(lp), to, delay), delay, type, payload, size);
+    const cluster *cluster = cluster_of(lp);
+    send_checked(lp, to,
+                 to == cluster->running.record->id ? own_destination(cluster)
+                                                   : other_destination(cluster, to, delay),
+                 delay, type, payload, size);
 }
 
 bool send_timer(ls_lp *lp, double delay, uint32_t type, const void *payload, size_t size)
@@ -143,8 +155,7 @@ static inline __attribute__((always_inline)) void send_quickly(ls_lp *lp, ls_lp_
     cluster *cluster = cluster_of(lp);
     pool_client *pool = &cluster->worker->pool;
     moment at = moment_after(&callback_of(lp)->now, delay);
-    if (UNLIKELY(size > SMALLEST_BLOCK - sizeof(event_body) || !pool_has_small(pool) ||
-                 !is_in_order(delay, destination.lookahead, at))) {
+    if (UNLIKELY(!pool_has_small(pool) || !is_in_order(delay, destination.lookahead, at))) {
         send_any(lp, to, delay, type, payload, size);
         return;
     }
@@ -158,7 +169,7 @@ static inline __attribute__((always_inline)) void send_quickly(ls_lp *lp, ls_lp_
 NOINLINE static void send_to_another(ls_lp *lp, ls_lp_id to, double delay, uint32_t type,
                                      const void *payload, size_t size)
 {
-    send_quickly(lp, to, find_destination(cluster_of(lp), to, delay), delay, type, payload, size);
+    send_quickly(lp, to, other_destination(cluster_of(lp), to, delay), delay, type, payload, size);
 }
 
 /* The two cases are compiled apart, because a send to oneself needs far fewer registers. The
@@ -166,7 +177,9 @@ NOINLINE static void send_to_another(ls_lp *lp, ls_lp_id to, double delay, uint3
 extern inline __attribute__((always_inline)) void
 ls_send(ls_lp *lp, ls_lp_id to, double delay, uint32_t type, const void *payload, size_t size)
 {
-    if (to == record_of(lp)->id)
+    if (UNLIKELY(size > SMALLEST_BLOCK - sizeof(event_body)))
+        send_any(lp, to, delay, type, payload, size);
+    else if (to == record_of(lp)->id)
         send_quickly(lp, to, own_destination(cluster_of(lp)), delay, type, payload, size);
     else
         send_to_another(lp, to, delay, type, payload, size);

@@ -337,6 +337,7 @@ static status index_links(network *network, failure *failure)
             continue;
         links[kept++] = link;
         network->least_lookahead = fmin(network->least_lookahead, link.lookahead);
+        network->greatest_lookahead = fmax(network->greatest_lookahead, link.lookahead);
         network->first_link[link.from + 1]++;
     }
     network->link_count = kept;

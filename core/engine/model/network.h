@@ -53,7 +53,8 @@ typedef struct network {
     uint32_t link_count;
     uint32_t *first_link; /* per sender, and one more; NULL if there are no links */
     double any_lookahead; /* between LPs with no link of their own; infinite if they cannot send */
-    double least_lookahead; /* of any link */
+    double least_lookahead;    /* of any link */
+    double greatest_lookahead; /* of those that were declared one by one */
     handler_names names;
     const char **warnings;
     size_t warning_count;
@@ -83,16 +84,3 @@ typedef struct lp_name {
 } lp_name;
 
 lp_name network_lp_name(const network *network, ls_lp_id lp);
-
-static inline uint32_t network_find_link(const network *network, ls_lp_id from, ls_lp_id to)
-{
-    if (network->first_link == NULL)
-        return NO_LINK;
-    uint32_t link = network->first_link[from];
-    uint32_t count = network->first_link[from + 1] - link;
-    if (count == 0)
-        return NO_LINK;
-    for (; count > 1; count -= count / 2)
-        link += network->links[link + count / 2].to <= to ? count / 2 : 0;
-    return network->links[link].to == to ? link : NO_LINK;
-}

@@ -1,12 +1,20 @@
 #include "core/engine/statistics/link_watch.h"
 
+link_watch *link_watches_make(const network *network, uint32_t clusters)
+{
+    link_watch *watches = allocate_lines(link_watch_count(network, clusters), sizeof(link_watch));
+    for (uint32_t link = 0; watches != NULL && link < network->link_count; link++)
+        watches[link].to = network->links[link].to;
+    return watches;
+}
+
 link_finding link_finding_of(const network *network, uint32_t link, link_watch watch)
 {
     link_finding finding = {
         link, link != NO_LINK ? network->links[link].lookahead : network->any_lookahead, NAN,
         watch.held_back};
     if (watch.least_delay != 0)
-        finding.least_delay = real_of_bits(~watch.least_delay);
+        finding.least_delay = link_watch_least_delay(&watch);
     return finding;
 }
 

@@ -4,10 +4,14 @@
 #include "core/engine/model/network.h"
 #include "probes/schema/packing.h"
 
-/* A zeroed watch has seen nothing. Each field has one writer. */
+/* Each field has one writer. A send looks its link up here and not in the network, so that it
+ * touches one array only. */
 typedef struct link_watch {
-    uint64_t least_delay; /* the sender's: its bits inverted, so that a lesser delay is greater */
-    uint64_t held_back;   /* the receiver's: the steps in which the link held an event back */
+    /* The sender's, of the sends that kept to the lookahead. Its bits are inverted, so that a
+     * lesser delay is greater, and 0 stands for none. */
+    uint64_t least_delay;
+    uint32_t held_back; /* the receiver's: the steps in which the link held an event back */
+    ls_lp_id to;
 } link_watch;
 
 /* There is one for each link. The links between all LPs follow, with one for each cluster; those
@@ -27,17 +31,33 @@ static inline size_t link_watch_count(const network *network, uint32_t clusters)
 }
 
 /* Released with free; NULL if out of memory. */
-static inline link_watch *link_watches_make(const network *network, uint32_t clusters)
+link_watch *link_watches_make(const network *network, uint32_t clusters);
+
+/* The link from one LP to another, or NO_LINK. */
+static inline uint32_t link_watches_find(const link_watch *watches, const uint32_t *first_link,
+                                         ls_lp_id from, ls_lp_id to)
 {
-    return allocate_lines(link_watch_count(network, clusters), sizeof(link_watch));
+    if (first_link == NULL)
+        return NO_LINK;
+    uint32_t link = first_link[from];
+    uint32_t count = first_link[from + 1] - link;
+    if (count == 0)
+        return NO_LINK;
+    for (; count > 1; count -= count / 2)
+        link += watches[link + count / 2].to <= to ? count / 2 : 0;
+    return watches[link].to == to ? link : NO_LINK;
 }
 
-/* `delay` is at least 0, so its bits sort as it does. */
+/* NaN if nothing has been sent. */
+static inline double link_watch_least_delay(const link_watch *watch)
+{
+    return real_of_bits(~watch->least_delay);
+}
+
+/* For a delay that is less than any before. */
 static inline void link_watch_delay(link_watch *watch, double delay)
 {
-    uint64_t bits = bits_of_real(fabs(delay)); /* it may be -0 */
-    if (UNLIKELY(~bits > watch->least_delay))
-        watch->least_delay = ~bits;
+    watch->least_delay = ~bits_of_real(fabs(delay)); /* it may be -0 */
 }
 
 typedef struct link_finding {
