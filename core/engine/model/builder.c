@@ -10,6 +10,7 @@
 #include "core/base/text/words.h"
 #include "core/engine/cluster.h"
 #include "core/engine/lp/coroutine.h"
+#include "core/engine/model/link_index.h"
 #include "core/engine/model/lp_directory.h"
 #include "core/engine/model/parameters.h"
 #include "core/engine/statistics/link_watch.h"
@@ -304,48 +305,6 @@ void ls_link_all(ls_builder *builder, double lookahead)
     builder->network->any_lookahead = fmin(builder->network->any_lookahead, lookahead);
 }
 
-static int compare_links(const void *left, const void *right)
-{
-    const lp_link *a = left;
-    const lp_link *b = right;
-    if (a->from != b->from)
-        return a->from < b->from ? -1 : 1;
-    if (a->to != b->to)
-        return a->to < b->to ? -1 : 1;
-    return (a->lookahead > b->lookahead) - (a->lookahead < b->lookahead);
-}
-
-/* Of a link that was declared twice, the lesser lookahead counts. */
-static status index_links(network *network, failure *failure)
-{
-    network->least_lookahead = network->any_lookahead;
-    if (network->link_count == 0)
-        return STATUS_OK;
-    network->first_link = calloc((size_t)network->lp_count + 1, sizeof *network->first_link);
-    if (network->first_link == NULL)
-        return out_of_memory(failure);
-    lp_link *links = network->links;
-    qsort(links, network->link_count, sizeof *links, compare_links);
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < network->link_count; i++) {
-        lp_link link = links[i];
-        if (link.from >= network->lp_count || link.to >= network->lp_count)
-            return reject(failure, "a link joins LPs %u and %u, but there are only %u LPs",
-                          link.from, link.to, network->lp_count);
-        if (link.from == link.to ||
-            (kept > 0 && links[kept - 1].from == link.from && links[kept - 1].to == link.to))
-            continue;
-        links[kept++] = link;
-        network->least_lookahead = fmin(network->least_lookahead, link.lookahead);
-        network->greatest_lookahead = fmax(network->greatest_lookahead, link.lookahead);
-        network->first_link[link.from + 1]++;
-    }
-    network->link_count = kept;
-    for (uint32_t lp = 0; lp < network->lp_count; lp++)
-        network->first_link[lp + 1] += network->first_link[lp];
-    return STATUS_OK;
-}
-
 static status build(ls_builder *builder, const char *const *assignments, size_t assignment_count)
 {
     network *network = builder->network;
@@ -362,7 +321,7 @@ static status build(ls_builder *builder, const char *const *assignments, size_t 
     if (network->lp_count == 0)
         return reject(failure, "it has no LPs");
     TRY(lp_directory_check_names(network, failure));
-    return index_links(network, failure);
+    return link_index_build(network, failure);
 }
 
 status network_build(network *network, const ls_model *model, const char *const *assignments,
