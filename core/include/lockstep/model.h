@@ -24,7 +24,12 @@ extern "C" {
 #define LS_EXTERN extern
 #endif
 
+/* A call need not go through the linker's stub, where the compiler can avoid that. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define LS_API __attribute__((visibility("default"), noplt))
+#else
 #define LS_API __attribute__((visibility("default")))
+#endif
 #define LS_PRINTF(at) __attribute__((format(printf, at, (at) + 1)))
 
 /* Tells the engine which layout of the structs below a model was compiled with. They only ever grow
@@ -113,7 +118,7 @@ typedef struct ls_model {
 
 /* Makes a shared object a plugin for the lockstep program: LS_PLUGIN(my_model); */
 #define LS_PLUGIN(model)                                                                           \
-    LS_EXTERN LS_API const ls_plugin_entry ls_plugin;                                              \
+    LS_EXTERN __attribute__((visibility("default"))) const ls_plugin_entry ls_plugin;              \
     const ls_plugin_entry ls_plugin = {LS_API_VERSION, &(model)}
 
 typedef struct ls_plugin_entry {
@@ -159,9 +164,10 @@ LS_API void ls_warn(ls_builder *builder, const char *format, ...) LS_PRINTF(2);
 
 /* Running. */
 
-LS_API ls_lp_id ls_self(const ls_lp *lp);
-LS_API const void *ls_config(const ls_lp *lp);
-LS_API double ls_now(const ls_lp *lp);
+/* The attributes let a compiler ask once, where a callback asks again and again. */
+LS_API ls_lp_id ls_self(const ls_lp *lp) __attribute__((const));
+LS_API const void *ls_config(const ls_lp *lp) __attribute__((const));
+LS_API double ls_now(const ls_lp *lp) __attribute__((pure));
 
 /* Copies the payload, and has `to` handle it after `delay`. */
 LS_API void ls_send(ls_lp *lp, ls_lp_id to, double delay, uint32_t type, const void *payload,
