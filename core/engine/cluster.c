@@ -44,6 +44,7 @@ bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
     if (simulation->probes.on && simulation->probes.level == LEVEL_STEP && !cluster->has_extras)
         cluster->counted_types = SMALL_EVENT_TYPES;
     cluster->index = index;
+    cluster->warmup = simulation->settings.warmup;
     cluster->first_link = simulation->network->first_link;
     cluster->watch_between_all =
         &simulation->link_watches[link_watch_index(simulation->network, NO_LINK, index)];

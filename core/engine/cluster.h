@@ -76,6 +76,7 @@ typedef struct cluster {
     struct simulation *simulation;
     const uint32_t *first_link;           /* the network's */
     struct link_watch *watch_between_all; /* its own */
+    double warmup;                        /* the run's */
     void *protocol_state;
     uint64_t events; /* that are final */
 

@@ -66,8 +66,14 @@ enum {
 static inline void copy_small(char *to, const char *from, size_t size)
 {
     if (size < sizeof(uint64_t)) {
-        for (volatile char *byte = to; size > 0; size--) /* volatile, or it becomes that call */
-            *byte++ = *from++;
+        if (size >= sizeof(uint32_t)) {
+            memcpy(to, from, 4);
+            memcpy(to + size - 4, from + size - 4, 4);
+        } else if (size > 0) {
+            to[0] = from[0];
+            to[size / 2] = from[size / 2];
+            to[size - 1] = from[size - 1];
+        }
         return;
     }
     memcpy(to, from, 8);
@@ -79,10 +85,23 @@ static inline void copy_small(char *to, const char *from, size_t size)
         memcpy(to + 8, from + 8, 16);
 }
 
+/* For more than SMALL_PAYLOAD bytes, and up to 128. */
+static inline void copy_medium(char *to, const char *from, size_t size)
+{
+    memcpy(to, from, 32);
+    memcpy(to + size - 32, from + size - 32, 32);
+    if (size > 64)
+        memcpy(to + 32, from + 32, 32);
+    if (size > 96)
+        memcpy(to + 64, from + 64, 32);
+}
+
 static inline void copy_payload(void *to, const void *from, size_t size)
 {
     if (size <= SMALL_PAYLOAD)
         copy_small(to, from, size);
+    else if (size <= 128)
+        copy_medium(to, from, size);
     else
         memcpy(to, from, size);
 }

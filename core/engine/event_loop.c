@@ -9,27 +9,32 @@ enum {
     SLICE_WITH_TIMERS = 32 /* and for cancelled timers */
 };
 
-NOINLINE static void deliver_slowly(cluster *cluster, uint32_t target, double time, uint32_t depth,
-                                    uint32_t link, event_body *body)
+NOINLINE void event_loop_queue_slowly(cluster *cluster, uint32_t to, uint32_t target, double time,
+                                      uint32_t depth, uint32_t link, event_body *body)
 {
+    (void)to;
     event event = sent_event(cluster, target, time, depth, link, body);
     if (cluster->health.is_halted || !event_queue_push(cluster->queue, &event))
         cluster_drop(cluster, body);
 }
 
-/* Every way out is a tail call, so no register has to be saved. */
+NOINLINE void event_loop_queue_near(cluster *cluster, uint32_t to, uint32_t target, double time,
+                                    uint32_t depth, uint32_t link, event_body *body)
+{
+    near_events *near = &cluster->queue->near;
+    if (UNLIKELY(!near_has_room_in_list(near))) {
+        event_loop_queue_slowly(cluster, to, target, time, depth, link, body);
+        return;
+    }
+    event *place = near_make_place(near, time);
+    *place = sent_event(cluster, target, time, depth, link, body);
+    near_settle(near, place);
+}
+
 void event_loop_deliver(cluster *cluster, uint32_t to, uint32_t target, double time, uint32_t depth,
                         uint32_t link, event_body *body)
 {
-    if (to != cluster->index) {
-        cluster_mail(cluster, to, target, time, depth, link, body);
-        return;
-    }
-    event *slot = event_queue_claim(cluster->queue, time);
-    if (LIKELY(slot != NULL))
-        *slot = sent_event(cluster, target, time, depth, link, body);
-    else
-        deliver_slowly(cluster, target, time, depth, link, body);
+    event_loop_deliver_inline(cluster, to, target, time, depth, link, body);
 }
 
 void event_loop_receive_mail(cluster *cluster,
@@ -90,11 +95,31 @@ simulate_burst(cluster *cluster, event_queue *queue, double limit, uint64_t budg
     return most - left;
 }
 
+/* While the queue is only a short list, there is nothing to prefetch or to merge. */
+static inline __attribute__((always_inline)) uint64_t simulate_listed(cluster *cluster,
+                                                                      event_queue *queue,
+                                                                      double limit, uint64_t budget,
+                                                                      bool is_counted)
+{
+    near_events *near = &queue->near;
+    uint64_t left = budget;
+    for (; left > 0 && near->all.count > 0 && !near->is_heap && near_first(near)->time < limit;
+         left--) {
+        event event = near_pop(near);
+        queue->taken += event.depth == 0;
+        cluster_simulate(cluster, &event, is_counted);
+    }
+    queue->until_review -= (int64_t)(budget - left);
+    return budget - left;
+}
+
 static inline __attribute__((always_inline)) uint64_t
 simulate_bursts(cluster *cluster, moment limit, uint64_t budget, bool is_counted)
 {
     event_queue *queue = cluster->queue;
-    uint64_t done = 0;
+    uint64_t done = event_queue_is_one_list(queue)
+                        ? simulate_listed(cluster, queue, limit.time, budget, is_counted)
+                        : 0;
     for (;;) {
         uint64_t burst = simulate_burst(cluster, queue, limit.time, budget - done, is_counted);
         done += burst;

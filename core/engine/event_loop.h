@@ -12,7 +12,23 @@ static inline void event_loop_open(cluster *cluster, event_queue *queue, double 
     event_queue_init(queue, lookahead);
 }
 
-deliverer event_loop_deliver;
+deliverer event_loop_deliver, event_loop_queue_near, event_loop_queue_slowly;
+
+/* The first of those, for ls_send to take in whole. Every way out is a tail call. */
+static inline __attribute__((always_inline)) void
+event_loop_deliver_inline(cluster *cluster, uint32_t to, uint32_t target, double time,
+                          uint32_t depth, uint32_t link, event_body *body)
+{
+    event *slot = NULL;
+    if (to != cluster->index)
+        cluster_mail(cluster, to, target, time, depth, link, body);
+    else if (event_queue_is_near(cluster->queue, time))
+        event_loop_queue_near(cluster, to, target, time, depth, link, body);
+    else if (LIKELY((slot = event_queue_claim(cluster->queue, time)) != NULL))
+        *slot = sent_event(cluster, target, time, depth, link, body);
+    else
+        event_loop_queue_slowly(cluster, to, target, time, depth, link, body);
+}
 
 /* Queues the events in the mail. `take_note` gets the rest, and may be NULL if there are no notes.
  */

@@ -49,7 +49,8 @@ static void the_heap_gives_events_as_qsort_does(void **state)
 
 static void push(event_queue *queue, const event *pushed)
 {
-    event *slot = event_queue_claim(queue, pushed->time);
+    event *slot =
+        event_queue_is_near(queue, pushed->time) ? NULL : event_queue_claim(queue, pushed->time);
     if (slot != NULL)
         *slot = *pushed;
     else

@@ -108,7 +108,6 @@ void fiber_destroy(fiber *fiber)
 
 void fiber_adopt(fiber *fiber)
 {
-    *fiber = (struct fiber){0};
     sanitizers_adopted(&fiber->stack);
 }
 

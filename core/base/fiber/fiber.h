@@ -31,7 +31,8 @@ bool fiber_create(fiber *fiber, void (*entry)(void *argument), void *argument);
 /* The fiber must not be running. Whatever is suspended on its stack is dropped. */
 void fiber_destroy(fiber *fiber);
 
-/* Makes `fiber` stand for the caller's own stack. It needs no freeing. */
+/* Makes `fiber` stand for the caller's own stack. It may start zeroed, or have
+ * been adopted before, and needs no freeing. */
 void fiber_adopt(fiber *fiber);
 
 /* Suspends the running fiber `from`. It may be resumed by another kernel thread, and this then

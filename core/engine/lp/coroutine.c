@@ -145,7 +145,8 @@ static NOINLINE void take_delivery(ls_lp *lp, coroutine *coroutine, const ls_eve
     if (letter == NULL)
         return;
     if (coroutine->wait == COROUTINE_RECEIVING && is_wanted(coroutine, letter)) {
-        ls_timer_cancel(lp, coroutine->alarm);
+        if (coroutine->alarm != 0)
+            ls_timer_cancel(lp, coroutine->alarm);
         resume(coroutine, hand_over(lp, coroutine, letter));
         return;
     }

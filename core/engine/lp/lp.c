@@ -33,36 +33,42 @@ void ls_fail(ls_lp *lp, const char *format, ...)
     coroutine_abandon(lp);
 }
 
-static bool has_metric(ls_lp *lp, uint32_t metric)
+__attribute__((cold)) NOINLINE static void refuse_metric(ls_lp *lp, uint32_t metric, double value)
 {
-    uint32_t count = record_of(lp)->group->metric_count;
-    if (LIKELY(metric < count))
-        return true;
-    ls_fail(lp, "used metric %u, but its type has only %u", metric, count);
-    return false;
+    const lp_group *group = record_of(lp)->group;
+    if (metric >= group->metric_count)
+        ls_fail(lp, "used metric %u, but its type has only %u", metric, group->metric_count);
+    else
+        ls_fail(lp, "observed %g for '%s'; a value must be finite", value,
+                group->metrics[metric].name);
 }
 
 void ls_observe(ls_lp *lp, uint32_t metric, double value)
 {
-    if (!has_metric(lp, metric))
+    const cluster *cluster = cluster_of(lp);
+    const lp_record *record = cluster->running.record;
+    if (UNLIKELY(metric >= record->group->metric_count || !isfinite(value))) {
+        refuse_metric(lp, metric, value);
         return;
-    const ls_metric *declared = &record_of(lp)->group->type->metrics[metric];
-    statistic *statistic = &lp_statistics(record_of(lp))[metric];
-    double warmup = cluster_of(lp)->simulation->settings.warmup;
-    if (UNLIKELY(!isfinite(value)))
-        ls_fail(lp, "observed %g for '%s'; a value must be finite", value, declared->name);
-    else if (declared->kind == LS_LEVEL)
-        statistic_set_level(statistic, value, callback_of(lp)->now.time, warmup);
-    else if (callback_of(lp)->now.time > warmup || warmup == 0)
+    }
+    statistic *statistic = &lp_statistics(record)[metric];
+    double now = cluster->running.now.time;
+    if (record->group->metrics[metric].kind == LS_LEVEL)
+        statistic_set_level(statistic, value, now, cluster->warmup);
+    else if (now > cluster->warmup || cluster->warmup == 0)
         statistic_add(statistic, value, 1);
 }
 
 uint64_t ls_observations(ls_lp *lp, uint32_t metric)
 {
-    return has_metric(lp, metric) ? lp_statistics(record_of(lp))[metric].count : 0;
+    if (metric < record_of(lp)->group->metric_count)
+        return lp_statistics(record_of(lp))[metric].count;
+    refuse_metric(lp, metric, 0);
+    return 0;
 }
 
 double ls_observed_time(const ls_lp *lp)
 {
-    return fmax(0, callback_of(lp)->now.time - cluster_of(lp)->simulation->settings.warmup);
+    double time = callback_of(lp)->now.time - cluster_of(lp)->warmup;
+    return time > 0 ? time : 0;
 }

@@ -2,6 +2,7 @@
 #include "core/engine/lp/send.h"
 
 #include "core/base/text/number.h"
+#include "core/engine/event_loop.h"
 #include "core/engine/lp/coroutine.h"
 #include "core/engine/simulation.h"
 
@@ -98,11 +99,21 @@ static inline bool is_in_order(double delay, double lookahead, moment at)
     return delay >= lookahead && at.time < INFINITY && at.depth <= DEEPEST;
 }
 
-static inline void dispatch(cluster *cluster, destination to, moment at, event_body *body)
+static inline __attribute__((always_inline)) void dispatch(cluster *cluster, destination to,
+                                                           moment at, event_body *body)
 {
-    body->serial = cluster->running.record->sends++;
-    body->sent_at = cluster->running.now.time;
-    cluster->deliver(cluster, to.place.cluster, to.place.index, at.time, at.depth, to.link, body);
+    if (LIKELY(cluster->deliver == event_loop_deliver))
+        event_loop_deliver_inline(cluster, to.place.cluster, to.place.index, at.time, at.depth,
+                                  to.link, body);
+    else
+        cluster->deliver(cluster, to.place.cluster, to.place.index, at.time, at.depth, to.link,
+                         body);
+}
+
+static inline void fill_body(cluster *cluster, event_body *body, uint32_t type, size_t size)
+{
+    *body = (event_body){
+        cluster->running.record->sends++, {cluster->running.now.time}, type, (uint32_t)size};
 }
 
 static bool send_checked(ls_lp *lp, ls_lp_id to, destination destination, double delay,
@@ -123,7 +134,7 @@ static bool send_checked(ls_lp *lp, ls_lp_id to, destination destination, double
         coroutine_abandon(lp);
         return false;
     }
-    *body = (event_body){.type = type, .size = (uint32_t)size};
+    fill_body(cluster, body, type, size);
     copy_payload(body + 1, payload, size);
     dispatch(cluster, destination, at, body);
     return !cluster->is_finishing; /* then the deliverer has refused it */
@@ -160,8 +171,7 @@ static inline __attribute__((always_inline)) void send_quickly(ls_lp *lp, ls_lp_
         return;
     }
     event_body *body = pool_take_small(pool);
-    body->type = type;
-    body->size = (uint32_t)size;
+    fill_body(cluster, body, type, size);
     copy_small((char *)(body + 1), payload, size);
     dispatch(cluster, destination, at, body);
 }

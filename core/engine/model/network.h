@@ -13,6 +13,7 @@ typedef struct lp_group {
     void (*handler)(ls_lp *lp, void *state, const ls_event *event);
     const void *config;
     const ls_lp_type *type;
+    const ls_metric *metrics; /* the type's */
     size_t statistics_offset; /* from an LP's state to its statistics */
     size_t coroutine_offset;  /* and to its coroutine, if it has one */
     size_t bytes;             /* of all three */

@@ -8,12 +8,11 @@
 
 enum {
     CHUNK_EVENTS = QUEUE_CHUNK_BYTES / sizeof(event) - 1,
-    FEWEST_FOR_BUCKETS = 24, /* a smaller heap is as quick */
-    LARGEST_BUCKET = 4096,   /* can be sorted within the second-level cache */
-    RING_LAPS = 16,          /* the ring spans so many times the life of a typical event */
-    FEWEST_CONCURRENT = 16,  /* events that make it worth narrowing a bucket to the lookahead */
-    DISTRUST = 16,
-    LARGE = 32768, /* events */
+    LARGEST_BUCKET = 4096,  /* can be sorted within the second-level cache */
+    RING_LAPS = 16,         /* the ring spans so many times the life of a typical event */
+    FEWEST_CONCURRENT = 16, /* events that make it worth narrowing a bucket to the lookahead */
+    DISTRUST = 16,          /* one such bucket in so many is borne */
+    LARGE = 32768,          /* events */
     SAMPLES = 64
 };
 
@@ -78,15 +77,10 @@ static const event *take_chunk(event_queue *queue, event **tail, size_t *count)
     return taken->events;
 }
 
-static double bucket_of(const event_queue *queue, double time)
-{
-    return (time - queue->origin) * queue->buckets_per_time;
-}
-
 /* False if out of memory. */
 static inline bool file(event_queue *queue, const event *filed)
 {
-    double bucket = bucket_of(queue, filed->time);
+    double bucket = event_queue_bucket(queue, filed->time);
     assert(filed->time >= 0 && filed->time < INFINITY && !isnan(bucket));
     if (UNLIKELY(bucket < queue->first_closed || bucket >= queue->first_beyond))
         return bucket < queue->first_closed ? near_push(&queue->near, filed)
@@ -260,8 +254,9 @@ static void review(event_queue *queue, double now)
 /* The first bucket with an event, or infinity. */
 static double find_next_bucket(event_queue *queue)
 {
-    double bucket =
-        queue->far.count > 0 ? floor(bucket_of(queue, queue->far.events[0].time)) : INFINITY;
+    double bucket = queue->far.count > 0
+                        ? floor(event_queue_bucket(queue, queue->far.events[0].time))
+                        : INFINITY;
     if (queue->in_ring == 0)
         return bucket;
     int64_t in_ring = (int64_t)queue->first_closed;
@@ -291,7 +286,8 @@ static size_t collect_bucket(event_queue *queue, double bucket)
         for (event *into = queue->unsorted + count; added > 0; count++)
             *into++ = events[--added];
     }
-    while (queue->far.count > 0 && bucket_of(queue, queue->far.events[0].time) < bucket + 1 &&
+    while (queue->far.count > 0 &&
+           event_queue_bucket(queue, queue->far.events[0].time) < bucket + 1 &&
            reserve_batch(queue, count + 1))
         queue->unsorted[count++] = event_heap_pop(&queue->far);
     return count;
@@ -299,7 +295,8 @@ static size_t collect_bucket(event_queue *queue, double bucket)
 
 static inline bool are_of_open_bucket(const event_queue *queue, const event *events, size_t count)
 {
-    while (count > 0 && floor(bucket_of(queue, events[count - 1].time)) + 1 == queue->first_closed)
+    while (count > 0 &&
+           floor(event_queue_bucket(queue, events[count - 1].time)) + 1 == queue->first_closed)
         count--;
     return count == 0;
 }
@@ -332,13 +329,10 @@ static void sort_open_bucket(event_queue *queue, event *events, size_t count)
 static bool may_be_concurrent(event_queue *queue, double limit)
 {
     if (!is_within_lookahead(queue, queue->buckets_per_time) ||
-        bucket_of(queue, limit) < queue->first_closed)
+        event_queue_bucket(queue, limit) < queue->first_closed)
         return false;
-    if (queue->distrust > 0) {
-        queue->distrust--;
-        return false;
-    }
-    return queue->unsorted[0].time * 0x1p-48 < queue->lookahead;
+    queue->distrust -= queue->distrust > 0;
+    return queue->distrust < DISTRUST && queue->unsorted[0].time * 0x1p-48 < queue->lookahead;
 }
 
 static void open_bucket(event_queue *queue, double bucket, double limit)
@@ -368,7 +362,7 @@ static void sort_the_rest(event_queue *queue)
     size_t left = (size_t)(queue->sorted_end - queue->next);
     queue->is_concurrent = false;
     if (left > 0 && queue->near.all.count > 0)
-        queue->distrust = DISTRUST;
+        queue->distrust += DISTRUST;
     if (left > 0)
         sort_open_bucket(queue, queue->unsorted + done, left);
 }

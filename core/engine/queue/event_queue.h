@@ -22,7 +22,8 @@ enum {
     /* In a large queue new events wait in a tray, to go to their buckets together. Each misses the
      * cache and the TLB, and only in a tight loop do those misses overlap. */
     QUEUE_TRAY = 64,
-    FEWEST_TO_SWEEP = 256 /* events that are dead */
+    FEWEST_FOR_BUCKETS = 24, /* a shorter list is as quick */
+    FEWEST_TO_SWEEP = 256    /* events that are dead */
 };
 
 typedef struct event_queue {
@@ -46,7 +47,9 @@ typedef struct event_queue {
 
     double lookahead;   /* the least between any two LPs; 0 to keep to the total order */
     bool is_concurrent; /* the open bucket is in order for each LP only */
-    uint32_t distrust;  /* buckets to sort in full, since LPs sent themselves events within one */
+    /* Grows when LPs send themselves events within such a bucket, and fades with each that opens.
+     */
+    uint32_t distrust;
 
     const event *sorted_end;
     const event *previewed; /* the caller's mark in the open bucket; reset when one is opened */
@@ -73,12 +76,22 @@ size_t event_queue_count(const event_queue *queue);
 /* Removes the events for which `drop` returns true; or none, if memory is short. */
 void event_queue_sweep(event_queue *queue, event_filter *drop, void *owner);
 
-/* The quick way to push: the place for an event at `time`, which the caller must fill; or NULL. */
+static inline double event_queue_bucket(const event_queue *queue, double time)
+{
+    return (time - queue->origin) * queue->buckets_per_time;
+}
+
+static inline bool event_queue_is_near(const event_queue *queue, double time)
+{
+    return event_queue_bucket(queue, time) < queue->first_closed;
+}
+
+/* The quick way to push an event that is not near: the place for one at `time`, which the caller
+ * must fill; or NULL. */
 static inline event *event_queue_claim(event_queue *queue, double time)
 {
-    double bucket = (time - queue->origin) * queue->buckets_per_time;
-    if (bucket < queue->first_closed)
-        return near_claim(&queue->near, time);
+    double bucket = event_queue_bucket(queue, time);
+    assert(bucket >= queue->first_closed);
     if (queue->is_large)
         return LIKELY(queue->tray_count < QUEUE_TRAY) ? &queue->tray[queue->tray_count++] : NULL;
     if (UNLIKELY(bucket >= queue->first_beyond))
@@ -109,6 +122,14 @@ static inline bool event_queue_next_may_go(const event_queue *queue, const event
                                            double limit)
 {
     return queue->near.all.count == 0 && next->time < limit;
+}
+
+/* If so, it stays so until the next call of event_queue_first or event_queue_pop, unless the list
+ * turns into a heap. */
+static inline bool event_queue_is_one_list(const event_queue *queue)
+{
+    return !queue->near.is_heap && event_queue_count(queue) == queue->near.all.count &&
+           queue->buckets_per_time == 0 && queue->near.all.count < FEWEST_FOR_BUCKETS;
 }
 
 /* Takes the first event of `near`, if it is plainly the first of all. */

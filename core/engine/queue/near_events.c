@@ -12,6 +12,14 @@ static void become_heap(near_events *near)
     near->is_heap = true;
 }
 
+NOINLINE void near_settle_tie(const near_events *near, event *placed)
+{
+    event moving = event_read(placed);
+    for (; placed > near->all.events && event_before(placed - 1, &moving); placed--)
+        *placed = event_read(placed - 1);
+    *placed = moving;
+}
+
 bool near_push(near_events *near, const event *pushed)
 {
     event_heap *all = &near->all;
@@ -21,10 +29,9 @@ bool near_push(near_events *near, const event *pushed)
         return event_heap_push(all, pushed);
     if (!ARRAY_RESERVE(all->events, all->capacity, all->count + 1))
         return false;
-    event *hole = all->events + all->count++;
-    for (; hole > all->events && event_before(hole - 1, pushed); hole--)
-        *hole = event_read(hole - 1);
-    *hole = event_read(pushed);
+    event *place = near_make_place(near, pushed->time);
+    *place = event_read(pushed);
+    near_settle(near, place);
     return true;
 }
 

@@ -29,27 +29,30 @@ static inline event near_pop(near_events *near)
     return event_heap_pop(&near->all);
 }
 
-/* The place for an event at `time`, which the caller must fill; or NULL if that takes near_push. */
-static inline event *near_claim(near_events *near, double time)
+static inline bool near_has_room_in_list(const near_events *near)
 {
+    return !near->is_heap && near->all.count < near->all.capacity &&
+           near->all.count < MOST_LISTED_EVENTS;
+}
+
+/* Makes a place in the list for an event at `time`, before any of that very time. */
+static inline event *near_make_place(near_events *near, double time)
+{
+    assert(near_has_room_in_list(near));
     event *events = near->all.events;
-    size_t count = near->all.count;
-    if (UNLIKELY(count == near->all.capacity))
-        return NULL;
-    if (UNLIKELY(near->is_heap))
-        return time > events[(count - 1) / 2].time ? &events[near->all.count++] : NULL;
-    if (UNLIKELY(count == MOST_LISTED_EVENTS))
-        return NULL;
-    event *hole = events + count;
+    event *hole = events + near->all.count++;
     for (; hole > events && hole[-1].time < time; hole--)
-        *hole = event_read(hole - 1);
-    if (UNLIKELY(hole > events && hole[-1].time == time)) {
-        for (; hole < events + count; hole++)
-            *hole = event_read(hole + 1);
-        return NULL;
-    }
-    near->all.count++;
+        *hole = hole[-1];
     return hole;
+}
+
+/* Call once that place is filled. */
+void near_settle_tie(const near_events *near, event *placed);
+
+static inline void near_settle(const near_events *near, event *placed)
+{
+    if (UNLIKELY(placed > near->all.events && placed[-1].time == placed->time))
+        near_settle_tie(near, placed);
 }
 
 /* False if out of memory. */
