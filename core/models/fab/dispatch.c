@@ -8,7 +8,8 @@
 
 static lot *waiting_at(const group *group, uint32_t place)
 {
-    return (lot *)(group->state->waiting + place * group->fab->lot_bytes);
+    return (lot *)(group->state->waiting +
+                   (group->state->waiting_first + place) * group->fab->lot_bytes);
 }
 
 static double priority_of(const group *group, const lot *lot)
@@ -30,11 +31,24 @@ static bool enlarge(const group *group, void *items, uint32_t *capacity, size_t 
     return true;
 }
 
+/* False if the run has failed. */
+static bool make_room_at_back(const group *group)
+{
+    group_state *state = group->state;
+    size_t lot_bytes = group->fab->lot_bytes;
+    if (state->waiting_first + state->waiting_count < state->waiting_capacity)
+        return true;
+    if (4 * state->waiting_first <= state->waiting_capacity)
+        return enlarge(group, &state->waiting, &state->waiting_capacity, lot_bytes);
+    memmove(state->waiting, waiting_at(group, 0), state->waiting_count * lot_bytes);
+    state->waiting_first = 0;
+    return true;
+}
+
 void dispatch_queue(const group *group, const lot *arriving)
 {
     group_state *state = group->state;
-    if (state->waiting_count == state->waiting_capacity &&
-        !enlarge(group, &state->waiting, &state->waiting_capacity, group->fab->lot_bytes))
+    if (!make_room_at_back(group))
         return;
     uint32_t place = state->waiting_count++;
     while (place > 0 &&
@@ -52,9 +66,16 @@ void dispatch_queue(const group *group, const lot *arriving)
 
 static void take_from_queue(const group *group, uint32_t place)
 {
-    if (place < --group->state->waiting_count)
-        memmove(waiting_at(group, place), waiting_at(group, place + 1),
-                (group->state->waiting_count - place) * group->fab->lot_bytes);
+    group_state *state = group->state;
+    size_t lot_bytes = group->fab->lot_bytes;
+    uint32_t behind = --state->waiting_count - place;
+    if (behind > place) {
+        if (place > 0)
+            memmove(waiting_at(group, 1), waiting_at(group, 0), place * lot_bytes);
+        state->waiting_first++;
+    } else if (behind > 0) {
+        memmove(waiting_at(group, place), waiting_at(group, place + 1), behind * lot_bytes);
+    }
 }
 
 static void note_leaving(const group *group, double arrival)

@@ -56,7 +56,8 @@ typedef struct group_state {
     uint32_t doing[ACTIVITIES];
     uint32_t observed_doing[ACTIVITIES];
 
-    char *waiting; /* lots, by priority, and then by arrival */
+    char *waiting;          /* lots, by priority, and then by arrival */
+    uint32_t waiting_first; /* most leave from near the front, so there is a gap before them */
     uint32_t waiting_count;
     uint32_t waiting_capacity;
     uint32_t observed_waiting;
