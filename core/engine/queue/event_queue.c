@@ -153,55 +153,74 @@ static bool is_worth_rebuilding(const event_queue *queue, shape wanted)
                is_within_lookahead(queue, present);
 }
 
-/* Moves every event into `all`, in no order. It must have room. */
-static void gather(event_queue *queue, event_heap *all)
+/* Moves the events that are not in the ring into `all`, in no order. It must have room. */
+static void gather_loose(event_queue *queue, event_heap *all)
 {
     event *end = all->events + all->count;
     end = mempcpy(end, queue->next, (size_t)(queue->sorted_end - queue->next) * sizeof *end);
     end = mempcpy(end, queue->tray, queue->tray_count * sizeof *end);
     if (queue->far.count > 0)
         end = mempcpy(end, queue->far.events, queue->far.count * sizeof *end);
-    for (size_t bucket = 0, count = 0; queue->in_ring > 0; bucket++) {
-        while (queue->tails[bucket] != NULL) {
-            const event *events = take_chunk(queue, &queue->tails[bucket], &count);
-            end = mempcpy(end, events, count * sizeof *end);
-        }
-    }
     all->count = (size_t)(end - all->events);
     queue->far.count = queue->tray_count = 0;
     become_heap(queue);
+}
+
+/* Calls `take` for the `count` events of a ring, which may meanwhile push others. */
+static inline void empty_ring(event_queue *queue, event **tails, size_t count,
+                              void (*take)(void *owner, const event *event), void *owner)
+{
+    event copy[CHUNK_EVENTS];
+    for (size_t taken = 0; count > 0; tails++) {
+        for (; *tails != NULL; count -= taken) {
+            const event *events = take_chunk(queue, tails, &taken);
+            memcpy(copy, events, taken * sizeof *copy);
+            for (size_t i = 0; i < taken; i++)
+                take(owner, &copy[i]);
+        }
+    }
+}
+
+/* `near` has room reserved, which is touched only if it is needed. */
+static void file_anew(void *subject, const event *moved)
+{
+    event_queue *queue = subject;
+    if (queue->out_of_memory || !file(queue, moved)) {
+        queue->out_of_memory = true;
+        near_push(&queue->near, moved);
+    }
 }
 
 /* Files every event anew. If memory is short, the queue stays as it is, or becomes a heap. */
 static void rebuild(event_queue *queue, double now, shape shape)
 {
     size_t count = event_queue_count(queue);
-    size_t size = shape.ring_size;
-    event **tails = calloc(size, sizeof *tails);
-    if (tails == NULL || !ARRAY_RESERVE(queue->near.all.events, queue->near.all.capacity, count)) {
+    size_t in_old_ring = queue->in_ring;
+    event_heap *near = &queue->near.all;
+    event **tails = calloc(shape.ring_size, sizeof *tails);
+    if (tails == NULL || !ARRAY_RESERVE(near->events, near->capacity, count)) {
         free(tails);
         return;
     }
-    gather(queue, &queue->near.all);
-    free(queue->tails);
+    gather_loose(queue, near);
+    event **old_tails = queue->tails;
     queue->tails = tails;
-    queue->ring_mask = size - 1;
+    queue->ring_mask = shape.ring_size - 1;
     queue->origin = now;
     queue->buckets_per_time = shape.buckets_per_time;
-    queue->first_beyond = 1 + (double)size;
+    queue->first_beyond = 1 + (double)shape.ring_size;
 
     /* `near` grows over the entries that have been read. */
-    event *events = queue->near.all.events;
-    queue->near.all.count = 0;
+    size_t loose = near->count;
+    near->count = 0;
     queue->near.is_heap = false;
-    for (size_t i = 0; i < count; i++) {
-        event moved = events[i];
-        if (queue->out_of_memory || !file(queue, &moved)) {
-            queue->out_of_memory = true;
-            near_push(&queue->near, &moved);
-        }
+    for (size_t i = 0; i < loose; i++) {
+        event moved = near->events[i];
+        file_anew(queue, &moved);
     }
-    event_heap_trim(&queue->near.all);
+    empty_ring(queue, old_tails, in_old_ring, file_anew, queue);
+    free(old_tails);
+    event_heap_trim(near);
     assert(event_queue_count(queue) == count);
 }
 
@@ -423,6 +442,12 @@ const event *event_queue_pop(event_queue *queue, moment limit)
     return &queue->popped;
 }
 
+static void append(void *subject, const event *event)
+{
+    event_heap *all = subject;
+    all->events[all->count++] = *event;
+}
+
 void event_queue_sweep(event_queue *queue, event_filter *drop, void *owner)
 {
     event_heap *all = &queue->near.all;
@@ -430,7 +455,8 @@ void event_queue_sweep(event_queue *queue, event_filter *drop, void *owner)
     if (!ARRAY_RESERVE(all->events, all->capacity, count))
         return;
     shape kept = {queue->buckets_per_time, queue->ring_mask + 1};
-    gather(queue, all);
+    gather_loose(queue, all);
+    empty_ring(queue, queue->tails, queue->in_ring, append, all);
     event_heap_sweep(all, drop, owner);
     queue->near.is_heap = all->count > 0;
     if (kept.buckets_per_time > 0 && all->count > 0) /* the rate of the other events is as it was */
@@ -448,12 +474,7 @@ void event_queue_free(event_queue *queue, void (*discard)(void *owner, const eve
         discard(owner, &queue->tray[i]);
     for (size_t i = 0; i < queue->far.count; i++)
         discard(owner, &queue->far.events[i]);
-    for (size_t bucket = 0, count = 0; queue->in_ring > 0; bucket++) {
-        while (queue->tails[bucket] != NULL) {
-            for (const event *events = take_chunk(queue, &queue->tails[bucket], &count); count > 0;)
-                discard(owner, &events[--count]);
-        }
-    }
+    empty_ring(queue, queue->tails, queue->in_ring, discard, owner);
     free(queue->near.all.events);
     free(queue->far.events);
     free(queue->tails);

@@ -43,6 +43,9 @@ static inline uint32_t link_watches_find(const link_watch *watches, const uint32
     uint32_t count = first_link[from + 1] - link;
     if (count == 0)
         return NO_LINK;
+    /* If they are not in the cache, the search would miss one line after another. */
+    PREFETCH(&watches[link]);
+    PREFETCH(&watches[link + count - 1]);
     for (; count > 1; count -= count / 2)
         link += watches[link + count / 2].to <= to ? count / 2 : 0;
     return watches[link].to == to ? link : NO_LINK;
