@@ -6,8 +6,8 @@
 #include "core/base/choice.h"
 
 const char *const cost_names[COST_COUNT] = {
-    "events",      "engine",  "mail",    "barrier", "spawn",    "tracing", "other",
-    "descheduled", "missing", "blocked", "undone",  "rollback", "saving",
+    "events",  "engine",  "mail",   "barrier",  "spawn",  "tracing",   "other",  "descheduled",
+    "missing", "blocked", "undone", "rollback", "saving", "migration", "parked",
 };
 
 const char *const phase_names[PHASE_COUNT] = {"work",  "mail",    "barrier",

@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#include "analysis/metrics/adaptation.h"
 #include "analysis/metrics/histogram.h"
 #include "analysis/metrics/model_figures.h"
 #include "core/base/failure.h"
@@ -27,6 +28,8 @@ typedef enum cost {
     COST_UNDONE,
     COST_ROLLBACK,
     COST_SAVING,
+    COST_MIGRATION, /* and these two for adaptive ones */
+    COST_PARKED,
     COST_COUNT
 } cost;
 
@@ -227,6 +230,7 @@ typedef struct analysis {
     uint64_t *worker_counters; /* for each worker, each counter's total */
     critical_path critical_path;
     protocol_figures protocol;
+    adaptation_figures adaptation;
     uint32_t lp_type_count; /* 0 if the trace does not tell of types and handlers */
     const char *lp_types[MOST_LP_TYPES];
     size_t event_name_count;

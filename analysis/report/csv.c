@@ -69,9 +69,10 @@ static void write_breakdown(const analysis *analysis, const comparison *against,
 
 static void write_workers(const analysis *analysis, const comparison *against, FILE *out)
 {
-    static const cost own_costs[] = {COST_EVENTS, COST_ENGINE,   COST_MAIL,  COST_BARRIER,
-                                     COST_SPAWN,  COST_TRACING,  COST_OTHER, COST_BLOCKED,
-                                     COST_UNDONE, COST_ROLLBACK, COST_SAVING};
+    static const cost own_costs[] = {COST_EVENTS, COST_ENGINE,   COST_MAIL,   COST_BARRIER,
+                                     COST_SPAWN,  COST_TRACING,  COST_OTHER,  COST_BLOCKED,
+                                     COST_UNDONE, COST_ROLLBACK, COST_SAVING, COST_MIGRATION,
+                                     COST_PARKED};
     (void)against;
     fputs("id,events", out);
     for (size_t i = 0; i < COUNT_OF(own_costs); i++)

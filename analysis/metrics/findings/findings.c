@@ -41,8 +41,9 @@ static losses measure_losses(const analysis *analysis)
                      .is_parallel = config->workers > 1 && config->workers <= config->cpus &&
                                     analysis->end.steps > 0};
     const load_shape *shape = &losses.shape;
-    double uneven =
-        fmax(plain.imbalance, analysis->efficiency.transfer * analysis->wall - plain.mean_work);
+    double uneven = fmax(
+        0, fmax(plain.imbalance, analysis->efficiency.transfer * analysis->wall - plain.mean_work) -
+               per_worker(analysis, COST_PARKED));
     losses.serialization = fmax(0, uneven - shape->imbalance - shape->moving - shape->speed);
     losses.barrier = fmax(0, per_worker(analysis, COST_BARRIER) - uneven);
     losses.quiet_wall = fmax(fmin(shape->most_work + shape->moving, analysis->wall),
@@ -89,6 +90,8 @@ static void find_crowding(analysis *analysis, const losses *losses)
     double beyond_work = analysis->wall - work_in(analysis->costs) / usable_workers(config);
     if (find_throttling(analysis, config->processor_time ? beyond_work : losses->crowding))
         return;
+    if (config->workers > config->cpus && analysis->adaptation.mean_workers < config->cpus + 0.5)
+        return; /* the mapping has parked the excess */
     if (config->workers > config->cpus) {
         finding *found = add_finding(
             analysis, "oversubscribed", beyond_work,
@@ -258,6 +261,8 @@ static void find_small_losses(analysis *analysis, const losses *losses)
         {"recording", per_worker(analysis, COST_TRACING)},
         {"saving states", per_worker(analysis, COST_SAVING)},
         {"rollbacks", per_worker(analysis, COST_UNDONE) + per_worker(analysis, COST_ROLLBACK)},
+        {"migrations", per_worker(analysis, COST_MIGRATION)},
+        {"parked workers", per_worker(analysis, COST_PARKED)},
         {"other things", per_worker(analysis, COST_OTHER)}};
     qsort(parts, COUNT_OF(parts), sizeof *parts, largest_first);
     finding *found = add_finding(analysis, "small-losses", left,
@@ -301,6 +306,7 @@ void find_causes(analysis *analysis)
         find_protocol_troubles(analysis, &losses);
     else if (losses.is_parallel)
         find_step_troubles(analysis, &losses);
+    find_parked_workers(analysis);
     find_overheads(analysis);
     find_pool_misses(analysis);
     find_set_up(analysis);

@@ -83,7 +83,7 @@ static bool find_unparted_cycle(analysis *analysis, const losses *losses, double
 {
     const link_class_record *shortest = &analysis->lookahead.shortest;
     if (analysis->workers[losses->shape.idlest].events > 0 || shortest->lookahead > 0 ||
-        !is_named(analysis->config.mapping, "auto") || analysis->lp_type_count == 0 ||
+        !minds_lookahead(analysis) || analysis->lp_type_count == 0 ||
         analysis->protocol.declared.traits.optimistic)
         return false;
     finding *found = add_finding(

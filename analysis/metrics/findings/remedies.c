@@ -109,6 +109,10 @@ static void offer_all(adviser *adviser, const losses *losses)
         return;
     for (simple_layout layout = 0; layout < SIMPLE_LAYOUTS; layout++)
         offer_layout(adviser, layout);
+    if (!analysis->adaptation.is_adaptive && config->processes == 1 && config->threshold == 0 &&
+        is_named(config->protocol, "window"))
+        offer(adviser, (remedy){"--mapping adaptive", 0}, PARALLELISM | MAPPING_TIME,
+              run_model_adaptive(model));
     if (!losses->is_parallel)
         return;
     if (is_named(config->wait, "sleep") && !analysis->protocol.declared.traits.asynchronous)

@@ -52,6 +52,13 @@ static inline bool is_named(const char *setting, const char *name)
     return strcmp(setting, name) == 0;
 }
 
+/* Whether the mapping keeps cycles of short links together. */
+static inline bool minds_lookahead(const analysis *analysis)
+{
+    return is_named(analysis->config.mapping, "auto") ||
+           is_named(analysis->config.mapping, "adaptive");
+}
+
 /* NULL if there is none. */
 finding *finding_with(analysis *analysis, const char *code);
 

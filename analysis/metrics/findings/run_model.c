@@ -17,6 +17,7 @@
 
 /* With so many events in a step, half of the engine's time is for them and not for the step. */
 #define THICK_STEP 1000
+#define TRIALS_FACTOR 1.04 /* on the time, for an adaptive mapping's wrong guesses */
 #define STOLEN_FACTOR 1.15 /* on the work, for caches that a thief must fill anew */
 /* Where no link limits a step, it holds about this much work for each worker. */
 #define PACED_STEP 1e-3
@@ -43,7 +44,7 @@ static double lone_work(const analysis *run, const losses *losses)
 {
     const protocol_traits_record *traits = &run->protocol.declared.traits;
     double events = (double)run->end.events;
-    double steps = (double)run->end.steps;
+    double steps = (double)run->adaptation.shared_steps;
     double handlers = handlers_time(run);
     double extra = recording_cost_of_event(run) + (traits->optimistic              ? HISTORY_COST
                                                    : traits->mails_within_clusters ? SAFE_TIME_COST
@@ -74,7 +75,8 @@ static double steps_with(const run_model *model, double lookahead, double worker
     const lookahead_figures *figures = &run->lookahead;
     double events = (double)run->end.events;
     double paced = 1 + model->work / workers / PACED_STEP;
-    if (figures->held_share > 0.5 && figures->classes[figures->limiting].lookahead <= lookahead)
+    if (run->adaptation.shared_steps == run->end.steps && figures->held_share > 0.5 &&
+        figures->classes[figures->limiting].lookahead <= lookahead)
         return fmin((double)run->end.steps,
                     paced + run->last_gst / (lookahead + run->last_gst / events));
     return paced + (lookahead > 0 ? run->last_gst / (lookahead + run->last_gst / events) : events);
@@ -109,6 +111,14 @@ double run_model_under(const run_model *model, simple_layout layout)
     double turns =
         layout == STOLEN_BLOCKS ? BLOCKS_PER_THIEF * (TURN_COST + STEAL_COST) : TURN_COST;
     return fmin(work, mean + excess) + steps * (BARRIER_COST * log2(workers) + turns);
+}
+
+double run_model_adaptive(const run_model *model)
+{
+    double wall = model->work;
+    for (simple_layout layout = IN_BLOCKS; layout <= IN_TURN; layout++)
+        wall = fmin(wall, run_model_under(model, layout));
+    return TRIALS_FACTOR * wall;
 }
 
 double run_model_without_sleep(const run_model *model)

@@ -17,6 +17,7 @@ run_model run_model_fit(const analysis *run, const losses *losses);
 
 /* Under `window`, with a worker for each CPU that the run had. */
 double run_model_under(const run_model *model, simple_layout layout);
+double run_model_adaptive(const run_model *model);
 
 double run_model_without_sleep(const run_model *model);
 

@@ -87,7 +87,7 @@ void find_short_lookahead(analysis *analysis, double waiting)
            "Without those links the limit would be %s, so lengthen them or keep their ends in one "
            "cluster.",
            words_number(figures->next_lookahead).text);
-    advise(found, has_few_links && !is_named(analysis->config.mapping, "auto"),
+    advise(found, has_few_links && !minds_lookahead(analysis),
            "The mapping auto keeps the ends of short links together where it can.");
     advise(found, found->advice[0] == '\0',
            "Give the events between LPs a longer least delay, and declare it.");
@@ -162,4 +162,51 @@ void find_step_troubles(analysis *analysis, const losses *losses)
                "A worker that has gone to sleep takes long to wake.");
         advise(found, true, "More lookahead would make the steps fewer.");
     }
+}
+
+/* An LP that does most of the work, or ANY_LP. */
+static uint32_t dominant_lp(const analysis *analysis)
+{
+    uint32_t id = 0;
+    return analysis_busiest_lps(analysis, &id, 1) > 0 &&
+                   analysis->lps[id].busy > analysis->all_busy / 2
+               ? id
+               : ANY_LP;
+}
+
+void find_parked_workers(analysis *analysis)
+{
+    const adaptation_figures *figures = &analysis->adaptation;
+    const link_class_record *shortest = &analysis->lookahead.shortest;
+    double cost = analysis->costs[COST_PARKED] / usable_workers(&analysis->config);
+    obstacle obstacle = figures->obstacle;
+    if (!figures->is_adaptive || !is_notable(analysis, cost, NOTABLE))
+        return;
+    if (obstacle == OBSTACLE_THIN_STEPS && finding_with(analysis, "short-lookahead") == NULL)
+        find_short_lookahead(analysis, cost);
+    finding *found = add_finding(
+        analysis, "parked", cost, "The adaptive mapping %s.",
+        adaptation_tell(figures->mean_workers, analysis->config.workers, obstacle).text);
+    bool needs_lookahead = obstacle == OBSTACLE_THIN_STEPS || obstacle == OBSTACLE_NO_LOOKAHEAD;
+    uint32_t hot = needs_lookahead ? ANY_LP : dominant_lp(analysis);
+    if (needs_lookahead && isfinite(shortest->lookahead))
+        APPEND_TEXT(found->message, " The shortest lookahead is %s, on link %s.",
+                    words_number(shortest->lookahead).text,
+                    analysis_link_name(analysis, shortest->from, shortest->to).text);
+    if (hot != ANY_LP)
+        APPEND_TEXT(found->message, " LP '%s' takes %s of the handlers' time.",
+                    analysis_lp_name(analysis, hot).text,
+                    words_percent(analysis->lps[hot].busy / analysis->all_busy).text);
+    advise(found, needs_lookahead,
+           "The model needs more lookahead or more events to gain from more workers.");
+    advise(found, hot != ANY_LP, "Split that LP into several, or make its handler cheaper.");
+    advise(found,
+           obstacle == OBSTACLE_NO_GAIN && analysis_crowding(analysis) > 0.01 * analysis->wall,
+           "Other processes had the CPUs at times, so try a quiet machine.");
+    advise(
+        found, true,
+        "A recording with --mapping auto keeps all workers, and shows where they lose their time. "
+        "--replications uses them for several seeds at once.");
+    if (needs_lookahead)
+        advise_optimism(found, analysis);
 }

@@ -7,3 +7,6 @@ void find_step_troubles(analysis *analysis, const losses *losses);
 
 /* Reports the lookahead as the cause of that much waiting, if it is plainly too short. */
 void find_short_lookahead(analysis *analysis, double waiting);
+
+/* Says why an adaptive mapping has left workers unused. */
+void find_parked_workers(analysis *analysis);

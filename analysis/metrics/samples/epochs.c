@@ -31,7 +31,7 @@ static epoch_load *row_of(const epochs *epochs, uint32_t epoch)
 
 bool epochs_init(epochs *epochs, const run_config_record *config, arena *memory)
 {
-    *epochs = (struct epochs){config, .length = 1e-4};
+    *epochs = (struct epochs){config, .workers_in_use = config->workers, .length = 1e-4};
     epochs->columns = first_column(epochs, STOLEN_BLOCKS) + clusters_of(epochs, STOLEN_BLOCKS);
     return ARENA_ARRAY(memory, epochs->loads, (size_t)EPOCHS * epochs->columns);
 }
@@ -62,9 +62,24 @@ void epochs_begin_step(epochs *epochs, double elapsed)
     epochs->steps[epochs->current]++;
 }
 
+/* A parked worker is no sign of an uneven load, so it is given the mean load of those in use. */
+static void add_to_worker(epochs *epochs, uint32_t worker, epoch_load load)
+{
+    epoch_load *row = row_of(epochs, epochs->current);
+    uint32_t workers = epochs->config->workers;
+    if (epochs->workers_in_use == workers) {
+        add_load(&row[worker], load);
+        return;
+    }
+    epoch_load share = {load.seconds / workers, load.events / workers, load.standard / workers,
+                        load.measured / workers};
+    for (uint32_t other = 0; other < workers; other++)
+        add_load(&row[other < epochs->workers_in_use ? worker : other], share);
+}
+
 void epochs_add_work(epochs *epochs, uint32_t worker, double seconds)
 {
-    row_of(epochs, epochs->current)[worker].measured += seconds;
+    add_to_worker(epochs, worker, (epoch_load){.measured = seconds});
 }
 
 static uint32_t cluster_under(const epochs *epochs, simple_layout layout, uint32_t lp)
@@ -77,7 +92,7 @@ void epochs_add_sample(epochs *epochs, uint32_t worker, uint32_t lp, uint32_t se
                        epoch_load load)
 {
     epoch_load *row = row_of(epochs, epochs->current);
-    add_load(&row[worker], load);
+    add_to_worker(epochs, worker, load);
     epochs->events += load.events;
     epochs->squares += load.seconds * load.seconds / load.events;
     for (simple_layout layout = 0; layout < SIMPLE_LAYOUTS; layout++) {

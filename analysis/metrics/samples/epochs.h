@@ -18,7 +18,8 @@ typedef struct epochs {
     const run_config_record *config;
     uint32_t columns; /* the workers, and then the clusters of each simple layout */
     uint32_t current;
-    double length; /* in seconds; it doubles as the run goes on */
+    uint32_t workers_in_use; /* the caller sets it */
+    double length;           /* in seconds; it doubles as the run goes on */
     double steps[EPOCHS];
     epoch_load *loads; /* by epoch, then column */
     double events;

@@ -101,10 +101,11 @@ static status add_samples(sample_sums *sums, const uint64_t *words, size_t count
     return STATUS_OK;
 }
 
-status sample_sums_add_span(sample_sums *sums, const step_record *span, const analysis *result,
-                            failure *failure)
+status sample_sums_add_span(sample_sums *sums, const step_record *span, uint32_t workers,
+                            const analysis *result, failure *failure)
 {
     early_samples *early = &sums->early[span->thread];
+    sums->epochs.workers_in_use = workers;
     epochs_add_work(&sums->epochs, span->worker, (double)span->phase_ns[PHASE_WORK] * 1e-9);
     TRY(add_samples(sums, early->words, early->count, span->worker, result, failure));
     early->count = 0;

@@ -12,8 +12,9 @@ void sample_sums_destroy(sample_sums *sums);
 
 /* Samples that a thread emitted ahead of its step's record. */
 status sample_sums_add_early(sample_sums *sums, const words_record *batch, failure *failure);
-status sample_sums_add_span(sample_sums *sums, const step_record *span, const analysis *result,
-                            failure *failure);
+/* So many workers are in use. */
+status sample_sums_add_span(sample_sums *sums, const step_record *span, uint32_t workers,
+                            const analysis *result, failure *failure);
 status sample_sums_add_totals(sample_sums *sums, const handler_totals_record *totals,
                               failure *failure);
 

@@ -68,7 +68,11 @@ static void book_worker(const worker_sums *sums, const analysis *result, worker_
     costs[waiting_cost(result)] = seconds(sums->phase_ns[PHASE_BARRIER]);
     costs[COST_SPAWN] = seconds(sums->phase_ns[PHASE_SPAWN]);
     costs[COST_TRACING] = seconds(sums->phase_ns[PHASE_TRACING]);
-    costs[COST_OTHER] = seconds(sums->phase_ns[PHASE_OTHER]);
+    /* A pause is told before the record that it is a part of, which may be missing. */
+    double other = seconds(sums->phase_ns[PHASE_OTHER]);
+    costs[COST_MIGRATION] = fmin(costs[COST_MIGRATION], other);
+    costs[COST_PARKED] = fmin(costs[COST_PARKED], other - costs[COST_MIGRATION]);
+    costs[COST_OTHER] = other - costs[COST_MIGRATION] - costs[COST_PARKED];
     if (!result->config.processor_time && sums->ended_ns > 0)
         costs[COST_OTHER] += fmax(0, result->wall - seconds(sums->ended_ns));
 }
@@ -88,6 +92,13 @@ static void book_costs(const run_sums *sums, analysis *result)
     if (config->processor_time && config->workers > config->cpus) {
         costs[COST_DESCHEDULED] = (config->workers - config->cpus) * result->wall;
         unbooked -= costs[COST_DESCHEDULED];
+    }
+    if (config->processor_time && result->complete) {
+        double idle =
+            fmax(0, usable_workers(config) - result->adaptation.mean_workers) * result->wall;
+        double parked = fmax(0, fmin(idle, unbooked));
+        costs[COST_PARKED] += parked;
+        unbooked -= parked;
     }
     /* In processor time a sleeping thread books nothing: the CPUs' idle time is the waiting. In
      * wall time a complete trace has nothing left over, and nothing is added to make it look so. */
@@ -217,6 +228,7 @@ status figures_from_sums(run_sums *sums, const trace_notes *notes, analysis *ana
     analysis->hosts = notes->hosts;
     analysis->clock_offset = (double)notes->clock_offset_ns * NANOSECOND;
     check_totals(sums, notes, analysis);
+    adaptation_conclude(&sums->adaptation, analysis);
     book_costs(sums, analysis);
     if (sums->samples == NULL)
         estimate_busy_time(sums, analysis);

@@ -139,7 +139,8 @@ static void find_limiting_links(analysis *result)
     for (const link_class_record *class = figures->classes; class < end; class ++)
         limiting = class->held_back > limiting->held_back ? class : limiting;
     figures->limiting = (size_t)(limiting - figures->classes);
-    figures->held_share = fmin(1, (double)limiting->held_back / fmax(1, (double)result->end.steps));
+    figures->held_share =
+        fmin(1, (double)limiting->held_back / fmax(1, (double)result->adaptation.shared_steps));
     figures->next_lookahead = INFINITY;
     for (const link_class_record *class = limiting; class < end; class ++) {
         if (class->lookahead > limiting->lookahead)

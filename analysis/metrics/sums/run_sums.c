@@ -107,8 +107,7 @@ bool run_sums_end_step(run_sums *sums)
         histogram_add(&sums->histograms->events_per_step, step.events);
     sums->ideal_ns += step.longest_work_ns;
     sums->step = (step_sums){0};
-    double waits =
-        (double)step.longest_work_ns * sums->result.config.workers - (double)step.work_ns;
+    double waits = (double)step.longest_work_ns * step.workers - (double)step.work_ns;
     return sums->samples == NULL ||
            sample_sums_end_step(sums->samples, step.slowest, fmax(0, waits) * 1e-9,
                                 (double)sums->longest_ns * 1e-9);
@@ -121,6 +120,7 @@ static bool add_to_step(run_sums *sums, worker_sums *worker, const step_record *
         if (!run_sums_end_step(sums))
             return false;
         sums->step.number = span->step;
+        sums->step.workers = adaptation_workers(&sums->adaptation, &sums->result);
     }
     if (worker->step != span->step)
         worker->step_work_ns = 0;
@@ -173,8 +173,11 @@ static status add_span(run_sums *sums, const trace_event *event, failure *failur
         return out_of_memory(failure);
     if (elapsed_ns > sums->longest_ns)
         sums->longest_ns = elapsed_ns;
-    return sums->samples != NULL ? sample_sums_add_span(sums->samples, span, &sums->result, failure)
-                                 : STATUS_OK;
+    return sums->samples != NULL
+               ? sample_sums_add_span(sums->samples, span,
+                                      adaptation_workers(&sums->adaptation, &sums->result),
+                                      &sums->result, failure)
+               : STATUS_OK;
 }
 
 static status add_spawns(run_sums *sums, const spawn_costs_record *spawns, failure *failure)
@@ -197,6 +200,16 @@ static status add_load(run_sums *sums, const lp_load_record *load, failure *fail
         sums->result.lps[lp].events = load->events[i];
         sums->lps[lp] = (lp_sums){load->samples[i], load->sampled_ns[i], load->longest_ns[i]};
     }
+    return STATUS_OK;
+}
+
+static status add_beginning(run_sums *sums, const trace_event *event, failure *failure)
+{
+    if (event->run_begin.process >= sums->result.config.processes)
+        return damaged(failure, "a process's number");
+    sums->began_ns[event->run_begin.process] = event->timestamp_ns - event->correction_ns;
+    if (sums->result.began_ns == 0)
+        sums->result.began_ns = event->timestamp_ns;
     return STATUS_OK;
 }
 
@@ -303,12 +316,7 @@ status run_sums_add(run_sums *sums, const trace_event *event, failure *failure)
     case TRACE_LP_NAMES:
         return add_names(sums, event->lp_names, failure);
     case TRACE_RUN_BEGIN:
-        if (event->run_begin.process >= sums->result.config.processes)
-            return damaged(failure, "a process's number");
-        sums->began_ns[event->run_begin.process] = event->timestamp_ns - event->correction_ns;
-        if (sums->result.began_ns == 0)
-            sums->result.began_ns = event->timestamp_ns;
-        return STATUS_OK;
+        return add_beginning(sums, event, failure);
     case TRACE_RUN_DETAIL:
         return add_detail(sums, &event->run_detail, failure);
     case TRACE_CPU_QUOTA:
@@ -333,6 +341,12 @@ status run_sums_add(run_sums *sums, const trace_event *event, failure *failure)
         return add_spawns(sums, &event->spawn_costs, failure);
     case TRACE_LP_LOAD:
         return add_load(sums, &event->lp_load, failure);
+    case TRACE_MIGRATION:
+        return adaptation_add_migration(
+            &sums->adaptation, &sums->result, &event->migration,
+            ((double)event->timestamp_ns - (double)sums->result.began_ns) * 1e-9, failure);
+    case TRACE_PAUSE:
+        return adaptation_add_pause(&sums->result, &event->pause, failure);
     case TRACE_RUN_END:
         return add_end(sums, &event->run_end, failure);
     case TRACE_LP_TYPE:

@@ -3,6 +3,7 @@
 
 #include "analysis/metrics/critical_path/path_feeder.h"
 #include "analysis/metrics/samples/sample_sums.h"
+#include "analysis/metrics/sums/adaptation_sums.h"
 #include "analysis/metrics/sums/model_sums.h"
 #include "analysis/metrics/sums/profile_sums.h"
 #include "analysis/metrics/sums/protocol_sums.h"
@@ -28,6 +29,7 @@ typedef struct step_sums {
     uint64_t events;
     uint64_t work_ns;
     uint64_t longest_work_ns;
+    uint32_t workers; /* that were in use */
     uint32_t slowest; /* the worker that took that long */
 } step_sums;
 
@@ -47,6 +49,7 @@ typedef struct run_sums {
     path_feeder *paths;  /* at level event */
     batch_sorter sorter; /* for `paths`, if the run is optimistic */
     protocol_sums protocol;
+    adaptation_sums adaptation;
     model_sums model;
     sample_sums *samples; /* once the trace has told of LP types */
     profile_sums *profile;

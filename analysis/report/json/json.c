@@ -42,6 +42,11 @@ json_t *json_run(const run_config_record *config, const run_end_record *end, boo
     return json_object_of(members, COUNT_OF(members));
 }
 
+json_t *json_obstacle(obstacle obstacle)
+{
+    return json_text_or_null(obstacle != OBSTACLE_NONE ? obstacle_names[obstacle] : NULL);
+}
+
 static json_t *costs_object(const double *costs)
 {
     json_member members[COST_COUNT];
@@ -102,6 +107,27 @@ static json_t *kernel_object(const analysis *analysis)
                        {"major_faults", json_count(usage->major_faults)},
                        {"voluntary_switches", json_count(usage->voluntary_switches)},
                        {"involuntary_switches", json_count(usage->involuntary_switches)});
+}
+
+static void put_adaptation(json_stream *stream, const analysis *analysis)
+{
+    const adaptation_figures *figures = &analysis->adaptation;
+    json_stream_put(stream, "migrations", json_count(figures->migrations));
+    json_stream_put(stream, "mean_active_workers", json_figure(figures->mean_workers));
+    json_stream_put(stream, "obstacle", json_obstacle(figures->obstacle));
+    json_stream_open(stream, "moves", '[');
+    for (size_t i = 0; i < figures->listed_count; i++) {
+        const migration_record *move = &figures->listed[i].record;
+        json_stream_put(
+            stream, NULL,
+            JSON_OBJECT(
+                {"at_seconds", json_figure(figures->listed[i].at)}, {"gst", json_figure(move->gst)},
+                {"reason", json_string(move_reason_names[move->reason])},
+                {"workers", json_count(move->workers)}, {"clusters", json_count(move->clusters)},
+                {"lps", json_count(move->lps)}, {"events", json_count(move->events)},
+                {"seconds", json_figure((double)move->cost_ns * 1e-9)}));
+    }
+    json_stream_close(stream, ']');
 }
 
 static void put_counters(json_stream *stream, const analysis *analysis)
@@ -203,6 +229,7 @@ void json_summary(json_stream *stream, const analysis *analysis, const compariso
     json_stream_put(stream, "pool", pool_object(analysis));
     json_stream_put(stream, "mailed_events", json_count(analysis->mail));
     json_stream_put(stream, "kernel", kernel_object(analysis));
+    put_adaptation(stream, analysis);
     put_counters(stream, analysis);
     put_critical_path(stream, analysis);
     json_protocol(stream, analysis);

@@ -83,7 +83,7 @@ function axis(title, format, more = {}) {
     return { type: "linear", title: { display: true, text: title }, ...more, ticks: { maxTicksLimit: 7, maxRotation: 0, callback: brief(format), ...more.ticks } };
 }
 
-const COST_COLOURS = { events: "blue", engine: "sky", saving: "mint", undone: "wine", rollback: "brown", mail: "green", barrier: "orange", blocked: "sand", spawn: "pink", tracing: "yellow", other: "grey", descheduled: "dark", missing: "red" };
+const COST_COLOURS = { events: "blue", engine: "sky", saving: "mint", undone: "wine", rollback: "brown", mail: "green", barrier: "orange", blocked: "sand", spawn: "pink", tracing: "yellow", migration: "violet", parked: "pale", other: "grey", descheduled: "dark", missing: "red" };
 const SERIES_COLOURS = ["blue", "orange", "green", "pink", "sky", "red", "dark", "grey"];
 const SERIES_SHAPES = ["circle", "rect", "triangle", "rectRot", "star", "crossRot", "cross", "rectRounded"];
 

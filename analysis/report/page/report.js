@@ -14,6 +14,9 @@ const runs = data.runs;
 /** @param {Run} run @returns {number} the workers' time in all */
 const wholeTime = (run) => run.run.workers * run.run.wall_seconds;
 
+/** @param {Run} run @returns {boolean} */
+const hasAdapted = (run) => run.migrations > 0 || run.mean_active_workers < run.run.workers;
+
 /** @param {(run: Run) => (Node|false)[]} content @param {Run[]} [shown] @returns {HTMLElement} */
 const eachRun = (content, shown = runs) => panels(...shown.map((run) => card(runs.length > 1 ? run.label : "", ...content(run))));
 
@@ -66,7 +69,11 @@ function addBreakdown() {
 }
 
 /** An asynchronous run has no barrier. @param {string} phase @param {Run[]} shown @returns {string} */
-const phaseName = (phase, shown) => (phase === "barrier" ? [...new Set(shown.map((run) => (run.asynchronous ? "blocked" : phase)))].join(" or ") : phase);
+function phaseName(phase, shown) {
+    if (phase === "other" && shown.some(hasAdapted))
+        return "parked, migration or other";
+    return phase === "barrier" ? [...new Set(shown.map((run) => (run.asynchronous ? "blocked" : phase)))].join(" or ") : phase;
+}
 
 /** @param {Run} run @returns {Node[]} */
 function timelineOf(run) {
@@ -214,6 +221,24 @@ function addProtocols() {
                 overTime("GVT lag", asNumber, optimistic, (sum) => sum("lag_sum") / sum("lag_samples"))));
 }
 
+/** @param {Run} run @returns {Node[]} */
+function migrationsOf({ moves, migrations, mean_active_workers: mean, breakdown_seconds: breakdown, run }) {
+    const isWhole = moves.length > migrations;
+    const points = [...moves.map((move) => ({ x: move.at_seconds, y: move.workers, move })), ...(isWhole ? [{ x: run.wall_seconds, y: moves.at(-1).workers }] : [])];
+    const label = ({ raw }) => (raw.move ? `${raw.move.reason}: ${counted(raw.y, "worker")}, ${counted(raw.move.lps, "LP")} moved` : "the end");
+    return [figureList([[asNumber(mean), `of ${counted(run.workers, "worker")} in use on average`], [asNumber(migrations), migrations === 1 ? "migration" : "migrations"],
+        [asPercent(breakdown.migration / run.workers / run.wall_seconds), "of the time spent on them"]]),
+    chart("The workers in use over time", {
+        type: "line", data: { datasets: [{ ...seriesStyle(0), stepped: true, pointRadius: ({ raw }) => (raw?.move ? 3 : 0), data: points }] },
+        options: { interaction: { mode: "nearest", intersect: false }, plugins: { legend: { display: false }, tooltip: { callbacks: { title: ([item]) => `At ${asSeconds(item.raw.x)}`, label } } },
+            scales: { x: axis("wall time", asSeconds, { min: 0, max: run.wall_seconds, ticks: { includeBounds: false } }), y: axis("workers in use", asNumber, { min: 0, suggestedMax: 1.1 * run.workers, ticks: { precision: 0 } }) } },
+    }, 200),
+    table([{ title: "at", value: (move) => move.at_seconds, format: asSeconds }, { title: "reason", value: (move) => move.reason },
+        ...[["gst", "GST"], ["workers", "workers"], ["lps", "LPs moved"], ["events", "events moved"]].map(([key, title]) => ({ title, value: (move) => move[key], format: asNumber })),
+        { title: "took", value: (move) => move.seconds, format: asSeconds }], moves),
+    !isWhole && element("p.note", `These are the first ${asNumber(moves.length - 1)}.`)];
+}
+
 function addPool() {
     const seen = runs.filter((run) => run.pool.hit_rate !== null);
     addSection("Pool", "Where event bodies come from. An outside allocator hides its misses.",
@@ -262,6 +287,9 @@ present(() => {
     addProtocols();
     addSection("Workers over time", `Each column is a moment of the run, filled by what the worker did in it.${runs.some(isOptimistic) ? " Work includes what is later undone." : ""}`,
         legend(Object.entries(PHASE_COLOURS).map(([phase, shade]) => [phaseName(phase, runs), shade])), eachRun(timelineOf));
+    if (runs.some(hasAdapted))
+        addSection("Migrations", "The adaptive mapping tries fewer workers (gather), more (spread), a more even load (rebalance) or another cut (recut). It undoes a move that does not pay.",
+            eachRun(migrationsOf, runs.filter(hasAdapted)));
     addSection("LP load over time", "The time in handlers. If there are many LPs, those that stand out come first, and then ranges of the rest.", eachRun(heatMapOf));
     addSection("LPs", "Click a heading to sort.", eachRun(lpTableOf));
     addWaiting();

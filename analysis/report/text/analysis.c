@@ -108,6 +108,22 @@ static void print_efficiency(const efficiency *factors, FILE *out)
     table_finish(&table, "Efficiency", out);
 }
 
+static void print_migrations(const analysis *analysis, FILE *out)
+{
+    const adaptation_figures *figures = &analysis->adaptation;
+    if (!figures->is_adaptive)
+        return;
+    fputs("\nMigrations\n", out);
+    char line[512];
+    snprintf(
+        line, sizeof line,
+        "The adaptive mapping %s. It made %s migration%s, which moved %s LP%s to another worker.",
+        adaptation_tell(figures->mean_workers, analysis->config.workers, figures->obstacle).text,
+        words_count(figures->migrations).text, plural(figures->migrations),
+        words_count(figures->moved_lps).text, plural(figures->moved_lps));
+    print_wrapped(line, 2, out);
+}
+
 static void print_workers(const analysis *analysis, FILE *out)
 {
     table table = table_start("rrrrrrl");
@@ -221,6 +237,7 @@ void text_analysis(const analysis *analysis, const comparison *against, FILE *ou
     text_profile(analysis, out);
     print_efficiency(&analysis->efficiency, out);
     print_workers(analysis, out);
+    print_migrations(analysis, out);
     print_busiest_lps(analysis, out);
     text_blame(analysis, out);
     text_lookahead(analysis, out);
