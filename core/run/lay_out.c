@@ -62,12 +62,16 @@ static status obey_threshold(const settings *settings, mapping_request *request,
     return STATUS_OK;
 }
 
+bool layout_can_adapt(const settings *settings)
+{
+    return settings_backend(settings)->processes == NULL && settings->threshold == 0 &&
+           settings_protocol(settings)->traits.allows_migration;
+}
+
 const mapper *mapper_in_force(const settings *settings)
 {
     const mapper *chosen = (const mapper *)settings->mapping;
-    bool can_adapt = settings_backend(settings)->processes == NULL && settings->threshold == 0 &&
-                     settings_protocol(settings)->traits.allows_migration;
-    return chosen->adapter == NULL || can_adapt ? chosen : &auto_mapper;
+    return chosen->adapter == NULL || layout_can_adapt(settings) ? chosen : &auto_mapper;
 }
 
 static status map_clusters(const settings *settings, const network *network, mapping *mapping,

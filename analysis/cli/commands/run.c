@@ -3,6 +3,7 @@
 #include "analysis/cli/commands/commands.h"
 #include "analysis/cli/output/progress.h"
 #include "analysis/cli/output/results.h"
+#include "analysis/cli/output/tuning.h"
 #include "analysis/cli/prepare.h"
 #include "analysis/cli/process/crash.h"
 #include "analysis/cli/process/signals.h"
@@ -11,6 +12,7 @@
 #include "core/base/system/machine.h"
 #include "core/base/system/output_file.h"
 #include "core/base/text/words.h"
+#include "core/protocols/protocols.h"
 
 /* The launched processes do the run, and the first of them prints. */
 static int launch(const arguments *arguments, run *run, failure *failure)
@@ -35,7 +37,7 @@ static int launch(const arguments *arguments, run *run, failure *failure)
 }
 
 /* A quota says nothing of the workers on other hosts. */
-static void warn_of_crowding(uint32_t workers, const layout *layout)
+static void warn_of_crowding(uint32_t workers, const layout *layout, bool adapts)
 {
     uint32_t cpus = layout->cpus;
     uint32_t allowed = cpus_within_quota(cpus, layout->cpu_quota);
@@ -44,8 +46,8 @@ static void warn_of_crowding(uint32_t workers, const layout *layout)
              "--workers %u",
              workers, layout->cpu_quota, allowed);
     else if (workers > cpus)
-        warn("%u workers share %u CPU%s, so the run will be slower than with --workers %u", workers,
-             cpus, plural(cpus), cpus);
+        warn("%u workers share %u CPU%s, so the run %s slower than with --workers %u", workers,
+             cpus, plural(cpus), adapts ? "may be" : "will be", cpus);
 }
 
 static void warn_of_idle_options(const settings *settings)
@@ -61,14 +63,26 @@ static void warn_of_idle_options(const settings *settings)
     }
 }
 
+static void warn_of_fixed_mapping(const arguments *arguments, const settings *in_force)
+{
+    if (was_given(arguments, "--mapping") && arguments->settings.mapping != in_force->mapping &&
+        settings_backend(in_force)->own_protocol == NULL)
+        warn("--mapping %s needs protocol %s, a backend of threads and no --threshold; this run "
+             "uses %s",
+             arguments->settings.mapping->name, protocols[0]->name, in_force->mapping->name);
+}
+
 static status print(const arguments *arguments, const run *run, const replications *replications,
                     failure *failure)
 {
     results results = {run, replications, arguments->is_brief};
     if (arguments->json)
         return results_json(&results, stdout, failure);
-    if (!arguments->statistics_csv)
-        return results_text(&results, arguments->all_statistics, stdout, failure);
+    if (!arguments->statistics_csv) {
+        TRY(results_text(&results, arguments->all_statistics, stdout, failure));
+        tuning_hint(run, stdout);
+        return STATUS_OK;
+    }
     results_csv(&results, stdout);
     if (run->outcome.stop == STOP_INTERRUPTED)
         warn("interrupted; the statistics cover only a part of the run");
@@ -82,7 +96,9 @@ static status execute(const arguments *arguments, run *run, monitor *monitor, fa
     if (speaks) {
         warn_of_model(run);
         warn_of_idle_options(&run->settings);
-        warn_of_crowding(run->layout.workers, &run->layout);
+        warn_of_fixed_mapping(arguments, &run->settings);
+        warn_of_crowding(run->layout.workers, &run->layout,
+                         ((const mapper *)run->settings.mapping)->adapter != NULL);
         progress_start(&progress, monitor, "time", run->settings.end);
     }
     status status = run_execute(run, monitor, failure);
@@ -102,7 +118,7 @@ static status execute_many(const arguments *arguments, run *run, monitor *monito
         warn("--backend is ignored: each worker runs whole replications on the sequential "
              "simulator");
     warn_of_model(run);
-    warn_of_crowding(workers, &run->layout);
+    warn_of_crowding(workers, &run->layout, false);
     progress progress;
     replications replications;
     progress_start(&progress, monitor, "replication", arguments->replications);

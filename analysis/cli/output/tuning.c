@@ -1,9 +1,14 @@
 #include "analysis/cli/output/tuning.h"
 
+#include "analysis/report/json/json.h"
 #include "analysis/report/json/json_protocol.h"
 #include "analysis/report/text/table.h"
 #include "core/base/text/words.h"
 #include "core/engine/trace/describe.h"
+#include "core/run/lay_out.h"
+
+#define PLAINLY_SLOWER 1.5
+#define SHORTEST_FOR_HINT 0.1 /* seconds */
 
 typedef struct cut {
     uint64_t links;
@@ -66,11 +71,52 @@ static void print_protocol_counts(const run *run, FILE *out)
         fputc('\n', out);
 }
 
+static bool has_adapted(const run *run)
+{
+    return ((const mapper *)run->settings.mapping)->adapter != NULL && run->layout.workers > 1;
+}
+
+static void print_adaptation(const run *run, FILE *out)
+{
+    const adaptation *adaptation = &run->outcome.adaptation;
+    fprintf(
+        out, "mapping %s: %s", run->settings.mapping->name,
+        adaptation_tell(adaptation->mean_workers, run->layout.workers, adaptation->obstacle).text);
+    if (adaptation->migrations > 0)
+        fprintf(out, "; %s migration%s took %s of the time",
+                words_count(adaptation->migrations).text, plural(adaptation->migrations),
+                words_percent((double)adaptation->cost_ns / (double)run->outcome.wall_ns).text);
+    fputc('\n', out);
+}
+
+/* From the timed handlers, and a generous guess at the engine's part, which grows as the LPs
+ * outgrow the caches. */
+static double lone_seconds(const run *run)
+{
+    const outcome *outcome = &run->outcome;
+    double engine_ns = 30 + 15 * log2(1 + run->network.lp_count / 8192.0);
+    return (double)outcome->events * 1e-9 *
+           ((double)outcome->gauged_ns / (double)outcome->gauged_events + engine_ns);
+}
+
+void tuning_hint(const run *run, FILE *out)
+{
+    double wall = (double)run->outcome.wall_ns * 1e-9;
+    if (has_adapted(run) || run->outcome.gauged_events == 0 || wall < SHORTEST_FOR_HINT ||
+        !(wall > PLAINLY_SLOWER * lone_seconds(run)))
+        return;
+    fprintf(out, "hint: one worker would take about %s, not %s; try %s\n",
+            words_seconds(lone_seconds(run)).text, words_seconds(wall).text,
+            layout_can_adapt(&run->settings) ? "--mapping adaptive" : "--backend sequential");
+}
+
 void tuning_text(const run *run, FILE *out)
 {
     cut cut = count_cut(run);
     link_findings findings = findings_of(run);
-    if (run->layout.clusters > 1 || run->layout.workers > 1)
+    if (has_adapted(run))
+        print_adaptation(run, out);
+    else if (run->layout.clusters > 1 || run->layout.workers > 1)
         fprintf(out, "mapping %s: %u cluster%s, %s of %s links cut (%s), balance %s\n",
                 run->settings.mapping->name, run->layout.clusters, plural(run->layout.clusters),
                 words_count(cut.cut).text, words_count(cut.links).text,
@@ -119,6 +165,7 @@ void tuning_json(const run *run, json_stream *stream)
     const adaptation *adaptation = &run->outcome.adaptation;
     json_stream_put(stream, "migrations", json_integer((json_int_t)adaptation->migrations));
     json_stream_put(stream, "mean_active_workers", json_figure(adaptation->mean_workers));
+    json_stream_put(stream, "obstacle", json_obstacle(adaptation->obstacle));
     json_stream_put(stream, "partition",
                     json_pack("{sI sI sf}", "links", (json_int_t)cut.links, "cut_links",
                               (json_int_t)cut.cut, "balance", run->mapping.balance));
