@@ -95,6 +95,7 @@ static status plan_study(const arguments *arguments, const study *study, json_t 
         request.network = &first.prepared.run.network;
         status = build_first(&request, &first, failure);
     }
+    experiment->fixes_mapping = true;
     if (status == STATUS_OK)
         status = study->plan(&request, experiment, notes, failure);
     prepared_cell_free(&first);

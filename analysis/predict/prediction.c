@@ -1,11 +1,15 @@
 #include "analysis/predict/prediction.h"
 
+#include <stdlib.h>
+
 #include "core/base/text/number.h"
 #include "core/base/text/words.h"
+#include "core/mapping/adaptive/methods.h"
 #include "core/protocols/protocols.h"
 #include "core/run/lay_out.h"
 
 #define NEARLY 0.9
+#define UNEVEN 0.1 /* of the time; for less, an adaptive run would not move */
 
 static bool can_be_replayed(const choice *row)
 {
@@ -56,8 +60,10 @@ status predictor_open(predictor *predictor, const char *path, const analysis *ru
     backend_costs lone = {0};
     predictor->costs = costs;
     predictor->settings = *settings;
+    predictor->settings.end = run->config.end;
     predictor->settings.grain_ns = run->detail.mean_grain_ns;
     TRY(choose_protocol(predictor, run, failure));
+    predictor->settings.mapping = &mapper_in_force(&predictor->settings)->choice;
     if (predictor->keeps_steps && what_if->lookahead != 1)
         return reject(failure,
                       "%s is predicted from its recorded steps, which another lookahead would "
@@ -83,6 +89,60 @@ void predictor_free(predictor *predictor)
     workload_free(&predictor->workload);
 }
 
+static status replay_mapping(const predictor *predictor, const settings *settings,
+                             const mapping *mapping, const backend_costs *costs,
+                             prediction *prediction, failure *failure)
+{
+    replay_result result;
+    if (!replay(&predictor->workload, settings, mapping, costs, &result))
+        return out_of_memory(failure);
+    if (!(result.wall >= prediction->spread.wall) || isinf(prediction->spread.wall)) {
+        prediction->spread = result;
+        prediction->lp_balance = mapping->balance;
+    }
+    return STATUS_OK;
+}
+
+/* An adaptive run ends up with the best of its methods, here taken on the whole run's load. */
+static status replay_methods(const predictor *predictor, const settings *settings,
+                             mapping_request request, const backend_costs *costs,
+                             prediction *prediction, failure *failure)
+{
+    size_t lps = request.network->lp_count;
+    uint32_t *memory = calloc(2 * lps, sizeof *memory);
+    if (memory == NULL)
+        return out_of_memory(failure);
+    workload_weigh(&predictor->workload, memory);
+    request.weights = memory;
+    request.clusters = request.clusters > request.workers ? request.clusters : request.workers;
+    status status = STATUS_OK;
+    for (method method = BY_SLICES; method <= BY_DEALING && status == STATUS_OK; method++) {
+        assignment assignment = {memory + lps, request.clusters, request.workers};
+        mapping mapping = {0};
+        status = method_assign(method, &request, &assignment, failure);
+        if (status == STATUS_OK)
+            status = mapping_adopt(&mapping, &request, &assignment, failure);
+        if (status == STATUS_OK)
+            status = replay_mapping(predictor, settings, &mapping, costs, prediction, failure);
+        mapping_free(&mapping);
+    }
+    free(memory);
+    return status;
+}
+
+/* The parked workers count as idle for want of balance. */
+static void gather_if_quicker(prediction *prediction)
+{
+    replay_result *replay = &prediction->replay;
+    double alone = replay->work * prediction->workers;
+    prediction->is_gathered = prediction->workers > 1 && alone < replay->wall;
+    if (!prediction->is_gathered)
+        return;
+    replay->wall = alone;
+    replay->imbalance = alone - replay->work;
+    replay->synchronisation = replay->mail = 0;
+}
+
 status predict_one(const predictor *predictor, const backend *backend, uint32_t workers,
                    const mapping *given, prediction *prediction, failure *failure)
 {
@@ -92,18 +152,25 @@ status predict_one(const predictor *predictor, const backend *backend, uint32_t 
                       workers == 1 ? "1 worker" : "2 workers");
     settings settings = predictor->settings;
     settings.backend = &backend->choice;
+    bool adapts = given == NULL && workers > 1 && mapper_in_force(&settings)->adapter != NULL;
     mapping own = {0};
     status status = given == NULL ? lay_out(&settings, &predictor->workload.network, &own,
                                             &(layout){.workers = workers, .cpus = workers}, failure)
                                   : STATUS_OK;
-    const mapping *used = given != NULL ? given : &own;
     *prediction = (struct prediction){.workers = workers,
                                       .gain = NAN,
                                       .is_extrapolated = workers > predictor->costs->cpus,
-                                      .lp_balance = used->balance};
-    if (status == STATUS_OK &&
-        !replay(&predictor->workload, &settings, used, &costs, &prediction->replay))
-        status = out_of_memory(failure);
+                                      .spread.wall = INFINITY};
+    const replay_result *spread = &prediction->spread;
+    if (status == STATUS_OK && (!adapts || own.workers == workers))
+        status = replay_mapping(predictor, &settings, given != NULL ? given : &own, &costs,
+                                prediction, failure);
+    if (status == STATUS_OK && adapts &&
+        (own.workers < workers || spread->imbalance > UNEVEN * spread->wall))
+        status = replay_methods(predictor, &settings, own.request, &costs, prediction, failure);
+    prediction->replay = *spread;
+    if (adapts)
+        gather_if_quicker(prediction);
     prediction->speedup = prediction->replay.work * workers / prediction->replay.wall;
     mapping_free(&own);
     return status;
@@ -116,7 +183,7 @@ status predict_one(const predictor *predictor, const backend *backend, uint32_t 
 /* By the largest loss at `beyond`, which has more workers than the plateau. */
 static void explain(const predictor *predictor, const prediction *beyond, scaling *scaling)
 {
-    const replay_result *replay = &beyond->replay;
+    const replay_result *replay = &beyond->spread;
     double work = replay->work * beyond->workers;
     if (replay->synchronisation >= fmax(replay->imbalance, replay->mail))
         EXPLAIN(scaling, "synchronization",
@@ -208,6 +275,7 @@ static json_t *prediction_object(const scaling *scaling, const prediction *point
         {"workers", json_count(point->workers)}, {"wall_seconds", json_figure(replay->wall)},
         {"speedup", json_figure(point->speedup)}, {"gain", json_figure(point->gain)},
         {"extrapolated", json_boolean(point->is_extrapolated)},
+        {"active_workers", json_count(point->is_gathered ? 1 : point->workers)},
         {"events_per_step", json_figure(replay->events_per_step)},
         {"coverage", json_figure(replay->coverage)},
         {"parts_seconds", JSON_OBJECT({"work", json_figure(replay->work)},

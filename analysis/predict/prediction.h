@@ -24,7 +24,9 @@ typedef struct prediction {
     double speedup; /* over the events' own time */
     double gain;    /* the time without the predictor's changes, over this; NaN if it has none */
     double lp_balance;
+    bool is_gathered; /* an adaptive mapping would use one worker only */
     replay_result replay;
+    replay_result spread; /* on all the workers, even so */
 } prediction;
 
 typedef struct scaling {

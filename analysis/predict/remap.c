@@ -51,15 +51,12 @@ static bool make_groups(remapper *remapper, double limit)
 {
     const workload *workload = &remapper->predictor->workload;
     uint32_t lps = workload->network.lp_count;
-    double work = DBL_MIN;
+    uint32_t *of_lp = remapper->cluster_of;
     remapper->group_count = graph_order_components(&remapper->inputs, limit, remapper->group_of);
-    for (ls_lp_id lp = 0; lp < lps; lp++) {
-        work += workload->lp_seconds[lp];
-        remapper->weights[lp] = 0;
-    }
+    workload_weigh(workload, of_lp);
+    memset(remapper->weights, 0, lps * sizeof *remapper->weights);
     for (ls_lp_id lp = 0; remapper->group_count > 0 && lp < lps; lp++)
-        remapper->weights[remapper->group_of[lp]] +=
-            1 + (uint32_t)(ALL_WEIGHT * (workload->lp_seconds[lp] / work));
+        remapper->weights[remapper->group_of[lp]] += of_lp[lp];
     return remapper->group_count > 0;
 }
 

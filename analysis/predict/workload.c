@@ -7,6 +7,7 @@
 #include "analysis/read/trace_reader.h"
 #include "core/base/hash.h"
 #include "core/engine/model/builder.h"
+#include "core/mapping/mapper.h"
 
 enum {
     MOST_PIECES = 2000000,
@@ -321,6 +322,15 @@ static int earliest_first(const void *left, const void *right)
 void workload_sort_by_time(workload *workload)
 {
     qsort(workload->pieces, workload->piece_count, sizeof(piece), earliest_first);
+}
+
+void workload_weigh(const workload *workload, uint32_t *weights)
+{
+    double work = DBL_MIN;
+    for (ls_lp_id lp = 0; lp < workload->network.lp_count; lp++)
+        work += workload->lp_seconds[lp];
+    for (ls_lp_id lp = 0; lp < workload->network.lp_count; lp++)
+        weights[lp] = 1 + (uint32_t)(ALL_WEIGHT * (workload->lp_seconds[lp] / work));
 }
 
 void workload_free(workload *workload)

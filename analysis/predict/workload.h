@@ -46,5 +46,7 @@ typedef struct workload {
  * left out. The workload must be freed either way. */
 status workload_read(workload *workload, const char *path, const analysis *run,
                      const what_if *what_if, double lone_step_seconds, failure *failure);
+/* Fills in each LP's share of the work, as mapping_request has it. */
+void workload_weigh(const workload *workload, uint32_t *weights);
 void workload_sort_by_time(workload *workload);
 void workload_free(workload *workload);

@@ -41,6 +41,8 @@ static status command_of(const experiment *experiment, const json_t *cell, invoc
     json_int_t calibration =
         json_integer_value(json_object_get(experiment->logbook.heading, "calibration"));
     TRY(cell_command(cell, invocation, failure));
+    if (experiment->fixes_mapping && cell_option(cell, "mapping") == NULL)
+        invocation_add(invocation, "--mapping=auto");
     if (calibration > 0)
         invocation_add(invocation, "--calibration=%" JSON_INTEGER_FORMAT, calibration);
     invocation_add(invocation, "--log=off");

@@ -12,6 +12,7 @@ typedef struct experiment {
     plan plan;
     uint32_t repeat;
     bool records;
+    bool fixes_mapping;    /* of the cells that name none, so that only their options differ */
     recording wishes;      /* for each recording */
     const char *group_key; /* cells are rivals if they share a baseline, and this option if it is
                               not NULL */

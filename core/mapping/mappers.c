@@ -34,7 +34,6 @@ static const mapper round_robin_mapper = {{"round-robin", "LPs are dealt out in 
 
 extern const mapper adaptive_mapper, metis_mapper;
 
-const choice *const mappers[] = {
-    &auto_mapper.choice,  &block_mapper.choice,    &round_robin_mapper.choice,
-    &metis_mapper.choice, &adaptive_mapper.choice, NULL,
-};
+const choice *const mappers[] = {&adaptive_mapper.choice, &auto_mapper.choice,
+                                 &block_mapper.choice,    &round_robin_mapper.choice,
+                                 &metis_mapper.choice,    NULL};

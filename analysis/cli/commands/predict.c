@@ -4,8 +4,10 @@
 #include "analysis/report/text/table.h"
 #include "core/base/text/words.h"
 #include "core/protocols/protocols.h"
+#include "core/run/lay_out.h"
 
-static void print_scaling(const scaling *scaling, bool has_changes, FILE *out)
+static void print_scaling(const predictor *predictor, const scaling *scaling, bool has_changes,
+                          FILE *out)
 {
     table table = table_start(has_changes ? "rrrrrrrrl" : "rrrrrrrl");
     table_cell(&table, "workers");
@@ -25,9 +27,17 @@ static void print_scaling(const scaling *scaling, bool has_changes, FILE *out)
                   words_percent(replay->imbalance / replay->wall).text,
                   words_percent(replay->synchronisation / replay->wall).text,
                   words_percent(replay->mail / replay->wall).text,
-                  point->is_extrapolated ? "extrapolated" : "");
+                  point->is_gathered       ? "would use 1 worker"
+                  : point->is_extrapolated ? "extrapolated"
+                                           : "");
     }
-    table_finish(&table, scaling->backend->choice.name, out);
+    settings own = predictor->settings;
+    own.backend = &scaling->backend->choice;
+    const choice *mapping = &mapper_in_force(&own)->choice;
+    char title[96];
+    snprintf(title, sizeof title, mapping == own.mapping ? "%s" : "%s, with mapping %s",
+             own.backend->name, mapping->name);
+    table_finish(&table, title, out);
     char verdict[sizeof scaling->reason + 256];
     if (scaling->plateau != NULL)
         snprintf(verdict, sizeof verdict, "The speedup levels off at %s on %u worker%s: %s.",
@@ -53,7 +63,7 @@ static void print_scalings(const predictor *predictor, const scaling *scalings, 
               out);
     double coverage = 1;
     for (const scaling *scaling = scalings; scaling < scalings + count; scaling++) {
-        print_scaling(scaling, has_changes, out);
+        print_scaling(predictor, scaling, has_changes, out);
         for (size_t i = 0; i < scaling->count; i++)
             coverage = scaling->points[i].is_asked
                            ? fmin(coverage, scaling->points[i].replay.coverage)
@@ -152,7 +162,8 @@ static const option options[] = {
     {"--protocol", NULL, "NAME",
      "the protocol to replay (default: the recorded one if it can be, or else run's)",
      OPTION_SPECIAL, .special = set_protocol},
-    {"--mapping", NULL, "NAME|FILE", "as for run (default: auto)", OPTION_TEXT, AT(mapping)},
+    {"--mapping", NULL, "NAME|FILE", "as for run (default: adaptive, or auto where that cannot)",
+     OPTION_TEXT, AT(mapping)},
     {"--what-if", NULL, "CHANGE", "cost:LPTYPE.EVENT=FACTOR or lookahead=FACTOR; repeatable",
      OPTION_SPECIAL, .special = add_what_if},
     COSTS_OPTION,

@@ -47,6 +47,7 @@ static status make_mapping(const arguments *arguments, const char *path, const a
     remapping remapping = {0};
     settings settings = arguments->settings;
     settings.protocol = NULL;
+    settings.mapping = &auto_mapper.choice;
     status status = outlook_obtain_costs(&outlook, arguments, failure);
     if (status == STATUS_OK)
         status = predictor_open(&outlook.predictor, path, run, &outlook.costs, &settings,

@@ -10,6 +10,7 @@
 #include "core/base/system/machine.h"
 #include "core/models/plugin.h"
 #include "core/protocols/protocols.h"
+#include "core/run/lay_out.h"
 
 enum {
     ATTEMPTS = 3 /* at making a difference happen again */
@@ -25,6 +26,13 @@ typedef struct verifier {
 static bool can_run(const choice *row, const run *run)
 {
     return protocol_check((const protocol *)row, &run->network, 1, &(failure){0}) == STATUS_OK;
+}
+
+static const char *mapping_for(settings settings, const choice *backend, const choice *protocol)
+{
+    settings.backend = backend;
+    settings.protocol = protocol;
+    return mapper_in_force(&settings)->choice.name;
 }
 
 /* Every other backend gets round-robin mapping, which parts the LPs that `auto` keeps together. */
@@ -48,9 +56,10 @@ static void plan_trials(verifier *verifier)
         for (const choice *const *protocol = protocols; *protocol != NULL; protocol++) {
             if (was_given(arguments, "--protocol") ? *protocol == given->protocol
                                                    : can_run(*protocol, verifier->run))
-                verdict->trials[verdict->count++] = (trial){
-                    (*row)->name, (*protocol)->name, scatter ? "round-robin" : given->mapping->name,
-                    workers, .shares_memory = backend->processes == NULL};
+                verdict->trials[verdict->count++] =
+                    (trial){(*row)->name, (*protocol)->name,
+                            scatter ? "round-robin" : mapping_for(*given, *row, *protocol), workers,
+                            .shares_memory = backend->processes == NULL};
         }
     }
 }

@@ -47,7 +47,7 @@ static void run_coroutine(void *argument)
     ls_lp *lp = argument;
     const lp_record *record = record_of(lp);
     record->group->type->process(lp, lp_own_state(record));
-    suspend(coroutine_of(record), COROUTINE_OVER);
+    suspend(coroutine_of(record_of(lp)), COROUTINE_OVER); /* the record may have moved meanwhile */
 }
 
 void coroutine_begin(ls_lp *lp)

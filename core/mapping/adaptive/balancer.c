@@ -35,7 +35,6 @@ static void *open_balancer(const mapping *start, load_source source)
         .last_tried = method_at_start(network),
         .window_work = calloc(start->request.workers, sizeof(double)),
         .lone_event_ns = INFINITY,
-        .tried_event_ns = NAN,
         .obstacle = start->workers == start->request.workers ? OBSTACLE_NONE
                     : network->least_lookahead == 0          ? OBSTACLE_NO_LOOKAHEAD
                     : method_at_start(network) == BY_BLOCKS && network->lp_count > 1
@@ -175,7 +174,7 @@ static void resume(void *state, bool has_moved, const readings *now)
         trial->reason = balancer->wanted;
         trial->began = paused.ns;
         trial->events = paused.events;
-        trial->event_ns = balancer->recent.ns / balancer->recent.events;
+        trial->speed = balancer->recent;
     }
     if (balancer->wanted == MOVE_SPREAD && balancer->present.workers == 1)
         balancer->credit = paused.ns - now->ns;

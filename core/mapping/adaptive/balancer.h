@@ -33,7 +33,7 @@ typedef struct trial {
     move_reason reason; /* MOVE_START while there is none */
     double began;       /* the pause */
     double events;      /* by then */
-    double event_ns;    /* of wall time, before it */
+    recent speed;       /* before it */
     arrangement before;
     uint32_t *cluster_of; /* before it */
 } trial;
@@ -62,11 +62,10 @@ typedef struct balancer {
     double *window_work; /* and what each had done by then */
 
     /* What one worker would have done instead. */
-    double lone_event_ns;  /* as last measured; infinite before that */
-    double lone_density;   /* events in a unit of simulated time, when a spread last failed */
-    double tried_event_ns; /* and lone_event_ns then */
-    double credit;         /* the time gained on it since the LPs were spread */
-    double deficit;        /* and that lost since the credit was greatest */
+    double lone_event_ns; /* as last measured; infinite before that */
+    recent preferred;     /* its speed, when a spread last failed */
+    double credit;        /* the time gained on it since the LPs were spread */
+    double deficit;       /* and that lost since the credit was greatest */
     obstacle obstacle;
 } balancer;
 

@@ -16,6 +16,11 @@ enum {
     LONGEST_PIPELINE = 32 /* steps that a chain of clusters is given to fill */
 };
 
+static double event_ns(const recent *recent)
+{
+    return recent->ns / fmax(1, recent->events);
+}
+
 static bool want(balancer *balancer, move_reason reason, uint32_t workers)
 {
     balancer->wanted = reason;
@@ -90,7 +95,8 @@ static verdict weigh_trial(const balancer *balancer)
     const trial *trial = &balancer->trial;
     readings period = readings_since(&balancer->latest, &balancer->settled);
     double threshold = balancer_threshold(balancer);
-    double gain = period.events * trial->event_ns - period.ns * (1 + least_gains[trial->reason]);
+    double gain =
+        period.events * event_ns(&trial->speed) - period.ns * (1 + least_gains[trial->reason]);
     double chance = 2 * period.ns / sqrt(period.events + 1);
     if (gain < -8 * threshold - 2 * chance && period.steps > 1)
         return UNDO;
@@ -103,14 +109,15 @@ static verdict weigh_trial(const balancer *balancer)
     return gain > 0 ? KEEP : UNDO;
 }
 
-/* More workers have been given up, after losing so much time in all. */
-static void note_failed_spread(balancer *balancer, double loss)
+/* More workers have been given up, after losing so much time in all, for fewer that did `instead`.
+ */
+static void note_failed_spread(balancer *balancer, double loss, recent instead)
 {
     balancer_back_off(balancer, MOVE_SPREAD, loss);
-    balancer->tried_event_ns = balancer->lone_density = NAN;
+    balancer->preferred = instead;
 }
 
-static void keep_trial(balancer *balancer, double event_ns)
+static void keep_trial(balancer *balancer, double now_ns)
 {
     trial *trial = &balancer->trial;
     backoff *own = &balancer->backoffs[trial->reason];
@@ -120,9 +127,10 @@ static void keep_trial(balancer *balancer, double event_ns)
         backoff *spread = &balancer->backoffs[MOVE_SPREAD];
         if (balancer->credit > 10 * balancer_threshold(balancer))
             spread->patience = 5; /* it did pay, so what spoilt it may soon be over */
-        if (trial->event_ns > 2 * event_ns && balancer->credit < 0)
+        if (event_ns(&trial->speed) > 2 * now_ns && balancer->credit < 0)
             spread->patience = fmax(spread->patience, 20);
-        note_failed_spread(balancer, 2 * balancer->move_cost - fmin(balancer->credit, 0));
+        note_failed_spread(balancer, 2 * balancer->move_cost - fmin(balancer->credit, 0),
+                           balancer->recent);
     } else if (trial->reason == MOVE_SPREAD) {
         balancer->backoffs[MOVE_GATHER].since = balancer->latest.ns;
         balancer->backoffs[MOVE_RECUT].since = balancer->latest.ns;
@@ -144,10 +152,10 @@ static bool judge_trial(balancer *balancer)
         return false;
     }
     double loss = balancer->latest.ns - trial->began + balancer->move_cost -
-                  (balancer->latest.events - trial->events) * trial->event_ns;
+                  (balancer->latest.events - trial->events) * event_ns(&trial->speed);
     if (trial->reason == MOVE_SPREAD) {
         balancer->obstacle = find_obstacle(balancer);
-        note_failed_spread(balancer, loss);
+        note_failed_spread(balancer, loss, trial->speed);
     } else {
         balancer_back_off(balancer, trial->reason, loss);
     }
@@ -172,7 +180,7 @@ static void note_period(balancer *balancer, const readings *period)
         (struct recent){kept * recent->ns + period->ns, kept * recent->events + period->events,
                         kept * recent->work + net_work(period), kept * recent->gst + period->gst};
     if (balancer->present.workers == 1) {
-        balancer->lone_event_ns = recent->ns / fmax(1, recent->events);
+        balancer->lone_event_ns = event_ns(recent);
         return;
     }
     /* The turns of a worker that has lost its CPU last long, which one worker's would not. */
@@ -186,29 +194,24 @@ static bool differs(double now, double then)
     return now > CHANGE * then || then > CHANGE * now;
 }
 
-/* What is usual for one worker is learnt after the spread has failed, and compared from then on. */
-static bool has_model_changed(balancer *balancer)
+/* Since a spread last failed. */
+static bool has_model_changed(const balancer *balancer)
 {
-    readings period = readings_since(&balancer->latest, &balancer->window);
-    if (period.ns < 25 * balancer_threshold(balancer) || period.events < FEWEST_EVENTS)
-        return false;
-    open_window(balancer);
-    if (!isnan(balancer->tried_event_ns))
-        return differs(period.ns / period.events, balancer->tried_event_ns) ||
-               differs(period.events / period.gst, balancer->lone_density);
-    balancer->tried_event_ns = period.ns / period.events;
-    balancer->lone_density = period.events / period.gst;
-    return false;
+    const recent *now = &balancer->recent;
+    const recent *then = &balancer->preferred;
+    return then->events > 0 && now->events >= FEWEST_EVENTS &&
+           (differs(event_ns(now), event_ns(then)) ||
+            differs(now->events / now->gst, then->events / then->gst));
 }
 
 /* The lookahead bounds how much work a step could hold, but for events that share one time. */
-static bool is_spread_due(balancer *balancer, double plan_cost)
+static bool is_spread_due(const balancer *balancer, double plan_cost)
 {
     const network *network = balancer->request.network;
     const recent *recent = &balancer->recent;
     double ns_per_time = recent->ns / recent->gst;
     bool has_changed = has_model_changed(balancer);
-    if (network->any_lookahead * ns_per_time + recent->ns / recent->events < THIN_TURN_NS / 4)
+    if (network->any_lookahead * ns_per_time + event_ns(recent) < THIN_TURN_NS / 4)
         return is_due(balancer, MOVE_SPREAD, plan_cost, INFINITY) &&
                balancer->latest.ns - balancer->backoffs[MOVE_SPREAD].since >
                    400 * balancer->move_cost;
