@@ -30,6 +30,9 @@ typedef struct adaptation_figures {
 extern const char *const move_reason_names[MOVE_REASON_COUNT];
 extern const char *const obstacle_names[OBSTACLE_COUNT];
 
+/* There was none, if workers were parked only for trials. */
+obstacle adaptation_obstacle(double mean_workers, uint32_t workers, obstacle latest);
+
 typedef struct adaptation_words {
     char text[192];
 } adaptation_words;

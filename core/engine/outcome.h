@@ -12,7 +12,7 @@
 /* What an adaptive mapping did. */
 typedef struct adaptation {
     uint64_t migrations;
-    uint64_t moved_lps;
+    uint64_t lone_steps; /* that a single cluster took */
     double mean_workers; /* that were in use, over the wall time */
     uint64_t cost_ns;
     obstacle obstacle;

@@ -130,8 +130,12 @@ void tuning_text(const run *run, FILE *out)
     }
     if (findings.limiting.held_back == 0)
         return;
-    fprintf(out, "window limited in %s of the steps by ",
-            words_percent((double)findings.limiting.held_back / (double)run->outcome.steps).text);
+    uint64_t lone_steps = run->outcome.adaptation.lone_steps;
+    fprintf(out, "window limited in %s of the %ssteps by ",
+            words_percent((double)findings.limiting.held_back /
+                          (double)(run->outcome.steps - lone_steps))
+                .text,
+            lone_steps > 0 ? "shared " : "");
     print_link(&run->network, &findings.limiting, out);
     if (isnan(findings.limiting.least_delay))
         fputs(", never used)\n", out);
@@ -163,9 +167,8 @@ void tuning_json(const run *run, json_stream *stream)
     protocol_description protocol = describe_protocol(&run->settings, &run->layout);
     json_protocol_counts(stream, &protocol, run->outcome.protocol_counts);
     const adaptation *adaptation = &run->outcome.adaptation;
-    json_stream_put(stream, "migrations", json_integer((json_int_t)adaptation->migrations));
-    json_stream_put(stream, "mean_active_workers", json_figure(adaptation->mean_workers));
-    json_stream_put(stream, "obstacle", json_obstacle(adaptation->obstacle));
+    json_stream_merge(stream, json_adaptation(adaptation->migrations, adaptation->mean_workers,
+                                              run->layout.workers, adaptation->obstacle));
     json_stream_put(stream, "partition",
                     json_pack("{sI sI sf}", "links", (json_int_t)cut.links, "cut_links",
                               (json_int_t)cut.cut, "balance", run->mapping.balance));

@@ -18,12 +18,13 @@ typedef struct kind_list {
     double mean_delay; /* of all kinds */
     /* From the least possible delay to the least seen, if the delays are exponential. */
     double chance_gap;
+    double sure_next_delay; /* of the other kinds, less what may be chance */
 } kind_list;
 
 static kind_list list_limiting_kinds(const analysis *analysis)
 {
     const lookahead_figures *figures = &analysis->lookahead;
-    kind_list list = {"", INFINITY, 0, 0};
+    kind_list list = {"", INFINITY, 0, 0, INFINITY};
     double events = 0;
     size_t count = 0;
     for (const mailed_kind *kind = figures->kinds;
@@ -33,9 +34,13 @@ static kind_list list_limiting_kinds(const analysis *analysis)
         if (kind->is_limiting && ++count <= 3)
             APPEND_TEXT(list.text, "%s%.150s", count > 1 ? ", " : "",
                         analysis_handler_name(analysis, kind->receiver).text);
+        double gap = (kind->mean_delay - kind->least_delay) / (double)kind->events;
+        if (!kind->is_limiting)
+            list.sure_next_delay =
+                fmin(list.sure_next_delay, kind->least_delay - CHANCE_FACTOR * gap);
         if (kind->is_limiting && kind->least_delay < list.least_delay) {
             list.least_delay = kind->least_delay;
-            list.chance_gap = (kind->mean_delay - kind->least_delay) / (double)kind->events;
+            list.chance_gap = gap;
         }
     }
     if (count > 3)
@@ -59,7 +64,7 @@ void find_short_lookahead(analysis *analysis, double waiting)
     kind_list kinds = list_limiting_kinds(analysis);
     bool is_understated = has_room(link->lookahead, link->least_delay) &&
                           link->least_delay - link->lookahead > CHANCE_FACTOR * kinds.chance_gap;
-    bool has_few_kinds = has_room(kinds.least_delay, figures->next_delay);
+    bool has_few_kinds = has_room(kinds.least_delay, kinds.sure_next_delay);
     bool has_few_links = has_room(link->lookahead, figures->next_lookahead);
     if (!is_understated && !has_few_kinds && !has_few_links &&
         kinds.mean_delay < DELAY_FACTOR * link->lookahead)
@@ -174,6 +179,18 @@ static uint32_t dominant_lp(const analysis *analysis)
                : ANY_LP;
 }
 
+/* The cause may have been found already, in the steps that were shared. */
+static finding *finding_for(analysis *analysis, const char *code, double cost)
+{
+    finding *found = finding_with(analysis, code);
+    if (found == NULL)
+        return add_finding(analysis, code, cost, "%s", "");
+    found->cost = is_named(code, "thin-steps") ? fmin(found->cost + cost, analysis->wall)
+                                               : fmax(found->cost, cost);
+    APPEND_TEXT(found->message, " ");
+    return found;
+}
+
 void find_parked_workers(analysis *analysis)
 {
     const adaptation_figures *figures = &analysis->adaptation;
@@ -182,13 +199,25 @@ void find_parked_workers(analysis *analysis)
     obstacle obstacle = figures->obstacle;
     if (!figures->is_adaptive || !is_notable(analysis, cost, NOTABLE))
         return;
-    if (obstacle == OBSTACLE_THIN_STEPS && finding_with(analysis, "short-lookahead") == NULL)
-        find_short_lookahead(analysis, cost);
-    finding *found = add_finding(
-        analysis, "parked", cost, "The adaptive mapping %s.",
-        adaptation_tell(figures->mean_workers, analysis->config.workers, obstacle).text);
-    bool needs_lookahead = obstacle == OBSTACLE_THIN_STEPS || obstacle == OBSTACLE_NO_LOOKAHEAD;
+    bool is_thin = obstacle == OBSTACLE_THIN_STEPS;
+    bool needs_lookahead = is_thin || obstacle == OBSTACLE_NO_LOOKAHEAD;
     uint32_t hot = needs_lookahead ? ANY_LP : dominant_lp(analysis);
+    if (is_thin && finding_with(analysis, "short-lookahead") == NULL)
+        find_short_lookahead(analysis, cost);
+    finding *found = finding_for(analysis,
+                                 is_thin           ? "thin-steps"
+                                 : needs_lookahead ? "short-lookahead"
+                                 : hot != ANY_LP   ? "hot-lp"
+                                                   : "parked",
+                                 cost);
+    finding *cause = is_thin ? finding_with(analysis, "short-lookahead") : NULL;
+    if (cause != NULL)
+        cause->cost = found->cost;
+    bool is_new = found->message[0] == '\0';
+    APPEND_TEXT(found->message, "The adaptive mapping %s.",
+                adaptation_tell(figures->mean_workers, analysis->config.workers, obstacle).text);
+    if (!is_new)
+        return;
     if (needs_lookahead && isfinite(shortest->lookahead))
         APPEND_TEXT(found->message, " The shortest lookahead is %s, on link %s.",
                     words_number(shortest->lookahead).text,

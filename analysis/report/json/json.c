@@ -42,9 +42,25 @@ json_t *json_run(const run_config_record *config, const run_end_record *end, boo
     return json_object_of(members, COUNT_OF(members));
 }
 
-json_t *json_obstacle(obstacle obstacle)
+json_t *json_adaptation(uint64_t migrations, double mean_workers, uint32_t workers, obstacle latest)
 {
-    return json_text_or_null(obstacle != OBSTACLE_NONE ? obstacle_names[obstacle] : NULL);
+    obstacle obstacle = adaptation_obstacle(mean_workers, workers, latest);
+    return JSON_OBJECT(
+        {"migrations", json_count(migrations)}, {"mean_active_workers", json_figure(mean_workers)},
+        {"obstacle",
+         json_text_or_null(obstacle != OBSTACLE_NONE ? obstacle_names[obstacle] : NULL)});
+}
+
+static json_t *run_object(const analysis *analysis)
+{
+    const adaptation_figures *figures = &analysis->adaptation;
+    json_t *run = json_run(&analysis->config, &analysis->end, analysis->closed);
+    if (json_object_update_new(run, json_adaptation(figures->migrations, figures->mean_workers,
+                                                    analysis->config.workers, figures->obstacle)) ==
+        0)
+        return run;
+    json_decref(run);
+    return NULL;
 }
 
 static json_t *costs_object(const double *costs)
@@ -109,12 +125,9 @@ static json_t *kernel_object(const analysis *analysis)
                        {"involuntary_switches", json_count(usage->involuntary_switches)});
 }
 
-static void put_adaptation(json_stream *stream, const analysis *analysis)
+static void put_moves(json_stream *stream, const analysis *analysis)
 {
     const adaptation_figures *figures = &analysis->adaptation;
-    json_stream_put(stream, "migrations", json_count(figures->migrations));
-    json_stream_put(stream, "mean_active_workers", json_figure(figures->mean_workers));
-    json_stream_put(stream, "obstacle", json_obstacle(figures->obstacle));
     json_stream_open(stream, "moves", '[');
     for (size_t i = 0; i < figures->listed_count; i++) {
         const migration_record *move = &figures->listed[i].record;
@@ -199,7 +212,7 @@ json_t *json_lp(const analysis *analysis, uint32_t id)
 
 void json_summary(json_stream *stream, const analysis *analysis, const comparison *against)
 {
-    json_stream_put(stream, "run", json_run(&analysis->config, &analysis->end, analysis->closed));
+    json_stream_put(stream, "run", run_object(analysis));
     json_stream_put(stream, "level", json_string(level_name(analysis->detail.level)));
     json_stream_put(
         stream, "time_range",
@@ -229,7 +242,7 @@ void json_summary(json_stream *stream, const analysis *analysis, const compariso
     json_stream_put(stream, "pool", pool_object(analysis));
     json_stream_put(stream, "mailed_events", json_count(analysis->mail));
     json_stream_put(stream, "kernel", kernel_object(analysis));
-    put_adaptation(stream, analysis);
+    put_moves(stream, analysis);
     put_counters(stream, analysis);
     put_critical_path(stream, analysis);
     json_protocol(stream, analysis);

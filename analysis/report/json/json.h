@@ -7,7 +7,8 @@
 /* The keys that `run` prints and `analyze` repeats. What needs the closing totals is null unless
  * `closed`. */
 json_t *json_run(const run_config_record *config, const run_end_record *end, bool closed);
-json_t *json_obstacle(obstacle obstacle);
+json_t *json_adaptation(uint64_t migrations, double mean_workers, uint32_t workers,
+                        obstacle latest);
 
 /* Writes the members of an analysis into the open object. `against` may be NULL. */
 void json_analysis(json_stream *stream, const analysis *analysis, const comparison *against);

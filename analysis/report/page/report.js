@@ -15,7 +15,7 @@ const runs = data.runs;
 const wholeTime = (run) => run.run.workers * run.run.wall_seconds;
 
 /** @param {Run} run @returns {boolean} */
-const hasAdapted = (run) => run.migrations > 0 || run.mean_active_workers < run.run.workers;
+const hasAdapted = ({ run }) => run.migrations > 0 || run.mean_active_workers < run.workers;
 
 /** @param {(run: Run) => (Node|false)[]} content @param {Run[]} [shown] @returns {HTMLElement} */
 const eachRun = (content, shown = runs) => panels(...shown.map((run) => card(runs.length > 1 ? run.label : "", ...content(run))));
@@ -222,12 +222,13 @@ function addProtocols() {
 }
 
 /** @param {Run} run @returns {Node[]} */
-function migrationsOf({ moves, migrations, mean_active_workers: mean, breakdown_seconds: breakdown, run }) {
+function migrationsOf({ moves, breakdown_seconds: breakdown, run }) {
+    const { migrations, mean_active_workers: mean } = run;
     const isWhole = moves.length > migrations;
     const points = [...moves.map((move) => ({ x: move.at_seconds, y: move.workers, move })), ...(isWhole ? [{ x: run.wall_seconds, y: moves.at(-1).workers }] : [])];
     const label = ({ raw }) => (raw.move ? `${raw.move.reason}: ${counted(raw.y, "worker")}, ${counted(raw.move.lps, "LP")} moved` : "the end");
     return [figureList([[asNumber(mean), `of ${counted(run.workers, "worker")} in use on average`], [asNumber(migrations), migrations === 1 ? "migration" : "migrations"],
-        [asPercent(breakdown.migration / run.workers / run.wall_seconds), "of the time spent on them"]]),
+        [asPercent(breakdown.migration / run.workers / run.wall_seconds), "of the workers' time spent on them"]]),
     chart("The workers in use over time", {
         type: "line", data: { datasets: [{ ...seriesStyle(0), stepped: true, pointRadius: ({ raw }) => (raw?.move ? 3 : 0), data: points }] },
         options: { interaction: { mode: "nearest", intersect: false }, plugins: { legend: { display: false }, tooltip: { callbacks: { title: ([item]) => `At ${asSeconds(item.raw.x)}`, label } } },

@@ -157,12 +157,14 @@ void migrator_close(migrator *migrator)
 
 static void trace_migration(simulation *simulation, migration_record record)
 {
-    const migrator *migrator = simulation->migrator;
+    migrator *migrator = simulation->migrator;
     record.step = simulation->opening_step;
     record.gst = simulation->last_step.gst.time;
     record.obstacle = simulation->active_workers < simulation->worker_count
                           ? migrator->adapter->obstacle(migrator->state)
                           : OBSTACLE_NONE;
+    if (record.obstacle != OBSTACLE_NONE)
+        migrator->total.obstacle = record.obstacle;
     record.workers = simulation->active_workers;
     record.clusters = simulation->layout.clusters;
     emit_migration(&simulation->workers[0].probe.emitter, &record);
@@ -208,6 +210,14 @@ static bool plan_and_move(simulation *simulation, migration_record *record)
     return true;
 }
 
+/* Of the steps that have just stopped. */
+static uint64_t lone_steps(const simulation *simulation)
+{
+    return simulation->layout.clusters == 1
+               ? simulation->last_step.number - 1 - simulation->opening_step
+               : 0;
+}
+
 void migrator_act(simulation *simulation)
 {
     migrator *migrator = simulation->migrator;
@@ -218,6 +228,7 @@ void migrator_act(simulation *simulation)
     migrator->worker_ns += (double)(elapsed - migrator->counted_ns) * simulation->active_workers;
     migrator->counted_ns = elapsed;
 
+    migrator->total.lone_steps += lone_steps(simulation);
     simulation->opening_step = next->number - 1;
     simulation->opening = (report){next->gst, {next->pace, false}, STOP_NOT_YET, MOMENT_NEVER};
     migration_record record = {0};
@@ -230,7 +241,6 @@ void migrator_act(simulation *simulation)
     migrator->due_ns = now + migrator->adapter->spacing_ns;
     migrator->total.cost_ns += record.cost_ns = now - began;
     migrator->total.migrations += has_moved;
-    migrator->total.moved_lps += record.lps;
     if (has_moved)
         trace_migration(simulation, record);
 }
@@ -241,13 +251,13 @@ adaptation migrator_conclude(const simulation *simulation)
     if (migrator == NULL)
         return (adaptation){.mean_workers = simulation->layout.workers};
     adaptation total = migrator->total;
+    total.lone_steps += lone_steps(simulation);
     double wall = (double)simulation->wall_ns;
     total.mean_workers = migrator->counted_ns == 0
                              ? simulation->active_workers
                              : (migrator->worker_ns + (wall - (double)migrator->counted_ns) *
                                                           simulation->active_workers) /
                                    wall;
-    total.obstacle = migrator->adapter->obstacle(migrator->state);
     return total;
 }
 

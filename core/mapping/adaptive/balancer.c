@@ -124,9 +124,6 @@ static bool plan_by_load(balancer *balancer, assignment *planned)
             &(assignment){trial->cluster_of, trial->before.clusters, trial->before.workers},
             &(mapping_request){balancer->request.network, .weights = weights});
     free(weights);
-    if (reason == MOVE_SPREAD && speedup < LEAST_SPEEDUP * present &&
-        balancer->obstacle != OBSTACLE_NO_LOOKAHEAD)
-        balancer->obstacle = OBSTACLE_LOPSIDED;
     return reason == MOVE_GATHER ? speedup > 0
            : reason == MOVE_RECUT
                ? speedup > EVEN * present
