@@ -56,7 +56,7 @@ foreach(source ${sources})
     string(REGEX REPLACE "(.*)/(.*)\\.c" "\\1_\\2" name ${source})
     lockstep_test_program(${name} ${source})
     set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-    if(name MATCHES "^(oracle_(causality|every_order|fab|fab_times|factory|queueing|work)|unit_(critical_path|event_queue|fab_tables|network_file|process))$")
+    if(name MATCHES "^(oracle_(balancer|causality|every_order|fab|fab_times|factory|queueing|work)|unit_(critical_path|event_queue|fab_tables|network_file|process))$")
         lockstep_test(${name} serial ${name})
     elseif(NOT name MATCHES "^oracle_(agreement|interrupt|reference|starvation|stragglers)$")
         lockstep_test(${name} threads ${name})
@@ -155,7 +155,7 @@ target_link_libraries(off_main PRIVATE Lockstep::lockstep Threads::Threads)
 set(scripts command_line damaged_traces examples fab faults launching layout limits manual mapping starvation
             stored_traces sweep_sources user_models)
 if(LOCKSTEP_PROBES)
-    list(APPEND scripts counters diagnosis duplicates experiments explain hosts many_cpus protocols quota recording
+    list(APPEND scripts adaptive counters diagnosis duplicates experiments explain hosts many_cpus protocols quota recording
                         released report toy_protocols tracing)
 endif()
 foreach(script ${scripts})
@@ -164,7 +164,7 @@ endforeach()
 if(LOCKSTEP_PROBES)
     # A recording by hand takes in every Lockstep process of the user, other tests' too. And findings
     # are about the model only while it has the CPUs to itself.
-    set_tests_properties(e2e_tracing e2e_explain e2e_diagnosis PROPERTIES RUN_SERIAL ON)
+    set_tests_properties(e2e_adaptive e2e_tracing e2e_explain e2e_diagnosis PROPERTIES RUN_SERIAL ON)
     set_tests_properties(e2e_experiments e2e_faults e2e_recording e2e_starvation e2e_protocols e2e_report
                          e2e_many_cpus oracle_agreement_bsp_3 PROPERTIES COST 100) # the longest start first
 endif()

@@ -19,7 +19,7 @@ test_the_short_names_count_with_and_without_presets() {
     local processor counter
     mock skl || return 0
     for processor in skl spr icl amd64_fam19h_zen4; do
-        LIBPFM_FORCE_PMU=$processor analysed $processor phold -p lps=16 --end 50 --grain 20us --workers 2 \
+        LIBPFM_FORCE_PMU=$processor analysed $processor phold -p lps=16 --end 50 --grain 20us --workers 2 --mapping auto \
             --counters instructions,cycles,branch-misses,events
         local claims=('.counters_unavailable == null' '.counters.events.total == .run.events')
         for counter in '.counters["'{instructions,cycles,branch-misses}'"]'; do

@@ -74,7 +74,7 @@ test_a_rare_costly_handler_is_timed_among_many_cheap_ones() {
 
 test_waits_are_blamed_on_the_lp_that_the_others_wait_for() {
     [ "$(nproc)" -gt 1 ] || return 0
-    analysed trace "${TORUS[@]}" "${SLOW_ARRIVAL[@]}" -p scan=2000000 -p first=27 -p count=1 --workers 2
+    analysed trace "${TORUS[@]}" "${SLOW_ARRIVAL[@]}" -p scan=2000000 -p first=27 -p count=1 --workers 2 --mapping auto
     has_finding hot-lp router27
     holds json '.blame[0] | [.lp, .lp_type, .event_type] == ["router27", "router", 1]' \
         '.blame[0].wait_seconds > 0.7 * sum(.blame[].wait_seconds)' \
@@ -139,14 +139,16 @@ test_the_links_and_event_types_that_hold_the_steps_short_are_named() {
         'sum(.lookahead.event_types[].events) >= .mailed_events' '.traffic[0][0] == 0' '.traffic[0][1] > 0'
     check_advice "${run[@]}"
 
-    analysed tied "${TORUS[@]}" -p declared=0 --workers 2 --grain 5us 2>/dev/null
+    analysed tied "${TORUS[@]}" -p declared=0 --workers 2 --grain 5us --mapping auto 2>/dev/null
+    has_finding short-lookahead "no lookahead"
+    analysed gathered "${TORUS[@]}" -p declared=0 --workers 2 2>/dev/null
     has_finding short-lookahead "no lookahead"
 }
 
 test_a_least_delay_that_is_only_chance_is_not_offered_as_a_lookahead() {
     [ "$(nproc)" -gt 1 ] || return 0
     # Delays are exponential, so the least of some thousands is far above this lookahead, but not a bound.
-    analysed trace phold -p lps=16 -p lookahead=1e-9 --end 2000 --workers 2
+    analysed trace phold -p lps=16 -p lookahead=1e-9 --end 2000 --workers 2 --mapping auto
     has_finding short-lookahead
     holds json '.lookahead.links[0].least_delay > 1e-7' 'each(.findings[].advice; contains("If none can") | not)'
 }
@@ -232,7 +234,7 @@ test_a_users_own_program_is_profiled() {
 }
 
 test_what_if_makes_a_handler_cheaper_or_the_lookahead_longer() {
-    local level predict=(--workers "1,2" --backend posix "${COSTS[@]}" --json)
+    local level predict=(--workers "1,2" --backend posix --mapping auto "${COSTS[@]}" --json)
     for level in lp event; do
         analysed "$level" "${TORUS[@]}" "${SLOW_ARRIVAL[@]}" -p scan=20000 --level "$level" --workers 1
         lockstep predict "$level" "${predict[@]}" >before
@@ -243,7 +245,7 @@ test_what_if_makes_a_handler_cheaper_or_the_lookahead_longer() {
     done
     lockstep record "${TORUS[@]}" -p declared=0.01 --level lp --workers 1 -o short >/dev/null
     lockstep predict short "${predict[@]}" --what-if lookahead=100 >json
-    lockstep run "${TORUS[@]}" --workers 2 --json >real
+    lockstep run "${TORUS[@]}" --workers 2 --mapping auto --json >real
     holds json ".predictions[1].events_per_step | relatively_near($(value real '.events / .steps'); 0.1)" '.predictions[1].gain > 1'
 
     exits 2 lockstep predict short --what-if cost:router.arive=0.5

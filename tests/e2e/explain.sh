@@ -116,11 +116,11 @@ finds() {
 }
 
 test_planted_causes_are_found() {
-    finds oversubscribed "${SMALL[@]}" --workers $(($(nproc) + 2))
+    finds oversubscribed "${SMALL[@]}" --workers $(($(nproc) + 2)) --mapping auto
     finds pool-misses factory -p lines=100 -p stations=1 -p preload=2000 -p process=0.001 -p control=1000 \
         -p tick=0 --end 50 --pool per-lp --workers 1
     [ "$(nproc)" -gt 1 ] || return 0
-    finds hot-lp "$EXAMPLES/shop.dot" -p lathe.grain=1ms --end 1000 --workers 2
+    finds hot-lp "$EXAMPLES/shop.dot" -p lathe.grain=1ms --end 1000 --workers 2 --mapping auto
     holds json ".findings[0].message | contains(\"LP 'lathe'\")" \
         '.kernel.minor_faults > 0' '.kernel.voluntary_switches > 0'
     finds imbalance "$EXAMPLES/skewed.dot" --mapping block --end 1000 --workers 2
@@ -143,8 +143,8 @@ test_the_stored_traces_have_no_large_loss_until_one_loses_a_stream() {
 check_steps() {
     rm -rf trace
     lockstep record "${@:2}" --level lp --workers 1 -o trace >/dev/null
-    lockstep predict trace --workers 2,8 --backend posix "${COSTS[@]}" --json >json
-    lockstep run "${@:2}" --workers 2 --json >real
+    lockstep predict trace --workers 2,8 --backend posix --mapping auto "${COSTS[@]}" --json >json
+    lockstep run "${@:2}" --workers 2 --mapping auto --json >real
     holds json "$(value real '.events / .steps') / .predictions[0].events_per_step | near(1; $1)"
 }
 

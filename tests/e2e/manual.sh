@@ -71,7 +71,7 @@ declarations() {
     {
         grep '^#define' code | grep -vE '^#define (LOCKSTEP_|LS_(API|EXTERN) |LS_(PRINTF|PLUGIN)\()'
         grep -vE '^(#|extern "C" \{$|\}$)' code | tr '\n' ' ' |
-            sed -E 's/LS_API | LS_PRINTF\([0-9]\)//g; s/ *([^;{]*(\{[^}]*\})?[^;{]*;) */\1\n/g'
+            sed -E 's/LS_API | LS_PRINTF\([0-9]\)| __attribute__\(\([a-z]+\)\)//g; s/ *([^;{]*(\{[^}]*\})?[^;{]*;) */\1\n/g'
     } | tr -s ' ' | sort
 }
 

@@ -136,7 +136,7 @@ test_metis_keeps_quiet_whatever_the_number_of_parts() {
 
 # Five LPs, each linked to the other four, fall into 3 and 2. That cuts 2 * 3 * 2 links, and the balance is 2.5 / 3.
 test_the_summary_states_the_cut_the_balance_and_the_lookahead() {
-    exits 0 lockstep run phold -p lps=5 --workers 2
+    exits 0 lockstep run phold -p lps=5 --workers 2 --mapping auto
     has out "protocol window"
     has out "mapping auto: 2 clusters, 12 of 20 links cut (60.0 %), balance 83.3 %"
     has out "of the steps by any LP -> any LP (lookahead 0.1, least delay 0.1"

@@ -15,7 +15,7 @@ test_the_page_shows_every_part_and_keeps_names_as_text() {
     sed 's|\blathe\b|"</script><b><!--<img src=x>"|g' "$EXAMPLES/shop.dot" >'<b>.dot'
     local run=(record '<b>.dot' -p '</script><b><!--<img src=x>.grain=200us' --end 2000)
     lockstep "${run[@]}" --backend sequential --level event -o '<b>one' >/dev/null
-    lockstep "${run[@]}" --backend cilk --workers 2 -o two >/dev/null 2>&1
+    lockstep "${run[@]}" --backend cilk --workers 2 --mapping auto -o two >/dev/null 2>&1
     exits 0 lockstep report '<b>one' two -o report.html "${COSTS[@]}"
     look report.html
     holds seen '.sections == ["Breakdown", "What changed", "Handlers", "Workers over time", "LP load over time", "LPs",
@@ -36,7 +36,7 @@ test_the_page_shows_every_part_and_keeps_names_as_text() {
 
 test_a_million_lps_and_many_steps_make_a_small_page() {
     lockstep record phold -p lps=1000000 --end 0.3 -o wide >/dev/null
-    lockstep record phold -p lps=2 -p lookahead=1 --end 120000 --workers 2 -o long >/dev/null 2>&1
+    lockstep record phold -p lps=2 -p lookahead=1 --end 120000 --workers 2 --mapping auto -o long >/dev/null 2>&1
     exits 0 lockstep report wide long -o report.html
     [ "$(wc -c <report.html)" -lt 1000000 ]
     look report.html

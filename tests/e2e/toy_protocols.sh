@@ -60,12 +60,12 @@ test_the_trace_and_its_views_show_them() {
 # The beat halves the steps, which window's rule would not.
 test_prediction_replays_the_rule_with_the_recorded_option() {
     local real
-    real=$(lockstep run "${SPREAD[@]}" --protocol metronome --beat 0.25 --workers 2 --json | jq '.events / .steps')
+    real=$(lockstep run "${SPREAD[@]}" --protocol metronome --beat 0.25 --workers 2 --mapping auto --json | jq '.events / .steps')
     lockstep record "${SPREAD[@]}" --protocol metronome --beat 0.25 --workers 1 --level event -o trace >out
-    lockstep predict trace "${COSTS[@]}" --workers 2 --backend posix --json >json
+    lockstep predict trace "${COSTS[@]}" --workers 2 --backend posix --mapping auto --json >json
     holds json '.protocol == "metronome"'
     holds json ".predictions[0].events_per_step / $real - 1 | fabs < 1e-6"
-    lockstep predict trace "${COSTS[@]}" --workers 2 --backend posix --protocol window --json >json
+    lockstep predict trace "${COSTS[@]}" --workers 2 --backend posix --mapping auto --protocol window --json >json
     holds json ".predictions[0].events_per_step > 1.5 * $real"
     exits 2 lockstep predict trace "${COSTS[@]}" --protocol free-wheel
     has err "free-wheel cannot be predicted"

@@ -28,6 +28,8 @@ static void fill_declaration(trace_event *event, const uint64_t *words, uint32_t
     switch (event->kind) {
     case TRACE_HANDLER_TOTALS:
     case TRACE_LINK_CLASS:
+    case TRACE_MIGRATION:
+    case TRACE_PAUSE:
         copy_into(&event->handler_totals, sizeof event->handler_totals, words,
                   count); /* the larger */
         return;
@@ -175,7 +177,7 @@ static status add_events(run_sums *sums, const uint64_t *at, const uint64_t *end
             (uint8_t)(head >> 8) < end - at ? (uint8_t)(head >> 8) : (uint32_t)(end - at);
         size_t host = head >> 7 & 1;
         trace_event *event = memset(&events[host][counts[host]++], 0, sizeof *event);
-        event->kind = (trace_event_kind)(head % 32);
+        event->kind = (trace_event_kind)(head % 32 + (head % 32 == 31 ? head >> 5 & 3 : 0));
         event->timestamp_ns = 1 + (int64_t)(head >> 24 << 21);
         fill(event, at, count, (uint8_t)(head >> 16));
         at += count;

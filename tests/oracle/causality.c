@@ -32,7 +32,7 @@ static void tick(ls_lp *lp, void *state, const ls_event *event)
     if (ls_self(lp) == 1)
         return;
     bool is_fault = ls_now(lp) == 500;
-    lp->now.time = is_fault ? turned_back_to : ls_now(lp);
+    callback_of(lp)->now.time = is_fault ? turned_back_to : ls_now(lp);
     ls_send(lp, is_fault ? victim : 1, 1, 1, NULL, 0);
 }
 

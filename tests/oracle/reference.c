@@ -12,6 +12,7 @@
 #include "core/base/system/machine.h"
 #include "core/protocols/protocols.h"
 #include "tests/support/awkward.h"
+#include "tests/support/restless.h"
 #include "tests/support/testing.h"
 
 enum {
@@ -177,6 +178,12 @@ static stop_reason check_shape(unsigned long shape)
         if (!has_processes || !((const protocol *)*row)->traits.is_optimistic)
             check(settings, expected);
     }
+    settings.protocol = protocols[0];
+    settings.threshold = 0;
+    settings.mapping = &restless_mapper.choice;
+    restless_seed = shape;
+    if (has_protocols && settings_backend(&settings)->processes == NULL)
+        check(settings, expected);
     stop_reason reason = strstr(expected, "\nfailed: ") != NULL    ? STOP_FAILED
                          : strstr(expected, "\nend-time ") != NULL ? STOP_END_TIME
                                                                    : STOP_NO_EVENTS;

@@ -7,6 +7,7 @@
 #include "backends/sync/wait.h"
 #include "core/protocols/protocols.h"
 #include "tests/support/chatter.h"
+#include "tests/support/restless.h"
 #include "tests/support/scarcity.h"
 #include "tests/support/tangle.h"
 #include "tests/support/testing.h"
@@ -86,6 +87,16 @@ static void with_processes_and_timers(void **state)
     starve_in_turn(settings);
 }
 
+static void while_lps_move(void **state)
+{
+    (void)state;
+    settings settings =
+        settings_for(&tangle_model, backend_name, (const char *[]){"shape=3", "hoards=1", NULL});
+    settings.end = 1;
+    settings.mapping = &restless_mapper.choice;
+    starve_in_turn(settings);
+}
+
 /* Enough events for the queue to make buckets. */
 static void with_a_long_queue(void **state)
 {
@@ -104,6 +115,7 @@ int main(int count, char **words)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(under_every_protocol_pool_and_mapping),
         cmocka_unit_test(with_processes_and_timers),
+        cmocka_unit_test(while_lps_move),
         cmocka_unit_test(with_a_long_queue),
     };
     return leave_backend(backend_name, cmocka_run_group_tests(tests, NULL, NULL));

@@ -20,6 +20,7 @@ static long sleeps(void)
 static void assert_few_sleeps(settings settings, double per_step)
 {
     settings.workers = WORKERS;
+    settings.mapping = pick(mappers, "auto");
     settings.wait = pick(wait_policies, "sleep");
     long before = sleeps();
     run run = must_run(&settings);

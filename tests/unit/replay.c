@@ -34,7 +34,7 @@ static replay_result play(const char *backend_name, const char *protocol, double
     replay_result result;
     assert_int_equal(mapping_adopt(&mapping,
                                    &(mapping_request){.network = &workload.network, .workers = 2},
-                                   &(assignment){(uint32_t[]){0, 1, 2, 3}, 4}, &(failure){0}),
+                                   &(assignment){(uint32_t[]){0, 1, 2, 3}, 4, 2}, &(failure){0}),
                      STATUS_OK);
     assert_true(replay(&workload, &settings, &mapping, &costs, &result));
     mapping_free(&mapping);
