@@ -24,6 +24,8 @@ typedef struct member {
     team *team;
     worker *worker;
     bool starts_parked;
+    bool is_sent_away; /* then `cpus` is what it may use again once it is awake */
+    cpu_set_t cpus;
 } member;
 
 static void await(sem_t *semaphore)
@@ -38,6 +40,9 @@ static bool await_round(member *member, uint64_t last, bool is_paused)
     if (is_paused)
         worker_begin_pause(member->worker);
     await(&member->go);
+    if (member->is_sent_away)
+        sched_setaffinity(0, sizeof member->cpus, &member->cpus);
+    member->is_sent_away = false;
     const team *team = member->team;
     if (is_paused)
         worker_end_pause(member->worker, team->is_over || team->round > last + 1);
@@ -87,6 +92,20 @@ static int create_threads(simulation *simulation, team *team, member *members, u
     return error;
 }
 
+/* In a virtual machine the kernel often takes an idle CPU for a busy one, and wakes a thread on its
+ * waker's. The two would share that for milliseconds, which is as long as a trial of them lasts. */
+static void wake_elsewhere(const layout *layout, member *member)
+{
+    int own = sched_getcpu();
+    if (!layout_is_crowded(layout) && own >= 0 &&
+        pthread_getaffinity_np(member->thread, sizeof member->cpus, &member->cpus) == 0) {
+        cpu_set_t others = member->cpus;
+        CPU_CLR((size_t)own, &others);
+        member->is_sent_away = pthread_setaffinity_np(member->thread, sizeof others, &others) == 0;
+    }
+    sem_post(&member->go);
+}
+
 /* False if out of memory. */
 static bool run_round(simulation *simulation, team *team, member *members)
 {
@@ -96,7 +115,7 @@ static bool run_round(simulation *simulation, team *team, member *members)
     team->round++;
     if (is_open) {
         for (uint32_t index = 1; index < simulation->active_workers; index++)
-            sem_post(&members[index].go);
+            wake_elsewhere(&simulation->layout, &members[index]);
         job->task(first, job->shared);
         probe_phase(&first->probe, PHASE_SPAWN);
         for (uint32_t index = 1; index < simulation->active_workers; index++)
