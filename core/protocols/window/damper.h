@@ -8,14 +8,21 @@
 #include "core/protocols/window/horizon.h"
 
 enum {
-    FEWEST_DAMPED_EVENTS = 16 /* in thinner steps, chance outweighs the see-saw */
+    FEWEST_DAMPED_EVENTS = 32 /* in two steps; in thinner ones, chance outweighs the see-saw */
 };
 
-/* Starts zeroed. The caller sets `events`. */
+/* Starts zeroed. */
 typedef struct damper {
-    double room;     /* from the cluster's next event to its horizon, in the last step, */
-    uint64_t events; /* and what it ran there */
+    double room;             /* from the cluster's next event to its horizon, in the last step, */
+    uint64_t events;         /* and what it ran there, */
+    uint64_t earlier_events; /* and in the one before; at worst, every second step has none */
 } damper;
+
+static inline void damper_note(damper *damper, uint64_t events)
+{
+    damper->earlier_events = damper->events;
+    damper->events = events;
+}
 
 /* `minima` is as for horizon_find. */
 static inline horizon damp(damper *damper, horizon horizon, const _Atomic double *minima,
@@ -26,7 +33,8 @@ static inline horizon damp(damper *damper, horizon horizon, const _Atomic double
     double next = local_minima_read(&minima[cluster]);
     double room = horizon.limit.time - next;
     double damped = next + (room + damper->room) / 2;
-    if (damper->events >= FEWEST_DAMPED_EVENTS && damped > next && damped < horizon.limit.time)
+    if (damper->events + damper->earlier_events >= FEWEST_DAMPED_EVENTS && damped > next &&
+        damped < horizon.limit.time)
         horizon.limit = (moment){damped, 0};
     damper->room = room;
     return horizon;

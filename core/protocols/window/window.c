@@ -29,7 +29,7 @@ static inline step_plan plan_step(void *state, const step *step, const _Atomic d
 static request advance(void *state, double reached, uint64_t events)
 {
     window *window = state;
-    window->damper.events = events;
+    damper_note(&window->damper, events);
     return (request){.pace = pacer_advance(&window->pacer, reached, events)};
 }
 
