@@ -156,9 +156,12 @@ static void sweep_timers(cluster *cluster)
 uint64_t event_loop_run(cluster *cluster, moment limit, uint64_t budget)
 {
     uint64_t done = 0;
+    uint64_t timed_slice =
+        cluster->turn_ends_ns > 0 ? load_gauge_slice(&cluster->worker->gauge, SLICE) : SLICE;
     probe_phase(&cluster->worker->probe, PHASE_WORK);
     while (done < budget && !monitor_interrupted(cluster->simulation->monitor)) {
         uint64_t slice = cluster->timers.of_lp != NULL ? SLICE_WITH_TIMERS : SLICE;
+        slice = timed_slice < slice ? timed_slice : slice;
         uint64_t ran =
             simulate_slice(cluster, limit, budget - done < slice ? budget - done : slice);
         done += ran;
@@ -167,7 +170,8 @@ uint64_t event_loop_run(cluster *cluster, moment limit, uint64_t budget)
             break;
         if (cluster->timers.cancelled > FEWEST_TO_SWEEP)
             sweep_timers(cluster);
-        if (cluster->turn_ends_ns > 0 && done % SLICE == 0 && clock_wall() > cluster->turn_ends_ns)
+        if (cluster->turn_ends_ns > 0 && done % timed_slice == 0 &&
+            clock_wall() > cluster->turn_ends_ns)
             break;
     }
     return done;

@@ -39,3 +39,12 @@ void load_gauge_add(load_gauge *gauge, ls_lp_id lp, uint32_t events, uint64_t co
                     uint64_t now_ns);
 
 sample_gap load_gauge_draw_gap(load_gauge *gauge);
+
+/* How many events may run between two looks at the clock. `most` and the result are powers of two.
+ */
+static inline uint64_t load_gauge_slice(const load_gauge *gauge, uint64_t most)
+{
+    while (most > 1 && (double)most * gauge->typical_ns > 200e3)
+        most /= 2;
+    return most;
+}

@@ -27,12 +27,12 @@ static void *open_balancer(const mapping *start, load_source source)
         .source = source,
         .request = start->request,
         .present = {start->workers, start->cluster_count, method_at_start(network)},
-        .backoffs = {[MOVE_GATHER] = {.patience = 160},
+        .backoffs = {[MOVE_GATHER] = {.patience = 240},
                      [MOVE_SPREAD] = {.patience = start->workers > 1 ? 5 : 40},
                      [MOVE_REBALANCE] = {.patience = 1},
-                     [MOVE_RECUT] = {.patience = 80}},
+                     [MOVE_RECUT] = {.patience = 120}},
         .move_cost = move_cost_ns(network),
-        .last_tried = method_at_start(network),
+        .last_tried = BY_DEALING - 1, /* the most unlike any start, and so the first to try */
         .window_work = calloc(start->request.workers, sizeof(double)),
         .lone_event_ns = INFINITY,
         .obstacle = start->workers == start->request.workers ? OBSTACLE_NONE
@@ -104,6 +104,16 @@ static double divide_load(balancer *balancer, method method, const uint32_t *wei
     return dealt > BETTER * balance ? dealt : try_method(balancer, method, &request, assignment);
 }
 
+/* A load that moves as fast as it can be followed must be dealt out instead. */
+static bool is_chasing(balancer *balancer)
+{
+    bool is_soon =
+        balancer->latest.ns - balancer->rebalanced_at < 100 * balancer_threshold(balancer);
+    balancer->chases = is_soon && balancer_imbalance(balancer) > 1.25 ? balancer->chases + 1 : 0;
+    balancer->rebalanced_at = balancer->latest.ns;
+    return balancer->chases >= 2;
+}
+
 static bool plan_by_load(balancer *balancer, assignment *planned)
 {
     const load_source *source = &balancer->source;
@@ -117,6 +127,8 @@ static bool plan_by_load(balancer *balancer, assignment *planned)
     method method = balancer->present.method;
     if (reason == MOVE_RECUT || (reason == MOVE_SPREAD && balancer->present.workers == 1))
         method = balancer->last_tried = balancer_next_method(balancer);
+    if (reason == MOVE_REBALANCE && is_chasing(balancer))
+        method = BY_DEALING;
     double speedup = divide_load(balancer, method, weights, planned) * balancer->wanted_workers;
     double present =
         trial->before.workers *

@@ -51,6 +51,8 @@ typedef struct balancer {
     double move_cost;
     double planned_at;
     method last_tried;
+    double rebalanced_at;
+    uint32_t chases;  /* rebalancings in a row that were soon needed again */
     uint32_t spreads; /* that have been tried */
 
     readings latest;

@@ -31,7 +31,18 @@ double move_cost_ns(const network *network)
     return 100e3 + 80.0 * network->lp_count + 5.0 * network->link_count;
 }
 
-/* The pieces have equal numbers of LPs, so that the deal still holds when the load has moved. */
+/* The weight of the heaviest cluster. There are no more of those in use than pieces. */
+static double heaviest(const uint32_t *weights, const uint32_t *cluster_of, uint32_t pieces)
+{
+    double loads[MOST_WORKERS] = {0};
+    double most = 0;
+    for (uint32_t piece = 0; piece < pieces; piece++)
+        most = fmax(most, loads[cluster_of[piece]] += weights[piece]);
+    return most;
+}
+
+/* The pieces have equal numbers of LPs, and go round in turn if that is nearly as even as a deal by
+ * their load. So the deal still holds when the load has moved. */
 static status deal_pieces(const mapping_request *request, assignment *dealt, failure *failure)
 {
     const network *network = request->network;
@@ -46,8 +57,14 @@ static status deal_pieces(const mapping_request *request, assignment *dealt, fai
         weights[dealt->cluster_of[lp]] += request_weight(request, lp);
     if (!deal_out(weights, count, dealt->clusters, cluster_of))
         return out_of_memory(failure);
+    uint32_t in_turn[MOST_WORKERS];
+    for (uint32_t piece = 0; piece < count; piece++)
+        in_turn[piece] = piece % dealt->clusters;
+    const uint32_t *chosen =
+        heaviest(weights, in_turn, count) < 1.1 * heaviest(weights, cluster_of, count) ? in_turn
+                                                                                       : cluster_of;
     for (ls_lp_id lp = 0; lp < network->lp_count; lp++)
-        dealt->cluster_of[lp] = cluster_of[dealt->cluster_of[lp]];
+        dealt->cluster_of[lp] = chosen[dealt->cluster_of[lp]];
     return STATUS_OK;
 }
 

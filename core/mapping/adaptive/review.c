@@ -40,7 +40,8 @@ static bool is_due(const balancer *balancer, move_reason reason, double plan_cos
                    double most_patience)
 {
     const backoff *backoff = &balancer->backoffs[reason];
-    double cost = plan_cost + 2 * balancer->move_cost + balancer_threshold(balancer);
+    double cost = plan_cost + 2 * balancer->move_cost +
+                  fmax(balancer_threshold(balancer), FEWEST_EVENTS * event_ns(&balancer->recent));
     return balancer->latest.ns - backoff->since >=
            fmin(backoff->patience, most_patience) * fmax(cost, backoff->loss);
 }
@@ -90,7 +91,7 @@ static verdict weigh_trial(const balancer *balancer)
 {
     static const double least_gains[MOVE_REASON_COUNT] = {[MOVE_GATHER] = -LEAST_GAIN,
                                                           [MOVE_SPREAD] = LEAST_GAIN,
-                                                          [MOVE_REBALANCE] = -2 * LEAST_GAIN,
+                                                          [MOVE_REBALANCE] = -LEAST_GAIN / 2,
                                                           [MOVE_RECUT] = LEAST_GAIN};
     const trial *trial = &balancer->trial;
     readings period = readings_since(&balancer->latest, &balancer->settled);
@@ -100,7 +101,8 @@ static verdict weigh_trial(const balancer *balancer)
     double chance = 2 * period.ns / sqrt(period.events + 1);
     if (gain < -8 * threshold - 2 * chance && period.steps > 1)
         return UNDO;
-    if (period.events < FEWEST_EVENTS || period.steps < FEWEST_STEPS)
+    if (period.events < FEWEST_EVENTS ||
+        (period.steps < FEWEST_STEPS && balancer->present.workers > 1))
         return UNDECIDED;
     if (gain < -threshold - chance)
         return UNDO;
@@ -222,6 +224,13 @@ static bool is_spread_due(const balancer *balancer, double plan_cost)
                                                                         : INFINITY);
 }
 
+/* Well enough to judge a trial against. */
+static bool knows_speed(const balancer *balancer)
+{
+    return balancer->recent.ns > 10 * balancer_threshold(balancer) &&
+           balancer->recent.events >= FEWEST_EVENTS;
+}
+
 static bool wants_more(balancer *balancer)
 {
     uint32_t workers = balancer->present.workers;
@@ -244,7 +253,10 @@ static bool wants_fewer(balancer *balancer)
         2 * balancer_threshold(balancer) + fmin(0.1 * fmax(0, balancer->credit), 30e6);
     bool is_losing = balancer->deficit > forgiven && (balancer->backoffs[MOVE_GATHER].loss == 0 ||
                                                       is_due(balancer, MOVE_GATHER, 0, 15));
-    if (!is_losing && !is_due(balancer, MOVE_GATHER, 0, parallelism < 1.3 ? 40 : INFINITY))
+    bool is_doubtful = parallelism < 1.3 && (balancer_imbalance(balancer) < 1.3 ||
+                                             balancer->backoffs[MOVE_REBALANCE].patience > 1);
+    if (!is_losing &&
+        !(knows_speed(balancer) && is_due(balancer, MOVE_GATHER, 0, is_doubtful ? 40 : INFINITY)))
         return false;
     balancer->obstacle = find_obstacle(balancer);
     return want(balancer, MOVE_GATHER,
@@ -260,10 +272,15 @@ static bool wants_balance(balancer *balancer)
     double cost = balancer->plan_cost[balancer->present.method] + balancer_threshold(balancer);
     double excess = balancer_imbalance(balancer) - 1;
     if (excess > 0.03 + 2.5 * sqrt((workers - 1) / (period.samples + 1)) &&
-        excess * period.work_ns / workers > 6 * cost && period.steps >= 2 * FEWEST_STEPS &&
+        excess * period.work_ns / workers > 3 * cost &&
+        period.steps >= (excess > 0.5 ? 1 : 4) * FEWEST_STEPS &&
         balancer->latest.ns - backoff->since >= backoff->patience * backoff->loss)
         return want(balancer, MOVE_REBALANCE, workers);
-    if (period.ns > 200 * cost && period.steps >= 4 * FEWEST_STEPS)
+    /* After a change, the time before it would only blur the load. */
+    bool has_slumped =
+        knows_speed(balancer) && period.ns > 2 * balancer->recent.ns &&
+        balancer->recent.work / balancer->recent.ns < 0.85 * net_work(&period) / period.ns;
+    if (has_slumped || (period.ns > 200 * cost && period.steps >= 4 * FEWEST_STEPS))
         open_window(balancer);
     return false;
 }
@@ -273,7 +290,11 @@ static bool wants_other_cut(balancer *balancer)
     method other = balancer_next_method(balancer);
     bool is_wasteful =
         balancer->recent.work < 0.7 * balancer->present.workers * balancer->recent.ns;
-    return is_due(balancer, MOVE_RECUT, balancer->plan_cost[other], is_wasteful ? 50 : INFINITY) &&
+    return knows_speed(balancer) &&
+           is_due(balancer, MOVE_RECUT, balancer->plan_cost[other],
+                  !is_wasteful                               ? INFINITY
+                  : balancer->backoffs[MOVE_RECUT].loss == 0 ? 15
+                                                             : 60) &&
            want(balancer, MOVE_RECUT, balancer->present.workers);
 }
 
@@ -307,6 +328,6 @@ bool balancer_review(void *state, const readings *now)
         return false;
     if (balancer->present.workers == 1)
         return wants_more(balancer);
-    return wants_fewer(balancer) || wants_balance(balancer) || wants_more(balancer) ||
+    return wants_balance(balancer) || wants_fewer(balancer) || wants_more(balancer) ||
            wants_other_cut(balancer);
 }
