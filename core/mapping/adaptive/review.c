@@ -40,8 +40,11 @@ static bool is_due(const balancer *balancer, move_reason reason, double plan_cos
                    double most_patience)
 {
     const backoff *backoff = &balancer->backoffs[reason];
+    const recent *recent = &balancer->recent;
+    /* Of a trial's time, gathering loses only what the other workers have been doing. */
+    double at_stake = reason == MOVE_GATHER ? fmax(0, 1 - recent->ns / recent->work) : 1;
     double cost = plan_cost + 2 * balancer->move_cost +
-                  fmax(balancer_threshold(balancer), FEWEST_EVENTS * event_ns(&balancer->recent));
+                  fmax(balancer_threshold(balancer), at_stake * FEWEST_EVENTS * event_ns(recent));
     return balancer->latest.ns - backoff->since >=
            fmin(backoff->patience, most_patience) * fmax(cost, backoff->loss);
 }
