@@ -1,14 +1,8 @@
 # shellcheck shell=bash
 # Whether the analysis names planted causes, and whether its advice comes true.
 
-CONTACTS=$BUILD/bench-contacts.txt
 # shellcheck source=tests/planted/cases.sh
 . "$HERE/../planted/cases.sh"
-
-prepare_examples() {
-    cmake --build "$BUILD" -j "$(nproc)" --target {,planted_}{torus,epidemic,emergency} >/dev/null
-    awk -v people=100000 -f "$EXAMPLES/contacts.awk" >"$CONTACTS"
-}
 
 # analysis_of RUN-ARGUMENTS... ; prints it as JSON
 analysis_of() {

@@ -24,7 +24,7 @@ fab_round() {
     {
         time_program whole "$LOCKSTEP" run "${model[@]}" --workers 2
         time_program "whole sequential" "$LOCKSTEP" run "${model[@]}" --backend sequential
-        measure auto "${model[@]}" --workers 2
+        measure auto "${model[@]}" --workers 2 --mapping auto
         measure sequential "${model[@]}" --backend sequential
         for protocol in window null-message time-warp; do
             measure $protocol "${model[@]}" --workers 2 --mapping "$FAB_MAPPING" --protocol $protocol

@@ -1,7 +1,6 @@
 # shellcheck shell=bash
 # The longer runs under the window protocol, with no grain.
 
-LARGE_PHOLD=(phold -p lps=1048576 --end 10)
 SMOOTH_FACTORY=(factory -p tick=0 --end 20000)
 
 large_round() {

@@ -52,11 +52,33 @@ time_program() {
     echo "{\"seconds\": $((${EPOCHREALTIME//[.,]/} - began))e-6, \"megabytes\": $(cat "$BUILD/bench-memory")e-3}" | keep "$1"
 }
 
+# count_instructions NAME PROGRAM RUN-ARGUMENTS...
+count_instructions() {
+    valgrind --tool=callgrind --callgrind-out-file=/dev/null "$2" run "${@:3}" 2>&1 >/dev/null |
+        sed -n 's/.*Collected : \([0-9]*\)/{"instructions": \1}/p' | keep "$1"
+}
+
+# beside_busy_process COMMAND...
+beside_busy_process() {
+    sh -c 'while kill -0 $PPID; do i=0; while [ $i -lt 100000 ]; do i=$((i + 1)); done; done' 2>/dev/null &
+    local busy=$!
+    "$@"
+    kill $busy
+    wait $busy 2>/dev/null || true
+}
+
 PARALLEL_BACKENDS=(posix active cilk bsp)
 # shellcheck disable=SC2034 # for the suites
 SMALL_PHOLD=(phold --end 1000)
 # shellcheck disable=SC2034
+LARGE_PHOLD=(phold -p lps=1048576 --end 10)
 EXAMPLES=$HERE/../../docs/examples
+CONTACTS=$BUILD/bench-contacts.txt
+
+prepare_examples() {
+    cmake --build "$BUILD" -j "$(nproc)" --target {,planted_}{torus,epidemic,emergency} shifting >/dev/null
+    awk -v people=100000 -f "$EXAMPLES/contacts.awk" >"$CONTACTS"
+}
 
 # measure_scaling NAME BACKEND RUN-ARGUMENTS...
 measure_scaling() {

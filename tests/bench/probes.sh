@@ -1,12 +1,6 @@
 # shellcheck shell=bash
 # What the tracepoints cost while nothing records, in instructions, which valgrind counts exactly.
 
-# count_instructions NAME PROGRAM RUN-ARGUMENTS...
-count_instructions() {
-    valgrind --tool=callgrind --callgrind-out-file=/dev/null "$2" run "${@:3}" 2>&1 >/dev/null |
-        sed -n 's/.*Collected : \([0-9]*\)/{"instructions": \1}/p' | keep "$1"
-}
-
 # The count does not vary, so one round does. It uses one worker, since spinning would.
 probes_round() {
     [ "$ROUND" = 1 ] || return 0

@@ -1,14 +1,11 @@
 # shellcheck shell=bash
 # Small PHOLD under the window protocol, with no grain.
 
-measure_beside_busy_process() {
-    sh -c 'while kill -0 $PPID; do i=0; while [ $i -lt 100000 ]; do i=$((i + 1)); done; done' 2>/dev/null &
-    local busy=$! backend
+measure_crowded() {
+    local backend
     for backend in "${PARALLEL_BACKENDS[@]}"; do
         measure "crowded $backend" "${SMALL_PHOLD[@]}" --backend "$backend" --workers 2
     done
-    kill $busy
-    wait $busy 2>/dev/null || true
 }
 
 small_round() {
@@ -18,7 +15,7 @@ small_round() {
         measure_scaling small "$backend" "${SMALL_PHOLD[@]}"
         measure_recorded "recorded $backend" "${SMALL_PHOLD[@]}" --backend "$backend" --workers 2
     done
-    measure_beside_busy_process
+    beside_busy_process measure_crowded
 }
 
 small_report() {

@@ -29,5 +29,5 @@ users_report() {
     heading "Users' models, whole program"
     figure "seconds to load 100,000 nodes and 200,000 edges" "<= 3" .load.seconds
     figure "seconds for 1,000,000 M/M/1 customers as processes" "" "$ours"
-    [ -z "$CIMBA" ] || figure "Cimba's time over ours" ">= 1" "${ours//ours/cimba} / $ours"
+    [ -z "$CIMBA" ] || figure "Cimba's time over ours" ">= 1.5" "${ours//ours/cimba} / $ours"
 }

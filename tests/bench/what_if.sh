@@ -22,11 +22,11 @@ REMAPPED=(
     "$WARDS -p slow_type=doctor -p scan=3000 -p count=352"
 )
 
-wall_time() { "$LOCKSTEP" run "$@" --workers 2 --json | jq .wall_seconds; }
+wall_time() { "$LOCKSTEP" run --mapping auto "$@" --workers 2 --json | jq .wall_seconds; }
 
 # predicted OPTIONS... ; prints the prediction for $TRACE on two posix workers
 predicted() {
-    "$LOCKSTEP" predict "$TRACE" --workers 2 --backend posix --costs "$BUILD/bench-costs.json" --json "$@" |
+    "$LOCKSTEP" predict "$TRACE" --workers 2 --backend posix --mapping auto --costs "$BUILD/bench-costs.json" --json "$@" |
         jq '.predictions[0]'
 }
 

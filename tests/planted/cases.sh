@@ -9,6 +9,7 @@ WARDS="$BUILD/planted_emergency.so -p hospitals=64 --end 4e4"
 ARRIVE="-p slow_type=router -p slow_event=1"
 CREDIT="-p slow_type=router -p slow_event=2"
 ALONE="--backend sequential"
+FIXED="--mapping auto" # or the run would cure the fault by itself
 
 PLANTED=(
     "hot-handler|router.arrive|$TORUS $ARRIVE -p scan=600 $ALONE"
@@ -25,17 +26,18 @@ PLANTED=(
     "hot-lp|monitor|$EPIDEMIC -p slow_type=monitor -p scan=20000 --mapping block"
     "imbalance|router.arrive|$TORUS $ARRIVE -p scan=1000 -p count=512 --mapping block"
     "imbalance|router.credit|$TORUS $CREDIT -p scan=3000 -p first=640 -p count=256 --mapping block --backend bsp"
-    "imbalance|doctor.wake|$WARDS -p slow_type=doctor -p scan=3000 -p count=352"
+    "imbalance|doctor.wake|$WARDS -p slow_type=doctor -p scan=3000 -p count=352 $FIXED"
     "moving-load|router.arrive|$TORUS $ARRIVE -p scan=1000 -p count=512 -p moves_at=300 --mapping block"
-    "moving-load|nurse.patient|$WARDS -p slow_type=nurse -p slow_event=1 -p scan=4000 -p count=352 -p moves_at=2e4"
-    "short-lookahead|0.0002|$TORUS -p side=8 --end 6000 -p declared=0.0001"
+    "moving-load|nurse.patient|$WARDS -p slow_type=nurse -p slow_event=1 -p scan=4000 -p count=352 -p moves_at=2e4 $FIXED"
+    "short-lookahead|0.0002|$TORUS -p side=8 --end 6000 -p declared=0.0001 $FIXED"
     "short-lookahead|router.credit|$TORUS -p side=8 --end 6000 -p declared=0.001 -p rushed_event=2"
-    "short-lookahead|0.003|$WARDS -p hospitals=8 --end 1e5 -p declared=0.0001"
+    "short-lookahead|0.003|$WARDS -p hospitals=8 --end 1e5 -p declared=0.0001 $FIXED"
     "short-lookahead|no lookahead|$TORUS -p declared=0"
-    "set-up|mapping it|$EPIDEMIC"
+    "set-up|mapping it|$EPIDEMIC $FIXED"
     "set-up|Building|$TORUS -p pause=0.6"
-    "oversubscribed|workers share|$TORUS -p side=16 --workers $((4 * $(nproc)))"
-    "thin-steps|events on average|$TORUS -p side=3 -p load=0.02 --end 1e6"
+    "oversubscribed|workers share|$TORUS -p side=16 --workers $((4 * $(nproc))) $FIXED"
+    "thin-steps|events on average|$TORUS -p side=3 -p load=0.02 --end 1e6 $FIXED"
+    "thin-steps|too little work|$TORUS -p side=3 -p load=0.02 --end 1e6"
 )
 
 HEALTHY=(
