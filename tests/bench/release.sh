@@ -19,7 +19,7 @@ build_release() {
         cmake --build "$RELEASE/build" -j "$(nproc)" --target lockstep >/dev/null
     fi
     for example in torus epidemic emergency; do compile_old $example.so $example; done
-    compile_old reading.so epidemic '-Dls_link(...)=' '-Dls_send(...)='
+    compile_old reading.so epidemic -w '-Dls_link(...)=' '-Dls_send(...)='
 }
 
 # measure_release NAME RUN-ARGUMENTS...
