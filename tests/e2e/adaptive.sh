@@ -54,7 +54,7 @@ test_a_gathered_run_is_traced_and_not_taken_for_an_uneven_one() {
         '.breakdown_seconds.other < 0.05 * .run.wall_seconds' \
         'any(.findings[]; .message | contains("The adaptive mapping used 1"))' \
         'each(.findings[]; .code != "imbalance" and .code != "moving-load")' \
-        'all(.remedies[]; .options | index("--mapping") | not)'
+        'all(.remedies[]; .options | index("--mapping") // index("--protocol") | not)'
     # Babeltrace alone tells the same.
     babeltrace2 trace >plain
     has_lines "$(value json '.run.migrations + 1')" plain 'lockstep:migration:'

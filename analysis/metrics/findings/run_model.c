@@ -134,7 +134,10 @@ double run_model_optimistic(const run_model *model)
     const analysis *run = model->run;
     const load_shape *shape = &run->shape;
     double events = (double)run->end.events;
-    if (crossing_events(run) > LITTLE_TRAFFIC * events || shape->least_work < shape->mean_work / 2)
+    /* Events that would cross did not, while they were gathered on one worker. */
+    bool is_known = run->adaptation.mean_workers > 0.9 * run->config.workers;
+    if (!is_known || crossing_events(run) > LITTLE_TRAFFIC * events ||
+        shape->least_work < shape->mean_work / 2)
         return INFINITY;
     double history =
         events * (HISTORY_COST + COPY_COST * (double)run->detail.state_bytes / run->config.lps);

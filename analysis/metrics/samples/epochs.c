@@ -1,5 +1,6 @@
 #include "analysis/metrics/samples/epochs.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "core/base/share.h"
@@ -67,7 +68,7 @@ static void add_to_worker(epochs *epochs, uint32_t worker, epoch_load load)
 {
     epoch_load *row = row_of(epochs, epochs->current);
     uint32_t workers = epochs->config->workers;
-    if (epochs->workers_in_use == workers) {
+    if (epochs->workers_in_use >= workers) {
         add_load(&row[worker], load);
         return;
     }
@@ -85,6 +86,7 @@ void epochs_add_work(epochs *epochs, uint32_t worker, double seconds)
 static uint32_t cluster_under(const epochs *epochs, simple_layout layout, uint32_t lp)
 {
     uint32_t clusters = clusters_of(epochs, layout);
+    assert(clusters > 0);
     return layout == IN_TURN ? lp % clusters : share_holding(epochs->config->lps, clusters, lp);
 }
 
