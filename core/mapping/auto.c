@@ -66,6 +66,23 @@ static double balance_of(const planner *planner, const assignment *assignment)
     return assignment_balance(assignment, planner->request);
 }
 
+static double least_positive_lookahead(const network *network)
+{
+    double least = INFINITY;
+    for (const lp_link *link = network->links; link < network->links + network->link_count; link++)
+        least = link->lookahead > 0 && link->lookahead < least ? link->lookahead : least;
+    return least;
+}
+
+/* Leaves `least`, and at most two of the sorted limits. Returns how many that makes. */
+static size_t keep_quantiles(double *limits, size_t count, double least)
+{
+    double kept[] = {fmin(least, limits[0]), limits[count / 3], limits[2 * count / 3]};
+    size_t size = count < COUNT_OF(kept) ? count : COUNT_OF(kept);
+    memcpy(limits, kept, size * sizeof *kept);
+    return size;
+}
+
 /* Bisects the positive lookaheads for the greatest limit that leaves the workers balanced. */
 static bool slice_at_best_limit(planner *planner, assignment *assignment)
 {
@@ -74,12 +91,16 @@ static bool slice_at_best_limit(planner *planner, assignment *assignment)
     if (limits == NULL)
         return false;
     size_t count = planner->request->may_cut_cycles ? 1 : 0; /* a limit of 0 makes no link short */
-    for (uint32_t link = 0; link < network->link_count; link++) {
+    bool is_sampled = planner->request->is_hurried && network->link_count > MOST_HURRIED_LINKS;
+    uint32_t stride = is_sampled ? network->link_count / 64 : 1;
+    for (uint32_t link = 0; link < network->link_count; link += stride) {
         double lookahead = network->links[link].lookahead;
         if (lookahead > 0 && lookahead < network->any_lookahead)
             limits[count++] = lookahead;
     }
     qsort(limits, count, sizeof *limits, compare_reals);
+    if (is_sampled && count > 0)
+        count = keep_quantiles(limits, count, least_positive_lookahead(network));
     limits[count++] = network->any_lookahead; /* no step is longer than that anyway */
     size_t distinct = 0;
     for (size_t i = 0; i < count; i++) {

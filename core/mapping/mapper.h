@@ -6,6 +6,8 @@
 
 enum {
     MOST_WORKERS = 1024,
+    MOST_HURRIED_LINKS =
+        4096,            /* beyond that, a hurried mapping tries only a few bounds for "short" */
     ALL_WEIGHT = 1 << 28 /* the whole load, in the units that the partitioners count in */
 };
 
@@ -21,7 +23,7 @@ typedef struct mapping_request {
     double end; /* of the run, in simulated time */
     const uint32_t
         *weights;    /* of each LP's load, with a sum of about ALL_WEIGHT; NULL for 1 each */
-    bool is_hurried; /* so METIS is not worth its time */
+    bool is_hurried; /* so neither METIS nor a long search is worth its time */
 } mapping_request;
 
 static inline uint32_t request_weight(const mapping_request *request, ls_lp_id lp)

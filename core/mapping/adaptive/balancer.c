@@ -51,7 +51,8 @@ static void *open_balancer(const mapping *start, load_source source)
 method balancer_next_method(const balancer *balancer)
 {
     bool is_gathered = balancer->present.workers == 1;
-    if (is_gathered && balancer->spreads <= 1 && balancer->present.method != BY_BLOCKS)
+    if (is_gathered && balancer->spreads <= 1 &&
+        (balancer->present.method != BY_BLOCKS || balancer_has_thick_steps(balancer)))
         return balancer->present.method;
     method next = balancer->last_tried;
     do

@@ -77,6 +77,13 @@ static inline double balancer_threshold(const balancer *balancer)
     return fmax(400e3, balancer->move_cost);
 }
 
+/* Whether the steps would hold enough work for several workers, however the LPs were divided. */
+static inline bool balancer_has_thick_steps(const balancer *balancer)
+{
+    return balancer->request.network->least_lookahead * balancer->recent.ns >
+           20e3 * balancer->recent.gst;
+}
+
 /* The method that comes after the last one tried, and is not the present one unless it must be. */
 method balancer_next_method(const balancer *balancer);
 

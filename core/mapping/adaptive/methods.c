@@ -20,10 +20,16 @@ bool method_applies(method method, const network *network)
 
 double method_cost_ns(method method, const network *network)
 {
-    static const double per_link[METHOD_COUNT] = {0, 100, 100, 400};
-    return 20.0 * network->lp_count +
-           (network->link_count > 0 ? per_link[method] * (network->link_count + network->lp_count)
-                                    : 0);
+    double links = network->link_count;
+    if (method == BY_BLOCKS || links == 0)
+        return 20.0 * network->lp_count;
+    /* Each bound for "short" that is tried takes a pass over the graph, which is quicker in the
+     * cache. */
+    double passes =
+        network->least_lookahead == network->greatest_lookahead || links <= MOST_HURRIED_LINKS ? 1
+        : method == BY_METIS ? log2(links)
+                             : 3;
+    return 100 * (passes + (method == BY_METIS ? 3 : 0)) * (links + network->lp_count);
 }
 
 double move_cost_ns(const network *network)

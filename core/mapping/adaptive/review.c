@@ -216,15 +216,16 @@ static bool is_spread_due(const balancer *balancer, double plan_cost)
     const recent *recent = &balancer->recent;
     double ns_per_time = recent->ns / recent->gst;
     bool has_changed = has_model_changed(balancer);
-    if (network->any_lookahead * ns_per_time + event_ns(recent) < THIN_TURN_NS / 4)
+    if (network->any_lookahead * ns_per_time + event_ns(recent) < THIN_TURN_NS / 4.0)
         return is_due(balancer, MOVE_SPREAD, plan_cost, INFINITY) &&
                balancer->latest.ns - balancer->backoffs[MOVE_SPREAD].since >
                    400 * balancer->move_cost;
-    bool is_thick = network->least_lookahead * ns_per_time > 5 * THIN_TURN_NS;
     return is_due(balancer, MOVE_SPREAD, plan_cost,
-                  is_thick && balancer->backoffs[MOVE_SPREAD].loss == 0 ? 0.5
-                  : has_changed                                         ? 30
-                                                                        : INFINITY);
+                  balancer_has_thick_steps(balancer) && plan_cost < balancer->move_cost &&
+                          balancer->backoffs[MOVE_SPREAD].loss == 0
+                      ? 0.5
+                  : has_changed ? 30
+                                : INFINITY);
 }
 
 /* Well enough to judge a trial against. */
@@ -327,7 +328,7 @@ bool balancer_review(void *state, const readings *now)
     note_period(balancer, &period);
     if (balancer->trial.reason != MOVE_START)
         return judge_trial(balancer);
-    if (balancer->recent.events < FEWEST_EVENTS / 4)
+    if (balancer->recent.events < FEWEST_EVENTS / 4.0)
         return false;
     if (balancer->present.workers == 1)
         return wants_more(balancer);
