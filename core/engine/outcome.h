@@ -16,6 +16,7 @@ typedef struct adaptation {
     double mean_workers; /* that were in use, over the wall time */
     uint64_t cost_ns;
     obstacle obstacle;
+    bool has_lacked_memory; /* for a move */
 } adaptation;
 
 typedef struct outcome {

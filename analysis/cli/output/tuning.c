@@ -86,6 +86,8 @@ static void print_adaptation(const run *run, FILE *out)
         fprintf(out, "; %s migration%s took %s of the time",
                 words_count(adaptation->migrations).text, plural(adaptation->migrations),
                 words_percent((double)adaptation->cost_ns / (double)run->outcome.wall_ns).text);
+    if (adaptation->has_lacked_memory)
+        fputs("; a move was left out for want of memory", out);
     fputc('\n', out);
 }
 

@@ -203,6 +203,7 @@ static bool plan_and_move(simulation *simulation, migration_record *record)
            next.workers <= simulation->worker_count);
     record->reason = move.reason;
     if (!is_planned || !transfer_lps(simulation, &next, record)) {
+        migrator->total.has_lacked_memory |= is_planned;
         mapping_free(&next);
         return false;
     }

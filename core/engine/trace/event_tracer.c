@@ -255,7 +255,8 @@ void event_tracer_timer_cancelled(cluster *cluster, const event *timer)
 void event_tracer_timer_dropped_early(cluster *cluster, const event *timer)
 {
     event_tracer *tracer = cluster->tracer;
-    if (tracer->has_appeared == NULL || cluster->events == 0 || !covers(tracer, timer))
+    bool has_run = cluster->events > 0 || cluster->simulation->opening_step > 0;
+    if (tracer->has_appeared == NULL || !has_run || !covers(tracer, timer))
         return;
     note(cluster, timer, &(measurement){.is_cancelled = true});
     tracer->has_appeared[timer->target] = false;
