@@ -365,8 +365,10 @@ static void open_bucket(event_queue *queue, double bucket, double limit)
     size_t count = collect_bucket(queue, bucket);
     if (count == 0)
         return;
-    if (may_be_concurrent(queue, limit) &&
-        event_sort_each_target(&queue->sorter, queue->unsorted, count))
+    bool is_tried = may_be_concurrent(queue, limit);
+    bool is_concurrent = is_tried && event_sort_each_target(&queue->sorter, queue->unsorted, count);
+    queue->distrust += is_tried && !is_concurrent ? DISTRUST : 0;
+    if (is_concurrent)
         present(queue, queue->unsorted, count, true);
     else
         sort_open_bucket(queue, queue->unsorted, count);

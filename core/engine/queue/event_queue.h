@@ -47,7 +47,7 @@ typedef struct event_queue {
 
     double lookahead;   /* the least between any two LPs; 0 to keep to the total order */
     bool is_concurrent; /* the open bucket is in order for each LP only */
-    /* Grows when LPs send themselves events within such a bucket, and fades with each that opens.
+    /* Grows when such a bucket has to be sorted after all, and fades with each that opens.
      */
     uint32_t distrust;
 
