@@ -7,7 +7,7 @@
 #define LEAST_SPEEDUP 1.05
 /* Another method is taken only if it makes the load so much more even. */
 #define BETTER 1.05
-#define EVEN 0.9
+#define EVEN 0.8 /* less than `auto` accepts for the sake of longer steps */
 
 static void close_balancer(void *state)
 {
@@ -139,7 +139,7 @@ static bool plan_by_load(balancer *balancer, assignment *planned)
     free(weights);
     return reason == MOVE_GATHER ? speedup > 0
            : reason == MOVE_RECUT
-               ? speedup > EVEN * present
+               ? speedup > 0.9 * present
                : speedup > (reason == MOVE_SPREAD ? LEAST_SPEEDUP : 1.02) * present;
 }
 

@@ -17,8 +17,9 @@ typedef struct arrangement {
 /* When a kind of move may next be tried. */
 typedef struct backoff {
     double since;
-    double loss;     /* of its last trial */
-    double patience; /* the wait, over the greater of that and what a trial should cost */
+    double loss;       /* of its last trial */
+    uint32_t failures; /* in a row */
+    double patience;   /* the wait, over the greater of that and what a trial should cost */
 } backoff;
 
 /* Sums in which the past fades. */

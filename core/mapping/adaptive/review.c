@@ -31,8 +31,8 @@ static bool want(balancer *balancer, move_reason reason, uint32_t workers)
 void balancer_back_off(balancer *balancer, move_reason reason, double loss)
 {
     backoff *backoff = &balancer->backoffs[reason];
-    *backoff =
-        (struct backoff){balancer->latest.ns, loss, fmin(2 * backoff->patience, MOST_PATIENCE)};
+    *backoff = (struct backoff){balancer->latest.ns, loss, backoff->failures + 1,
+                                fmin(2 * backoff->patience, MOST_PATIENCE)};
 }
 
 /* `most_patience` shortens the wait where there is a reason to hurry. */
@@ -47,6 +47,12 @@ static bool is_due(const balancer *balancer, move_reason reason, double plan_cos
                   fmax(balancer_threshold(balancer), at_stake * FEWEST_EVENTS * event_ns(recent));
     return balancer->latest.ns - backoff->since >=
            fmin(backoff->patience, most_patience) * fmax(cost, backoff->loss);
+}
+
+/* A reason to hurry counts for less each time that it has misled. */
+static double hurried(const balancer *balancer, move_reason reason, double patience)
+{
+    return patience * pow(3, balancer->backoffs[reason].failures);
 }
 
 double balancer_imbalance(const balancer *balancer)
@@ -127,12 +133,12 @@ static void keep_trial(balancer *balancer, double now_ns)
     trial *trial = &balancer->trial;
     backoff *own = &balancer->backoffs[trial->reason];
     own->since = balancer->latest.ns;
-    own->loss = 0;
+    own->loss = own->failures = 0;
     if (trial->reason == MOVE_GATHER) {
         backoff *spread = &balancer->backoffs[MOVE_SPREAD];
         if (balancer->credit > 10 * balancer_threshold(balancer))
             spread->patience = 5; /* it did pay, so what spoilt it may soon be over */
-        if (event_ns(&trial->speed) > 2 * now_ns && balancer->credit < 0)
+        if (event_ns(&trial->speed) > 1.2 * now_ns && balancer->credit < 0)
             spread->patience = fmax(spread->patience, 20);
         note_failed_spread(balancer, 2 * balancer->move_cost - fmin(balancer->credit, 0),
                            balancer->recent);
@@ -257,10 +263,15 @@ static bool wants_fewer(balancer *balancer)
         2 * balancer_threshold(balancer) + fmin(0.1 * fmax(0, balancer->credit), 30e6);
     bool is_losing = balancer->deficit > forgiven && (balancer->backoffs[MOVE_GATHER].loss == 0 ||
                                                       is_due(balancer, MOVE_GATHER, 0, 15));
-    bool is_doubtful = parallelism < 1.3 && (balancer_imbalance(balancer) < 1.3 ||
-                                             balancer->backoffs[MOVE_REBALANCE].patience > 1);
-    if (!is_losing &&
-        !(knows_speed(balancer) && is_due(balancer, MOVE_GATHER, 0, is_doubtful ? 40 : INFINITY)))
+    /* Mail and cold caches can make the work half as long again, which only a trial shows. */
+    bool is_untried = isinf(balancer->lone_event_ns) && balancer->backoffs[MOVE_GATHER].since == 0;
+    bool is_doubtful =
+        parallelism < (is_untried ? 1.55 : 1.3) &&
+        (balancer_imbalance(balancer) < 1.3 || balancer->backoffs[MOVE_REBALANCE].patience > 1);
+    double patience = !is_doubtful ? INFINITY
+                      : is_untried ? 16
+                                   : hurried(balancer, MOVE_GATHER, 30);
+    if (!is_losing && !(knows_speed(balancer) && is_due(balancer, MOVE_GATHER, 0, patience)))
         return false;
     balancer->obstacle = find_obstacle(balancer);
     return want(balancer, MOVE_GATHER,
@@ -296,9 +307,7 @@ static bool wants_other_cut(balancer *balancer)
         balancer->recent.work < 0.7 * balancer->present.workers * balancer->recent.ns;
     return knows_speed(balancer) &&
            is_due(balancer, MOVE_RECUT, balancer->plan_cost[other],
-                  !is_wasteful                               ? INFINITY
-                  : balancer->backoffs[MOVE_RECUT].loss == 0 ? 15
-                                                             : 60) &&
+                  is_wasteful ? hurried(balancer, MOVE_RECUT, 15) : INFINITY) &&
            want(balancer, MOVE_RECUT, balancer->present.workers);
 }
 
