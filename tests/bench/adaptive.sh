@@ -40,12 +40,16 @@ fi
 # time_run NAME RUN-ARGUMENTS...
 time_run() { time_program "$1" "$LOCKSTEP" run "${@:2}" --brief 2>/dev/null; }
 
+# time_side SIDE FIRST-NAME SECOND-NAME FIRST-OPTION RUN-ARGUMENTS...
+time_side() {
+    if [ "$1" = first ]; then time_run "$2" "${@:5}" "$4"; else time_run "$3" "${@:5}"; fi
+}
+
 against_sequential() {
     local i words
     for i in "${!AGAINST_SEQUENTIAL[@]}"; do
         read -ra words <<<"${AGAINST_SEQUENTIAL[$i]#*|}"
-        time_run "$1 sequential $i" "${words[@]}" --backend sequential
-        time_run "$1 default $i" "${words[@]}"
+        in_turns time_side "$1 sequential $i" "$1 default $i" --backend=sequential "${words[@]}"
     done
 }
 
@@ -83,8 +87,7 @@ adaptive_round() {
     for i in "${!AGAINST_FIXED[@]}"; do
         IFS='|' read -r _ words _ <<<"${AGAINST_FIXED[$i]}"
         read -ra words <<<"$words"
-        time_run "fixed $i" "${words[@]}" --mapping "${RIVALS[$i]}"
-        time_run "adaptive $i" "${words[@]}"
+        in_turns time_side "fixed $i" "adaptive $i" --mapping="${RIVALS[$i]}" "${words[@]}"
     done
 }
 

@@ -58,6 +58,16 @@ count_instructions() {
         sed -n 's/.*Collected : \([0-9]*\)/{"instructions": \1}/p' | keep "$1"
 }
 
+# in_turns FUNCTION ARGUMENTS... ; calls it with "first" and with "second" before the arguments, in an
+# order that changes with the round. A virtual machine is slow to give memory that it has not used
+# lately, which would count against whichever came first, so that memory is used beforehand too.
+in_turns() {
+    local side sides=(first second)
+    [ $((ROUND % 2)) = 1 ] || sides=(second first)
+    "$LOCKSTEP" run phold -p lps=1500000 --end 0 --workers 1 >/dev/null
+    for side in "${sides[@]}"; do "$1" "$side" "${@:2}"; done
+}
+
 # beside_busy_process COMMAND...
 beside_busy_process() {
     sh -c 'while kill -0 $PPID; do i=0; while [ $i -lt 100000 ]; do i=$((i + 1)); done; done' 2>/dev/null &

@@ -25,18 +25,23 @@ build_release() {
 # measure_release NAME RUN-ARGUMENTS...
 measure_release() { "$RELEASE/build/lockstep" run "${@:2}" --json --brief 2>/dev/null | keep "$1"; }
 
-# compare_plugin EXAMPLE RUN-ARGUMENTS...
-compare_plugin() {
-    measure "$1 old plugin" "$RELEASE/$1.so" "${@:2}" --workers 1 --brief
-    measure_release "$1 release" "$RELEASE/$1.so" "${@:2}" --workers 1
-    measure "$1 now" "$BUILD/$1.so" "${@:2}" --workers 1 --brief
+# plugin_side SIDE EXAMPLE RUN-ARGUMENTS...
+plugin_side() {
+    if [ "$1" = first ]; then
+        measure_release "$2 release" "$RELEASE/$2.so" "${@:3}" --workers 1
+    else
+        measure "$2 now" "$BUILD/$2.so" "${@:3}" --workers 1 --brief
+        measure "$2 old plugin" "$RELEASE/$2.so" "${@:3}" --workers 1 --brief
+    fi
 }
 
-# compare_run NAME RUN-ARGUMENTS...
-compare_run() {
-    measure_release "$1 release" "${@:2}"
-    measure "$1 now" "${@:2}" --brief 2>/dev/null
+# run_side SIDE NAME RUN-ARGUMENTS...
+run_side() {
+    if [ "$1" = first ]; then measure_release "$2 release" "${@:3}"; else measure "$2 now" "${@:3}" --brief 2>/dev/null; fi
 }
+
+compare_plugin() { in_turns plugin_side "$@"; }
+compare_run() { in_turns run_side "$@"; }
 
 release_round() {
     [ "$ROUND" != 1 ] || { prepare_examples && build_release; }
