@@ -108,7 +108,7 @@ if ldd "$LOCKSTEP" | grep -q lttng-ust; then
     test_what_remap_and_analyze_write_is_read_whatever_the_names() {
         local file
         odd_names
-        lockstep record ./odd.so --workers 2 --level lp -o trace >/dev/null
+        lockstep record ./odd.so --workers 2 --mapping auto --level lp -o trace >/dev/null
         lockstep remap trace --workers 2 "${COSTS[@]}" -o remapped.csv >/dev/null
         lockstep analyze trace --csv lps >analysed.csv
         # How many clusters remap makes depends on the times that it measured.
