@@ -8,6 +8,8 @@
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+/* Keeps the compiler from using a conditional move, for which all that follows would wait. */
+#define AS_BRANCH(condition) __builtin_expect_with_probability(!!(condition), 1, 0.999)
 /* The address need not be valid. NOLINTBEGIN(performance-no-int-to-ptr) */
 #define PREFETCH(address) __builtin_prefetch((const void *)(address))
 #define PREFETCH_TO_WRITE(address) __builtin_prefetch((const void *)(address), 1)

@@ -26,7 +26,7 @@ static bool init_lp(cluster *cluster, uint32_t index)
                                    cluster->has_state ? _Alignof(ls_lp) : CACHE_LINE);
     if (handle == NULL)
         return false;
-    handle->cluster = cluster;
+    *handle = (ls_lp){cluster, lp};
     lp->state = (char *)(handle + 1);
     cluster->has_state = true;
     return true;
@@ -34,7 +34,7 @@ static bool init_lp(cluster *cluster, uint32_t index)
 
 bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
 {
-    cluster->handle.cluster = cluster;
+    cluster->running.handle.cluster = cluster;
     cluster->simulation = simulation;
     cluster->worker = &simulation->workers[0];
     cluster->deliver = settings_protocol(&simulation->settings)->deliver;
@@ -145,7 +145,7 @@ report cluster_start(cluster *cluster, worker *worker)
     for (uint32_t index = 0; index < cluster->lp_count && !cluster->health.has_failed; index++) {
         lp_record *lp = &cluster->lps[index];
         const ls_lp_type *type = lp->group->type;
-        cluster->running = (callback){.record = lp, .index = index};
+        cluster->running = (callback){{cluster, lp}, .index = index};
         if (type->init != NULL)
             type->init(lp_handle(cluster, lp), lp_own_state(lp));
         if (type->process != NULL && !cluster->health.has_failed)
@@ -210,7 +210,7 @@ void cluster_resume(cluster *cluster, worker *worker)
 
 static void note_delay(cluster *cluster, uint32_t to, uint32_t target, double time, uint32_t type)
 {
-    const lp_record *sender = cluster->running.record;
+    const lp_record *sender = cluster->running.handle.record;
     handler_slot *slot = cluster_handler_slot(cluster, sender, type);
     if (!handler_slot_note_delay(slot, time - cluster->running.now.time))
         return;
@@ -273,7 +273,7 @@ void cluster_finish(cluster *cluster, double gst)
         lp_record *lp = &cluster->lps[index];
         const ls_lp_type *type = lp->group->type;
         double time = closing_time(cluster, index, gst);
-        cluster->running = (callback){.record = lp, .now = {time, 0}, .index = index};
+        cluster->running = (callback){{cluster, lp}, .now = {time, 0}, .index = index};
         if (type->finish != NULL)
             type->finish(lp_handle(cluster, lp), lp_own_state(lp));
         if (type->finish != NULL && cluster->simulation->settings.log_events)

@@ -43,10 +43,11 @@ static inline uint64_t lp_event_count(const lp_record *lp, uint64_t recent)
  * it must outlast a move to another cluster. So an LP with memory has its own, just before that. */
 struct ls_lp {
     _Alignas(max_align_t) struct cluster *cluster;
+    lp_record *record;
 };
 
 typedef struct callback {
-    lp_record *record;
+    ls_lp handle; /* which an LP with no memory gets */
     moment now;
     const event *event; /* NULL in an init or a finish */
     uint32_t index;     /* of the record, within the cluster */
@@ -59,8 +60,7 @@ typedef struct speculation {
 } speculation;
 
 typedef struct cluster {
-    _Alignas(CACHE_LINE) ls_lp handle; /* of its LPs that have no memory */
-    callback running;
+    _Alignas(CACHE_LINE) callback running;
     lp_record *lps;
     worker *worker; /* the one that runs it now, or ran it last */
     deliverer *deliver;
@@ -106,12 +106,12 @@ static inline callback *callback_of(const ls_lp *lp)
 
 static inline lp_record *record_of(const ls_lp *lp)
 {
-    return lp->cluster->running.record;
+    return lp->record;
 }
 
 static inline ls_lp *lp_handle(cluster *cluster, const lp_record *lp)
 {
-    return lp->state != NULL ? (ls_lp *)lp->state - 1 : &cluster->handle;
+    return AS_BRANCH(lp->state != NULL) ? (ls_lp *)lp->state - 1 : &cluster->running.handle;
 }
 
 static inline uint32_t cluster_lp_index(const cluster *cluster, const lp_record *lp)
@@ -160,7 +160,7 @@ static inline event_key cluster_running_key(const cluster *cluster)
     if (cluster->running.event != NULL)
         return event_key_of(cluster->running.event);
     return (event_key){.time = cluster->is_finishing ? INFINITY : -INFINITY,
-                       .sender = cluster->running.record->id};
+                       .sender = cluster->running.handle.record->id};
 }
 
 /* The mail that was sent to the cluster in the previous step, or in an asynchronous run since its
@@ -186,7 +186,7 @@ void cluster_drop(cluster *cluster, event_body *body);
 static inline event sent_event(const cluster *cluster, uint32_t target, double time, uint32_t depth,
                                uint32_t link, event_body *body)
 {
-    return (event){time, depth, cluster->running.record->id, target, link, {body}};
+    return (event){time, depth, cluster->running.handle.record->id, target, link, {body}};
 }
 
 /* A deliverer that sends the event through the mail. */
@@ -237,7 +237,7 @@ static inline lp_record *cluster_enter(cluster *cluster, const event *event)
 {
     assert(event->target < cluster->lp_count && event->link != NOTE_LINK);
     lp_record *lp = &cluster->lps[event->target];
-    cluster->running.record = lp;
+    cluster->running.handle.record = lp;
     cluster->running.now = event_moment(event);
     cluster->running.event = event;
     cluster->running.index = event->target;

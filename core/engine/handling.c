@@ -37,7 +37,8 @@ static void deliver_nowhere(cluster *cluster, uint32_t to, uint32_t target, doub
                             uint32_t depth, uint32_t link, event_body *body)
 {
     (void)to, (void)target, (void)time, (void)depth, (void)link;
-    pool_release(&cluster->worker->pool, cluster->running.record->id, body, event_body_bytes(body));
+    pool_release(&cluster->worker->pool, cluster->running.handle.record->id, body,
+                 event_body_bytes(body));
 }
 
 void cluster_replay(cluster *cluster, const event *event)

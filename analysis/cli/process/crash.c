@@ -59,7 +59,7 @@ void crash_note_building(const char *model)
 static const cluster *running_cluster(void)
 {
     const cluster *cluster = own_worker != NULL ? own_worker->cluster : NULL;
-    return cluster != NULL && cluster->running.record != NULL ? cluster : NULL;
+    return cluster != NULL && cluster->running.handle.record != NULL ? cluster : NULL;
 }
 
 /* The engine does not mark where a callback ends, so the fault may lie just after it. */
@@ -76,7 +76,7 @@ static void describe(const char *what)
             &last_words, STATUS_FAILED,
             "LP '%s' at time %s: model %.100s %s%s. To find the line, run it under gdb with "
             "--backend sequential",
-            network_lp_name(cluster->simulation->network, cluster->running.record->id).text,
+            network_lp_name(cluster->simulation->network, cluster->running.handle.record->id).text,
             format_exact(cluster->running.now.time).text, cluster->simulation->network->model->name,
             what,
             cluster->speculation.effects != NULL

@@ -46,7 +46,7 @@ __attribute__((cold)) NOINLINE static void refuse_metric(ls_lp *lp, uint32_t met
 void ls_observe(ls_lp *lp, uint32_t metric, double value)
 {
     const cluster *cluster = cluster_of(lp);
-    const lp_record *record = cluster->running.record;
+    const lp_record *record = cluster->running.handle.record;
     if (UNLIKELY(metric >= record->group->metric_count || !isfinite(value))) {
         refuse_metric(lp, metric, value);
         return;

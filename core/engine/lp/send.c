@@ -46,9 +46,10 @@ void refuse_delivery(cluster *cluster, uint32_t to, uint32_t target, double time
 {
     (void)time, (void)depth, (void)link;
     assert(cluster->is_finishing);
-    pool_release(&cluster->worker->pool, cluster->running.record->id, body, event_body_bytes(body));
-    refuse_send(&cluster->handle, mapping_member(&cluster->simulation->mapping, to, target), 0, 0,
-                0);
+    pool_release(&cluster->worker->pool, cluster->running.handle.record->id, body,
+                 event_body_bytes(body));
+    refuse_send(&cluster->running.handle, mapping_member(&cluster->simulation->mapping, to, target),
+                0, 0, 0);
 }
 
 _Static_assert(SMALLEST_BLOCK - sizeof(event_body) <= SMALL_PAYLOAD,
@@ -88,7 +89,7 @@ static inline destination other_destination(const cluster *cluster, ls_lp_id to,
         return (destination){.lookahead = INFINITY};
     link_watch *watches = simulation->link_watches;
     uint32_t link =
-        link_watches_find(watches, cluster->first_link, cluster->running.record->id, to);
+        link_watches_find(watches, cluster->first_link, cluster->running.handle.record->id, to);
     link_watch *watch = link != NO_LINK ? &watches[link] : cluster->watch_between_all;
     return (destination){mapping_place(&simulation->mapping, to), link,
                          check_delay(simulation->network, link, watch, delay)};
@@ -113,7 +114,7 @@ static inline __attribute__((always_inline)) void dispatch(cluster *cluster, des
 static inline void fill_body(cluster *cluster, event_body *body, uint32_t type, size_t size)
 {
     *body = (event_body){
-        cluster->running.record->sends++, {cluster->running.now.time}, type, (uint32_t)size};
+        cluster->running.handle.record->sends++, {cluster->running.now.time}, type, (uint32_t)size};
 }
 
 static bool send_checked(ls_lp *lp, ls_lp_id to, destination destination, double delay,
@@ -145,8 +146,8 @@ NOINLINE static void send_any(ls_lp *lp, ls_lp_id to, double delay, uint32_t typ
 {
     const cluster *cluster = cluster_of(lp);
     send_checked(lp, to,
-                 to == cluster->running.record->id ? own_destination(cluster)
-                                                   : other_destination(cluster, to, delay),
+                 to == cluster->running.handle.record->id ? own_destination(cluster)
+                                                          : other_destination(cluster, to, delay),
                  delay, type, payload, size);
 }
 

@@ -66,7 +66,7 @@ static void move_lp(cluster *from, uint32_t old, cluster *to, uint32_t index)
 {
     lp_record *lp = &to->lps[index];
     *lp = from->lps[old];
-    lp_handle(to, lp)->cluster = to;
+    *lp_handle(to, lp) = (ls_lp){to, lp};
     to->has_state |= lp->state != NULL;
     if (from->timers.of_lp != NULL) {
         to->timers.of_lp[index] = from->timers.of_lp[old];

@@ -21,8 +21,8 @@ void journal_deliver(cluster *cluster, uint32_t to, uint32_t target, double time
 {
     const simulation *simulation = cluster->simulation;
     ls_log(
-        &cluster->handle, JOURNAL_SENDS "%u to '%s' for time %s, with %u bytes %c%08" PRIx64,
-        body->type,
+        &cluster->running.handle,
+        JOURNAL_SENDS "%u to '%s' for time %s, with %u bytes %c%08" PRIx64, body->type,
         network_lp_name(simulation->network, mapping_member(&simulation->mapping, to, target)).text,
         format_exact(time).text, body->size, JOURNAL_HASH_MARK, short_hash(body + 1, body->size));
     simulation->protocol->deliver(cluster, to, target, time, depth, link, body);
@@ -31,16 +31,17 @@ void journal_deliver(cluster *cluster, uint32_t to, uint32_t target, double time
 void journal_before(cluster *cluster)
 {
     const event *event = cluster->running.event;
-    ls_log(&cluster->handle, JOURNAL_HANDLES "%u from '%s' (its send %" PRIu64 ", depth %u)",
-           event->body->type, network_lp_name(cluster->simulation->network, event->sender).text,
-           event->body->serial, event->depth);
+    ls_log(&cluster->running.handle,
+           JOURNAL_HANDLES "%u from '%s' (its send %" PRIu64 ", depth %u)", event->body->type,
+           network_lp_name(cluster->simulation->network, event->sender).text, event->body->serial,
+           event->depth);
 }
 
 /* The LP's own state stays out, since it may hold pointers and padding. */
 void journal_after(cluster *cluster)
 {
-    const lp_record *lp = cluster->running.record;
-    ls_log(&cluster->handle, JOURNAL_LEAVES "%08" PRIx64 ", random stream %08" PRIx64,
+    const lp_record *lp = cluster->running.handle.record;
+    ls_log(&cluster->running.handle, JOURNAL_LEAVES "%08" PRIx64 ", random stream %08" PRIx64,
            lp->state != NULL
                ? short_hash(lp_statistics(lp), lp->group->metric_count * sizeof(statistic))
                : 0,

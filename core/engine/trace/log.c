@@ -69,7 +69,7 @@ static void add_line(cluster *cluster, log_line *line)
         return;
     }
     line->key = cluster_running_key(cluster);
-    line->lp = cluster->running.record->id;
+    line->lp = cluster->running.handle.record->id;
     line->time = cluster->running.now.time;
     line->earlier =
         cluster->speculation.effects != NULL ? cluster->speculation.effects->lines : NULL;

@@ -141,7 +141,7 @@ void sends_deliver(cluster *cluster, uint32_t to, uint32_t target, double time, 
         cluster_drop(cluster, body);
         return;
     }
-    ls_lp_id sender = cluster->running.record->id;
+    ls_lp_id sender = cluster->running.handle.record->id;
     *sent =
         (anti_message){cause->sent,       body->ticket,       time, depth, sender, to, target, NULL,
                        cause->event.time, cause->event.depth, link};
