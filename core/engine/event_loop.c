@@ -56,39 +56,58 @@ void event_loop_receive_mail(cluster *cluster,
     }
 }
 
-/* In a burst, because a prefetch that misses the TLB holds up the instructions behind it, and a
- * whole event's worth of those would keep the next one from overlapping. */
-static void prefetch_burst(const cluster *cluster, event_queue *queue)
+static inline void prefetch_event(const cluster *cluster, const event *event)
 {
-    const lp_record *lps = cluster->lps;
-    size_t left = (size_t)(queue->sorted_end - queue->next);
-    const event *event = queue->previewed;
-    queue->previewed = queue->next + (left < BURST + DISTANCE ? left : BURST + DISTANCE);
-    for (; event < queue->previewed; event++) {
-        PREFETCH_TO_WRITE(&lps[event->target]);
-        PREFETCH_TO_WRITE(event->body);
-    }
-    /* An LP's state is found through its record, so it comes later. */
-    for (size_t i = BURST; cluster->has_state && i < DISTANCE && i < left; i++)
-        PREFETCH_TO_WRITE(lps[queue->next[i].target].state);
+    PREFETCH_TO_WRITE(&cluster->lps[event->target]);
+    PREFETCH_TO_WRITE(event->body);
 }
 
-/* A burst of the open bucket's events, until the queue has to be asked. Returns how many. */
+/* An LP's handle and state are found through its record, so they come later. */
+static inline void prefetch_state(const cluster *cluster, const event *event)
+{
+    if (cluster->has_state)
+        PREFETCH_TO_WRITE((uintptr_t)cluster->lps[event->target].state - sizeof(ls_lp));
+}
+
+/* A large queue prefetches only in bursts, because a prefetch that misses the TLB holds up the
+ * instructions behind it, and a whole event's worth of those would keep the next one from
+ * overlapping. Any other does so only at the start of a bucket, since a burst's end is
+ * mispredicted. */
+static void prefetch_burst(const cluster *cluster, event_queue *queue)
+{
+    size_t left = (size_t)(queue->sorted_end - queue->next);
+    size_t reach = queue->is_large ? BURST + DISTANCE : DISTANCE;
+    const event *end = queue->next + (left < reach ? left : reach);
+    for (const event *event = queue->previewed; event < end; event++)
+        prefetch_event(cluster, event);
+    queue->previewed = queue->is_large ? end : queue->sorted_end;
+    for (size_t i = BURST; cluster->has_state && queue->is_large && i < DISTANCE && i < left; i++)
+        prefetch_state(cluster, &queue->next[i]);
+}
+
+/* At most `most` of the open bucket's events, until the queue has to be asked. Returns how many. */
 static inline __attribute__((always_inline)) uint64_t
-simulate_burst(cluster *cluster, event_queue *queue, double limit, uint64_t budget, bool is_counted)
+simulate_burst(cluster *cluster, event_queue *queue, double limit, uint64_t most, bool is_counted)
 {
     const event *next = queue->next;
     if (queue->previewed - next <= DISTANCE && queue->previewed < queue->sorted_end)
         prefetch_burst(cluster, queue);
-    uint64_t most = budget < BURST ? budget : BURST;
+    const event *last_to_prefetch = queue->is_large || queue->sorted_end - next < DISTANCE
+                                        ? next
+                                        : queue->sorted_end - DISTANCE;
     uint64_t left = most;
     for (; left > 0; left--) {
         event near;
         const event *event = &near;
-        if (LIKELY(event_queue_next_may_go(queue, next, limit)))
+        if (LIKELY(event_queue_next_may_go(queue, next, limit))) {
+            if (next < last_to_prefetch) {
+                prefetch_event(cluster, next + DISTANCE);
+                prefetch_state(cluster, next + BURST);
+            }
             event = next++;
-        else if (!event_queue_pop_near(queue, next, limit, &near))
+        } else if (!event_queue_pop_near(queue, next, limit, &near)) {
             break;
+        }
         cluster_simulate(cluster, event, is_counted);
     }
     queue->next = next;
@@ -121,9 +140,10 @@ simulate_bursts(cluster *cluster, moment limit, uint64_t budget, bool is_counted
                         ? simulate_listed(cluster, queue, limit.time, budget, is_counted)
                         : 0;
     for (;;) {
-        uint64_t burst = simulate_burst(cluster, queue, limit.time, budget - done, is_counted);
+        uint64_t most = queue->is_large && budget - done > BURST ? BURST : budget - done;
+        uint64_t burst = simulate_burst(cluster, queue, limit.time, most, is_counted);
         done += burst;
-        if (burst == BURST)
+        if (burst == most && done < budget)
             continue;
         const event *event = done < budget ? event_queue_pop(queue, limit) : NULL;
         if (event == NULL)
