@@ -203,7 +203,8 @@ static uint32_t start_lot(const group *group, uint32_t place, uint32_t index, do
     const fab_step *step = &group->fab->steps[entry->step];
     tool *tool = &group->state->tools[index];
     uint32_t pieces = entry->pieces;
-    ls_observe(group->lp, WAIT, clock_days(group->fab, fmax(0, group->now - entry->arrives)));
+    double waited = group->now > entry->arrives ? group->now - entry->arrives : 0;
+    ls_observe(group->lp, WAIT, clock_days(group->fab, waited));
     meet_deadlines(group, step, entry);
     if (step->tool_slot != FAB_NONE)
         lot_tools(group->fab, entry)[step->tool_slot] = (uint16_t)index;

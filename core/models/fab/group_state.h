@@ -33,6 +33,8 @@ typedef enum activity {
 
 typedef struct tool {
     double failure_at; /* the first whose repair has not been drawn; may be infinite */
+    double wear;       /* wafers that its clocks have yet to count, */
+    double wear_limit; /* and the least of those clocks */
     uint32_t failure_calendar;
     uint32_t failures; /* before that one */
     uint32_t setup;

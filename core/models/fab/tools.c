@@ -106,9 +106,26 @@ static void fail(const group *group, tool_event failure)
 
 /* Maintenance */
 
+/* Takes the tool's wear off its clocks, so that a step need not look at each. That is exact, since
+ * wafers are whole. */
+static void settle_wear(const group *group, uint32_t index)
+{
+    tool *tool = &group->state->tools[index];
+    double *clocks = clocks_of(group, index);
+    tool->wear_limit = INFINITY;
+    for (uint32_t i = 0; i < group->config->calendar_count; i++) {
+        if (group->config->calendars[i].kind == MAINTENANCE_BY_PIECES) {
+            clocks[i] -= tool->wear;
+            tool->wear_limit = clocks[i] < tool->wear_limit ? clocks[i] : tool->wear_limit;
+        }
+    }
+    tool->wear = 0;
+}
+
 static bool start_maintenance(const group *group, uint32_t index)
 {
     double *clocks = clocks_of(group, index);
+    settle_wear(group, index);
     for (uint32_t i = 0; i < group->config->calendar_count; i++) {
         const fab_calendar *calendar = &group->config->calendars[i];
         if (calendar->kind == MAINTENANCE_BY_TIME && clocks[i] > 0)
@@ -117,6 +134,7 @@ static bool start_maintenance(const group *group, uint32_t index)
             clocks[i] = distribution_draw(group->lp, &calendar->between);
         else
             continue;
+        settle_wear(group, index);
         take_down(group, index, draw_time(group, &calendar->length));
         return true;
     }
@@ -137,11 +155,9 @@ static void fall_due(const group *group, tool_event due)
 
 void tool_wear(const group *group, uint32_t index, uint32_t pieces)
 {
-    double *clocks = clocks_of(group, index);
-    for (uint32_t i = 0; i < group->config->calendar_count; i++) {
-        if (group->config->calendars[i].kind == MAINTENANCE_BY_PIECES && (clocks[i] -= pieces) <= 0)
-            group->state->tools[index].wants_maintenance = true;
-    }
+    tool *tool = &group->state->tools[index];
+    tool->wear += pieces;
+    tool->wants_maintenance |= tool->wear >= tool->wear_limit;
 }
 
 /* Work */
@@ -233,6 +249,7 @@ bool tools_init(const group *group)
         change(group, index, IDLE, 0);
         for (uint32_t i = 0; i < config->calendar_count; i++)
             start_calendar(group, index, i);
+        settle_wear(group, index);
         await_failure(group, index);
     }
     return true;
