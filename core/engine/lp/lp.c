@@ -43,7 +43,9 @@ __attribute__((cold)) NOINLINE static void refuse_metric(ls_lp *lp, uint32_t met
                 group->metrics[metric].name);
 }
 
-void ls_observe(ls_lp *lp, uint32_t metric, double value)
+/* The built-in models take it in whole. */
+extern inline __attribute__((always_inline)) void ls_observe(ls_lp *lp, uint32_t metric,
+                                                             double value)
 {
     const cluster *cluster = cluster_of(lp);
     const lp_record *record = cluster->running.handle.record;

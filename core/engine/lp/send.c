@@ -117,8 +117,10 @@ static inline void fill_body(cluster *cluster, event_body *body, uint32_t type, 
         cluster->running.handle.record->sends++, {cluster->running.now.time}, type, (uint32_t)size};
 }
 
-static bool send_checked(ls_lp *lp, ls_lp_id to, destination destination, double delay,
-                         uint32_t type, const void *payload, size_t size)
+static inline __attribute__((always_inline)) bool send_checked(ls_lp *lp, ls_lp_id to,
+                                                               destination destination,
+                                                               double delay, uint32_t type,
+                                                               const void *payload, size_t size)
 {
     cluster *cluster = cluster_of(lp);
     moment at = moment_after(&callback_of(lp)->now, delay);

@@ -70,7 +70,8 @@ static void start(ls_lp *lp, void *state)
     observe_changes(&group);
 }
 
-static void handle(ls_lp *lp, void *state, const ls_event *event)
+/* Without calls, what `group` holds can stay in registers. */
+__attribute__((flatten)) static void handle(ls_lp *lp, void *state, const ls_event *event)
 {
     const tool_event *news = event->payload;
     const lot *arriving = event->payload;
