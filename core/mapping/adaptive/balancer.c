@@ -161,7 +161,9 @@ static bool plan(void *state, const mapping *present, move *move)
         trial->before = balancer->present;
         balancer->planned = (arrangement){1, 1, balancer->present.method};
         memset(planned->cluster_of, 0, bytes);
-        is_planned = balancer->wanted_workers == 1 || plan_by_load(balancer, planned);
+        is_planned = balancer->wanted_workers == 1 ||
+                     (plan_by_load(balancer, planned) &&
+                      memcmp(planned->cluster_of, trial->cluster_of, bytes) != 0);
     }
     planned->clusters = balancer->planned.clusters;
     planned->workers = balancer->planned.workers;

@@ -5,6 +5,7 @@
 #define TURN_NS 120
 #define MAIL_NS 12
 #define THIN_TURN_NS 4000
+#define COSTLY_EVENT_NS 3000 /* beside which mail and cold caches do not count */
 
 #define MOST_PATIENCE 320
 #define LEAST_GAIN 0.03 /* for which more workers or another cut are worth keeping */
@@ -13,12 +14,18 @@
 enum {
     FEWEST_EVENTS = 256, /* to tell a speed from */
     FEWEST_STEPS = 4,
+    STEADY_STEPS = 16,    /* to tell a small difference from, since steps differ */
     LONGEST_PIPELINE = 32 /* steps that a chain of clusters is given to fill */
 };
 
 static double event_ns(const recent *recent)
 {
     return recent->ns / fmax(1, recent->events);
+}
+
+static double net_work(const readings *period)
+{
+    return fmax(0, period->work_ns - TURN_NS * period->turns - MAIL_NS * period->mailed);
 }
 
 static bool want(balancer *balancer, move_reason reason, uint32_t workers)
@@ -95,18 +102,29 @@ typedef enum verdict {
     UNDO
 } verdict;
 
+/* How long the period would have lasted without the move. Costly events cost as much under any cut,
+ * so their work measures progress better than their count, which the CPUs' drift would blur. */
+static double time_without_move(const balancer *balancer, const readings *period)
+{
+    const trial *trial = &balancer->trial;
+    if (trial->before.workers == balancer->present.workers &&
+        trial->speed.work > COSTLY_EVENT_NS * trial->speed.events)
+        return net_work(period) * trial->speed.ns / trial->speed.work;
+    return period->events * event_ns(&trial->speed);
+}
+
 /* A sequential test: a plain difference shows soon, and a small one costs little to wait for. */
 static verdict weigh_trial(const balancer *balancer)
 {
     static const double least_gains[MOVE_REASON_COUNT] = {[MOVE_GATHER] = -LEAST_GAIN,
                                                           [MOVE_SPREAD] = LEAST_GAIN,
                                                           [MOVE_REBALANCE] = -LEAST_GAIN / 2,
-                                                          [MOVE_RECUT] = LEAST_GAIN};
+                                                          [MOVE_RECUT] = LEAST_GAIN / 2};
     const trial *trial = &balancer->trial;
     readings period = readings_since(&balancer->latest, &balancer->settled);
     double threshold = balancer_threshold(balancer);
     double gain =
-        period.events * event_ns(&trial->speed) - period.ns * (1 + least_gains[trial->reason]);
+        time_without_move(balancer, &period) - period.ns * (1 + least_gains[trial->reason]);
     double chance = 2 * period.ns / sqrt(period.events + 1);
     if (gain < -8 * threshold - 2 * chance && period.steps > 1)
         return UNDO;
@@ -115,7 +133,9 @@ static verdict weigh_trial(const balancer *balancer)
         return UNDECIDED;
     if (gain < -threshold - chance)
         return UNDO;
-    if (period.ns < (gain > threshold + chance ? 3 : 20) * threshold)
+    bool is_plain = gain > threshold + chance;
+    if (period.ns < (is_plain ? 3 : 20) * threshold ||
+        (!is_plain && period.steps < STEADY_STEPS && trial->reason == MOVE_RECUT))
         return UNDECIDED;
     return gain > 0 ? KEEP : UNDO;
 }
@@ -168,18 +188,15 @@ static bool judge_trial(balancer *balancer)
         balancer->obstacle = find_obstacle(balancer);
         note_failed_spread(balancer, loss, trial->speed);
     } else {
-        balancer_back_off(balancer, trial->reason, loss);
+        /* Most such rebalancings have followed the CPUs' speeds, which drift. */
+        balancer_back_off(balancer, trial->reason,
+                          trial->reason == MOVE_REBALANCE ? 10 * loss : loss);
     }
     trial->reason = MOVE_START;
     return want(balancer, MOVE_UNDO, trial->before.workers);
 }
 
 /* Watching */
-
-static double net_work(const readings *period)
-{
-    return fmax(0, period->work_ns - TURN_NS * period->turns - MAIL_NS * period->mailed);
-}
 
 static void note_period(balancer *balancer, const readings *period)
 {
