@@ -22,7 +22,7 @@ fab_round() {
         rm -rf "$TRACE"
     fi
     {
-        time_program whole "$LOCKSTEP" run "${model[@]}" --workers 2
+        time_program whole "$LOCKSTEP" run "${model[@]}" --workers 2 --mapping auto
         time_program "whole sequential" "$LOCKSTEP" run "${model[@]}" --backend sequential
         measure auto "${model[@]}" --workers 2 --mapping auto
         measure sequential "${model[@]}" --backend sequential
