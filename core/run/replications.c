@@ -29,17 +29,21 @@ static void add_mean(statistic *means, const statistic *one)
 
 static status merge(relay *relay, const outcome *outcome)
 {
-    type_summary by_type;
-    if (!summarise_by_type(&relay->first->network, outcome->statistics, &by_type))
+    const network *network = &relay->first->network;
+    group_total *groups = groups_total(network, outcome->statistics);
+    if (groups == NULL)
         return out_of_memory(&relay->failure);
     relay->result->count++;
     relay->whole.events += outcome->events;
     relay->whole.digest = scramble(relay->whole.digest + outcome->digest);
     for (size_t i = 0; i < outcome->statistic_count; i++)
         add_mean(&relay->whole.statistics[i], &outcome->statistics[i]);
-    for (size_t i = 0; i < by_type.count; i++)
-        add_mean(&relay->result->by_type.rows[i].merged, &by_type.rows[i].merged);
-    free(by_type.rows);
+    for (size_t i = 0; i < network->merged_count; i++) {
+        group_total *all = &relay->result->groups[i];
+        add_mean(&all->merged, &groups[i].merged);
+        all->sum += (groups[i].sum - all->sum) / relay->result->count;
+    }
+    free(groups);
     return STATUS_OK;
 }
 
@@ -109,8 +113,8 @@ status replicate(run *run, uint32_t count, uint32_t workers, monitor *monitor, r
     outcome *whole = &relay.whole;
     whole->statistic_count = run->network.statistic_count;
     whole->statistics = calloc(whole->statistic_count + 1, sizeof(statistic));
-    if (whole->statistics == NULL ||
-        !summarise_by_type(&run->network, whole->statistics, &result->by_type)) {
+    result->groups = calloc((size_t)run->network.merged_count + 1, sizeof *result->groups);
+    if (whole->statistics == NULL || result->groups == NULL) {
         outcome_free(whole);
         return out_of_memory(failure);
     }
@@ -129,5 +133,5 @@ status replicate(run *run, uint32_t count, uint32_t workers, monitor *monitor, r
 
 void replications_free(replications *replications)
 {
-    free(replications->by_type.rows);
+    free(replications->groups);
 }

@@ -1,12 +1,12 @@
 /* Independent runs of one model, side by side. */
 #pragma once
 
-#include "core/engine/statistics/type_summary.h"
+#include "core/engine/statistics/groups.h"
 #include "core/run/run.h"
 
 typedef struct replications {
-    uint32_t count;       /* that finished */
-    type_summary by_type; /* tallies of the runs' means */
+    uint32_t count;      /* that finished */
+    group_total *groups; /* tallies of the runs' means, and the mean of their sums */
 } replications;
 
 /* Runs the prepared `run` with `count` seeds from its own on. Each worker takes one whole run at a

@@ -65,16 +65,17 @@ static void add_row(void *table, const row *row)
 
 static bool add_types(const results *results, table *table)
 {
-    type_summary own = {0};
-    const type_summary *summary =
-        results->replications != NULL ? &results->replications->by_type : &own;
-    if (summary == &own &&
-        !summarise_by_type(&results->run->network, results->run->outcome.statistics, &own))
+    const network *network = &results->run->network;
+    group_total *own = groups_total(network, results->run->outcome.statistics);
+    if (own == NULL)
         return false;
-    for (const type_statistic *row = summary->rows; row < END_OF(summary->rows, summary->count);
-         row++)
-        visit(results, row->type->name, row->metric, &row->merged, add_row, table);
-    free(own.rows);
+    const group_total *totals = results->replications != NULL ? results->replications->groups : own;
+    for (uint32_t i = 0; i < network->merged_count; i++) {
+        const merged_metric *metric = &network->merged_metrics[i];
+        visit(results, metric->owner, &(ls_metric){metric->name, metric->kind}, &totals[i].merged,
+              add_row, table);
+    }
+    free(own);
     return true;
 }
 

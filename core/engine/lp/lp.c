@@ -53,12 +53,9 @@ extern inline __attribute__((always_inline)) void ls_observe(ls_lp *lp, uint32_t
         refuse_metric(lp, metric, value);
         return;
     }
-    statistic *statistic = &lp_statistics(record)[metric];
-    double now = cluster->running.now.time;
-    if (record->group->metrics[metric].kind == LS_LEVEL)
-        statistic_set_level(statistic, value, now, cluster->warmup);
-    else if (now > cluster->warmup || cluster->warmup == 0)
-        statistic_add(statistic, value, 1);
+    statistic_observe(&lp_statistics(record)[metric],
+                      record->group->metrics[metric].kind == LS_LEVEL, value,
+                      cluster->running.now.time, cluster->warmup);
 }
 
 uint64_t ls_observations(ls_lp *lp, uint32_t metric)

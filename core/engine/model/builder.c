@@ -13,8 +13,8 @@
 #include "core/engine/model/link_index.h"
 #include "core/engine/model/lp_directory.h"
 #include "core/engine/model/parameters.h"
+#include "core/engine/statistics/groups.h"
 #include "core/engine/statistics/link_watch.h"
-#include "core/engine/statistics/statistic.h"
 
 enum {
     MOST_LINKS = 2000000000,
@@ -29,6 +29,7 @@ struct ls_builder {
     size_t group_capacity;
     size_t link_capacity;
     uint32_t processes;
+    bool added_none;  /* the latest call that was to add LPs */
     double run_bytes; /* the least that a run will need beside the network, in this process */
     double next_check;
     failure failure;
@@ -120,6 +121,16 @@ const ls_model *builder_model(const ls_builder *builder)
     return builder->network->model;
 }
 
+lp_group *builder_latest_lps(ls_builder *builder, const char *function)
+{
+    network *network = builder->network;
+    if (network->group_count == 0 && !builder->added_none)
+        ls_reject(builder, "%s applies to the LPs that were added last, and there are none yet",
+                  function);
+    return failed(builder) || builder->added_none ? NULL
+                                                  : &network->groups[network->group_count - 1];
+}
+
 void builder_set_grain(ls_builder *builder, uint64_t grain_ns)
 {
     if (!failed(builder))
@@ -209,6 +220,7 @@ static ls_lp_id add_group(ls_builder *builder, lp_group group)
     if (!ARRAY_RESERVE(network->groups, builder->group_capacity, network->group_count + 1))
         note_no_memory(builder);
     char *name = ls_allocate_config(builder, name_size);
+    builder->added_none = group.count == 0;
     if (name == NULL || group.type == NULL || group.count == 0)
         return network->lp_count;
 
@@ -247,6 +259,21 @@ ls_lp_id ls_add_lps(ls_builder *builder, const ls_lp_type *type, const void *con
     lp_group group = {
         .type = type, .config = config, .name = prefix, .numbered = true, .count = count};
     return add_group(builder, group);
+}
+
+void ls_name_group(ls_builder *builder, const char *format, ...)
+{
+    lp_group *group = builder_latest_lps(builder, "ls_name_group");
+    lp_name title;
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vsnprintf(title.text, sizeof title.text, format, arguments);
+    va_end(arguments);
+    if (length <= 0 || length > LONGEST_NAME)
+        ls_reject(builder, "the name of a group must be 1 to %d bytes long", LONGEST_NAME);
+    else if (group != NULL &&
+             (group->title = arena_copy_text(&builder->network->memory, title.text)) == NULL)
+        note_no_memory(builder);
 }
 
 void ls_name_event(ls_builder *builder, const ls_lp_type *type, uint32_t event_type,
@@ -322,6 +349,7 @@ static status build(ls_builder *builder, const char *const *assignments, size_t 
     if (network->lp_count == 0)
         return reject(failure, "it has no LPs");
     TRY(lp_directory_check_names(network, failure));
+    TRY(groups_make(network, failure));
     return link_index_build(network, failure);
 }
 

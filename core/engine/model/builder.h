@@ -7,6 +7,9 @@
 
 const ls_model *builder_model(const ls_builder *builder);
 
+/* For `function`, which changes them. NULL after an error, or if the latest call added no LP. */
+struct lp_group *builder_latest_lps(ls_builder *builder, const char *function);
+
 /* Gives the LP that was added last a grain of its own. */
 void builder_set_grain(ls_builder *builder, uint64_t grain_ns);
 

@@ -9,6 +9,7 @@ void network_free(network *network)
 {
     free(network->parameters);
     free(network->groups);
+    free(network->merged_metrics);
     free(network->names.events);
     free(network->warnings);
     free(network->links);

@@ -24,7 +24,9 @@ typedef struct lp_group {
     const char *name;
     ls_lp_id first;
     uint32_t count;
-    size_t first_statistic; /* counting every metric of every LP, in LP order */
+    size_t first_statistic;      /* counting every metric of every LP, in LP order */
+    const char *title;           /* from ls_name_group, or NULL */
+    const uint32_t *merged_into; /* for each metric, one of the network's `merged_metrics` */
 } lp_group;
 
 #define USUAL_GRAIN UINT64_MAX
@@ -34,6 +36,15 @@ static inline size_t group_statistic(const lp_group *group, ls_lp_id lp)
 {
     return group->first_statistic + (size_t)(lp - group->first) * group->metric_count;
 }
+
+/* A metric of all the LPs that have one type or title. Users know these as groups. */
+typedef struct merged_metric {
+    const char *key; /* <owner>.<name> */
+    const char *owner;
+    const char *name;
+    ls_metric_kind kind;
+    uint32_t lp_count;
+} merged_metric;
 
 typedef struct lp_link {
     ls_lp_id from;
@@ -50,6 +61,8 @@ typedef struct network {
     lp_group *groups;
     size_t group_count;
     size_t statistic_count;
+    merged_metric *merged_metrics;
+    uint32_t merged_count;
     lp_link *links; /* sorted by sender, then receiver; no pair twice, and no loops */
     uint32_t link_count;
     uint32_t *first_link; /* per sender, and one more; NULL if there are no links */

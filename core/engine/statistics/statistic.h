@@ -12,8 +12,11 @@ typedef struct statistic {
     double squares; /* the weighted sum of squared distances from the mean */
     double min;
     double max;
-    double level; /* of a level: its value, */
-    double since; /* and when it took it */
+    union {
+        double level; /* of a level: its value */
+        double sum;   /* of a tally's observations */
+    };
+    double since; /* when a level took its value */
 } statistic;
 
 static inline void statistic_add(statistic *statistic, double value, double weight)
@@ -28,16 +31,45 @@ static inline void statistic_add(statistic *statistic, double value, double weig
     statistic->squares += weight * distance * (value - statistic->mean);
 }
 
-/* Counts the old level for as long as it held after the warm-up. One that held for no time leaves
- * no mark, not even in the extremes. */
+/* For how long the level has held after the warm-up; not above 0 if it has not. */
+static inline double statistic_held(const statistic *statistic, double now, double warmup)
+{
+    return now - (statistic->since > warmup ? statistic->since : warmup);
+}
+
+/* Counts the old level for as long as it held. One that held for no time leaves no mark, not even
+ * in the extremes. */
 static inline void statistic_set_level(statistic *statistic, double level, double now,
                                        double warmup)
 {
-    double from = statistic->since > warmup ? statistic->since : warmup;
-    if (now > from)
-        statistic_add(statistic, statistic->level, now - from);
+    double held = statistic_held(statistic, now, warmup);
+    if (held > 0)
+        statistic_add(statistic, statistic->level, held);
     statistic->level = level;
     statistic->since = now;
+}
+
+/* Whether a tally counts what is observed now. */
+static inline bool is_warm(double now, double warmup)
+{
+    return now > warmup || warmup == 0;
+}
+
+static inline void statistic_observe(statistic *statistic, bool is_level, double value, double now,
+                                     double warmup)
+{
+    if (is_level) {
+        statistic_set_level(statistic, value, now, warmup);
+    } else if (is_warm(now, warmup)) {
+        statistic_add(statistic, value, 1);
+        statistic->sum += value;
+    }
+}
+
+/* What one LP adds to the sum of its group. */
+static inline double statistic_sum(const statistic *statistic, bool is_level)
+{
+    return is_level ? statistic->mean : statistic->sum;
 }
 
 void statistic_merge(statistic *into, const statistic *other);

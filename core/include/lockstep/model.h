@@ -143,6 +143,10 @@ LS_API ls_lp_id ls_add_lp(ls_builder *builder, const ls_lp_type *type, const voi
 LS_API ls_lp_id ls_add_lps(ls_builder *builder, const ls_lp_type *type, const void *config,
                            const char *prefix, uint32_t count);
 
+/* The statistics of all LPs of a type are also reported merged, as a group. This puts the LPs that
+ * were added last into a group of another name. */
+LS_API void ls_name_group(ls_builder *builder, const char *format, ...) LS_PRINTF(2);
+
 /* Gives an event type a name, by which the analysis calls it at the LPs of `type`. With a NULL
  * `type` it holds for every type that has no name of its own for that number. */
 LS_API void ls_name_event(ls_builder *builder, const ls_lp_type *type, uint32_t event_type,
