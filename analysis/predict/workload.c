@@ -29,7 +29,7 @@ typedef struct apportioning {
     double weights;
 } apportioning;
 
-typedef struct collector {
+typedef struct piece_cutter {
     workload *workload;
     size_t piece_capacity;
     uint64_t first_step;
@@ -42,7 +42,7 @@ typedef struct collector {
     double steps;
     apportioning changes[MOST_COST_CHANGES];
     double running; /* the share of the wall time for which a worker had a CPU */
-} collector;
+} piece_cutter;
 
 static double engine_cost_of(const analysis *run)
 {
@@ -62,35 +62,35 @@ static apportioning plan_change(const analysis *run, const handler_cost *changed
         others.events > 0 && changed->seconds > 2 * usual * (double)changed->events ? usual : 0, 0};
 }
 
-static double weight_for(const collector *collector, size_t change, uint32_t lp, sums stint)
+static double weight_for(const piece_cutter *cutter, size_t change, uint32_t lp, sums stint)
 {
-    const workload *workload = collector->workload;
+    const workload *workload = cutter->workload;
     return workload->run->lps[lp].type == workload->what_if.costs[change].handler->id.lp_type
-               ? fmax(0, stint.seconds - stint.events * collector->changes[change].usual)
+               ? fmax(0, stint.seconds - stint.events * cutter->changes[change].usual)
                : 0;
 }
 
 /* What the changes add to a stint of level lp, once all have been weighed. */
-static double change_of(const collector *collector, uint32_t lp, sums stint)
+static double change_of(const piece_cutter *cutter, uint32_t lp, sums stint)
 {
-    const workload *workload = collector->workload;
+    const workload *workload = cutter->workload;
     double added = 0;
     for (size_t i = 0; i < workload->what_if.count; i++) {
         const cost_change *change = &workload->what_if.costs[i];
         double recorded =
             change->handler->seconds * workload->events / (double)workload->run->end.events;
-        if (collector->changes[i].weights > 0)
+        if (cutter->changes[i].weights > 0)
             added += (change->factor - 1) *
-                     fmin(stint.seconds, recorded * weight_for(collector, i, lp, stint) /
-                                             collector->changes[i].weights);
+                     fmin(stint.seconds,
+                          recorded * weight_for(cutter, i, lp, stint) / cutter->changes[i].weights);
     }
     return fmax(added, -stint.seconds);
 }
 
 /* An event of level event says which handler it had, and is changed at once. */
-static double weigh(collector *collector, const stint *stint)
+static double weigh(piece_cutter *cutter, const stint *stint)
 {
-    const workload *workload = collector->workload;
+    const workload *workload = cutter->workload;
     double seconds = (double)stint->cost_ns * 1e-9;
     const handler_cost *own =
         workload->what_if.count > 0 && stint->event_type != NULL
@@ -100,8 +100,8 @@ static double weigh(collector *collector, const stint *stint)
     for (size_t i = 0; i < workload->what_if.count; i++) {
         const cost_change *change = &workload->what_if.costs[i];
         if (stint->event_type == NULL)
-            collector->changes[i].weights +=
-                weight_for(collector, i, stint->lp, (sums){seconds, stint->events});
+            cutter->changes[i].weights +=
+                weight_for(cutter, i, stint->lp, (sums){seconds, stint->events});
         else if (own == change->handler)
             return seconds +
                    (change->factor - 1) * seconds * own->seconds /
@@ -112,44 +112,44 @@ static double weigh(collector *collector, const stint *stint)
 
 static bool take_stint(void *subject, const stint *stint, uint64_t step)
 {
-    collector *collector = subject;
-    workload *workload = collector->workload;
-    double seconds = weigh(collector, stint);
+    piece_cutter *cutter = subject;
+    workload *workload = cutter->workload;
+    double seconds = weigh(cutter, stint);
     workload->events += stint->events;
     workload->lp_seconds[stint->lp] += seconds;
     workload->lp_events[stint->lp] += stint->events;
-    collector->open.seconds += (double)stint->cost_ns * 1e-9;
-    collector->open.events += stint->events;
+    cutter->open.seconds += (double)stint->cost_ns * 1e-9;
+    cutter->open.events += stint->events;
     if (workload->piece_count == 0)
-        collector->first_step = step;
+        cutter->first_step = step;
     if (workload->piece_count == MOST_PIECES)
         return true;
-    if (!ARRAY_RESERVE(workload->pieces, collector->piece_capacity, workload->piece_count + 1))
+    if (!ARRAY_RESERVE(workload->pieces, cutter->piece_capacity, workload->piece_count + 1))
         return false;
     workload->pieces[workload->piece_count++] =
-        (piece){stint->time, (uint32_t)(step - collector->first_step), stint->lp, stint->events,
+        (piece){stint->time, (uint32_t)(step - cutter->first_step), stint->lp, stint->events,
                 (float)seconds};
     return true;
 }
 
-static void add_traffic(collector *collector, traffic added)
+static void add_traffic(piece_cutter *cutter, traffic added)
 {
-    workload *workload = collector->workload;
+    workload *workload = cutter->workload;
     uint64_t hash = scramble(added.pair);
-    if (hash & collector->thinning)
+    if (hash & cutter->thinning)
         return;
     size_t slot = hash >> 32;
     while (workload->traffic[slot &= workload->traffic_slots - 1].pair != added.pair &&
            workload->traffic[slot].pair != 0)
         slot++;
-    collector->pair_count += workload->traffic[slot].pair == 0;
+    cutter->pair_count += workload->traffic[slot].pair == 0;
     workload->traffic[slot] = (traffic){added.pair, workload->traffic[slot].events + added.events};
 }
 
 /* Doubles the table, or else drops half of the pairs. */
-static bool make_room_for_pairs(collector *collector)
+static bool make_room_for_pairs(piece_cutter *cutter)
 {
-    workload *workload = collector->workload;
+    workload *workload = cutter->workload;
     traffic *old = workload->traffic;
     size_t old_slots = workload->traffic_slots;
     size_t slots = old_slots == 0                   ? 1024
@@ -159,13 +159,13 @@ static bool make_room_for_pairs(collector *collector)
     if (table == NULL)
         return false;
     if (slots == old_slots)
-        collector->thinning = 2 * collector->thinning + 1;
+        cutter->thinning = 2 * cutter->thinning + 1;
     workload->traffic = table;
     workload->traffic_slots = slots;
-    collector->pair_count = 0;
+    cutter->pair_count = 0;
     for (size_t slot = 0; slot < old_slots; slot++) {
         if (old[slot].pair != 0)
-            add_traffic(collector, old[slot]);
+            add_traffic(cutter, old[slot]);
     }
     free(old);
     return true;
@@ -173,11 +173,10 @@ static bool make_room_for_pairs(collector *collector)
 
 static bool take_traffic(void *subject, uint32_t from, uint32_t to, uint64_t events)
 {
-    collector *collector = subject;
-    if (2 * collector->pair_count >= collector->workload->traffic_slots &&
-        !make_room_for_pairs(collector))
+    piece_cutter *cutter = subject;
+    if (2 * cutter->pair_count >= cutter->workload->traffic_slots && !make_room_for_pairs(cutter))
         return false;
-    add_traffic(collector, (traffic){(uint64_t)from << 32 | to, (double)events});
+    add_traffic(cutter, (traffic){(uint64_t)from << 32 | to, (double)events});
     return true;
 }
 
@@ -186,78 +185,77 @@ static double changed_lookahead(const workload *workload, double lookahead)
     return fmin(lookahead * workload->what_if.lookahead, DBL_MAX);
 }
 
-static status take_links(collector *collector, const pairs_record *links, failure *failure)
+static status take_links(piece_cutter *cutter, const pairs_record *links, failure *failure)
 {
-    if (!ARRAY_RESERVE(collector->workload->links, collector->link_capacity,
-                       collector->workload->link_count + links->count))
+    if (!ARRAY_RESERVE(cutter->workload->links, cutter->link_capacity,
+                       cutter->workload->link_count + links->count))
         return out_of_memory(failure);
     for (uint32_t i = 0; i < links->count; i++)
-        collector->workload->links[collector->workload->link_count++] =
+        cutter->workload->links[cutter->workload->link_count++] =
             (lp_link){(ls_lp_id)links->from[i], (ls_lp_id)links->to[i],
-                      changed_lookahead(collector->workload, real_of_bits(links->values[i]))};
+                      changed_lookahead(cutter->workload, real_of_bits(links->values[i]))};
     return STATUS_OK;
 }
 
-static void take_step(collector *collector, const step_record *span)
+static void take_step(piece_cutter *cutter, const step_record *span)
 {
-    if (collector->workload->piece_count < MOST_PIECES)
-        collector->whole_before = span->gst;
-    if (span->events > 0 && collector->open.events == (double)span->events) {
-        collector->unclaimed.seconds +=
+    if (cutter->workload->piece_count < MOST_PIECES)
+        cutter->whole_before = span->gst;
+    if (span->events > 0 && cutter->open.events == (double)span->events) {
+        cutter->unclaimed.seconds +=
             (double)(span->phase_ns[PHASE_WORK] + span->phase_ns[PHASE_MAIL]) * 1e-9 *
-                collector->running -
-            collector->open.seconds;
-        collector->unclaimed.events += collector->open.events;
-        collector->steps++;
+                cutter->running -
+            cutter->open.seconds;
+        cutter->unclaimed.events += cutter->open.events;
+        cutter->steps++;
     }
-    collector->open = (sums){0, 0};
+    cutter->open = (sums){0, 0};
 }
 
 static status take_event(void *subject, const trace_event *event, failure *failure)
 {
-    collector *collector = subject;
+    piece_cutter *cutter = subject;
     if (event->kind == TRACE_LINKS)
-        return take_links(collector, &event->pairs, failure);
+        return take_links(cutter, &event->pairs, failure);
     if (event->kind == TRACE_STEP)
-        take_step(collector, &event->step);
-    return batch_tell_load(event, collector->workload->run->config.lps,
-                           &(load_listener){take_stint, take_traffic, collector}, failure);
+        take_step(cutter, &event->step);
+    return batch_tell_load(event, cutter->workload->run->config.lps,
+                           &(load_listener){take_stint, take_traffic, cutter}, failure);
 }
 
 /* Shares out the engine's time between the events, less what the recording itself took. */
-static void finish_pieces(collector *collector, double lone_step_seconds)
+static void finish_pieces(piece_cutter *cutter, double lone_step_seconds)
 {
-    workload *workload = collector->workload;
+    workload *workload = cutter->workload;
     const run_detail_record *detail = &workload->run->detail;
     double per_step = lone_step_seconds + CLOCK_READINGS * (double)detail->clock_overhead_ns * 1e-9;
-    double per_event = (collector->unclaimed.seconds - collector->steps * per_step) /
-                       fmax(1, collector->unclaimed.events);
+    double per_event =
+        (cutter->unclaimed.seconds - cutter->steps * per_step) / fmax(1, cutter->unclaimed.events);
     per_event = fmax(0, per_event - (double)detail->event_overhead_ps * 1e-12);
     bool is_cut =
-        workload->piece_count == MOST_PIECES && collector->whole_before > workload->pieces[0].time;
+        workload->piece_count == MOST_PIECES && cutter->whole_before > workload->pieces[0].time;
     size_t kept = 0;
     for (size_t i = 0; i < workload->piece_count; i++) {
         piece piece = workload->pieces[i];
-        piece.seconds +=
-            (float)(per_event * piece.events +
-                    change_of(collector, piece.lp, (sums){piece.seconds, piece.events}));
-        if (!is_cut || piece.time < collector->whole_before)
+        piece.seconds += (float)(per_event * piece.events +
+                                 change_of(cutter, piece.lp, (sums){piece.seconds, piece.events}));
+        if (!is_cut || piece.time < cutter->whole_before)
             workload->pieces[kept++] = piece;
     }
     workload->piece_count = kept;
     for (size_t i = 0; i < workload->what_if.count; i++) { /* LPs are weighed as wholes */
-        collector->changes[i].weights = 0;
+        cutter->changes[i].weights = 0;
         for (uint32_t lp = 0; lp < workload->run->config.lps && detail->level == LEVEL_LP; lp++)
-            collector->changes[i].weights +=
-                weight_for(collector, i, lp, (sums){workload->lp_seconds[lp], 0});
+            cutter->changes[i].weights +=
+                weight_for(cutter, i, lp, (sums){workload->lp_seconds[lp], 0});
     }
     for (uint32_t lp = 0; lp < workload->run->config.lps; lp++) {
         workload->lp_seconds[lp] += per_event * workload->lp_events[lp] +
-                                    change_of(collector, lp, (sums){workload->lp_seconds[lp], 0});
+                                    change_of(cutter, lp, (sums){workload->lp_seconds[lp], 0});
         workload->seconds += workload->lp_seconds[lp];
     }
     for (size_t slot = 0; slot < workload->traffic_slots; slot++)
-        workload->traffic[slot].events *= (double)(collector->thinning + 1);
+        workload->traffic[slot].events *= (double)(cutter->thinning + 1);
 }
 
 static void never_called(ls_lp *lp, void *state, const ls_event *event)
@@ -297,20 +295,20 @@ status workload_read(workload *workload, const char *path, const analysis *run,
                      const what_if *what_if, double lone_step_seconds, failure *failure)
 {
     /* A stint's cost leaves out the time off the CPU, and a step's phases do not. */
-    collector collector = {.workload = workload, .running = analysis_running_share(run)};
+    piece_cutter cutter = {.workload = workload, .running = analysis_running_share(run)};
     workload->model = (ls_model){.name = run->config.model, .build = build};
     workload->run = run;
     workload->what_if = *what_if;
     for (size_t i = 0; i < what_if->count; i++)
-        collector.changes[i] = plan_change(run, what_if->costs[i].handler);
+        cutter.changes[i] = plan_change(run, what_if->costs[i].handler);
     workload->lp_seconds = calloc((size_t)run->config.lps + 1, sizeof(double));
     workload->lp_events = calloc((size_t)run->config.lps + 1, sizeof(double));
     if (workload->lp_seconds == NULL || workload->lp_events == NULL)
         return out_of_memory(failure);
-    TRY(trace_read_run(path, run->run, take_event, &collector, NULL, failure));
+    TRY(trace_read_run(path, run->run, take_event, &cutter, NULL, failure));
     if (workload->piece_count == 0)
         return reject(failure, "the trace has no event in its time range");
-    finish_pieces(&collector, lone_step_seconds);
+    finish_pieces(&cutter, lone_step_seconds);
     return network_build(&workload->network, &workload->model, NULL, 0, 1, failure);
 }
 

@@ -187,6 +187,64 @@ static void overlay(void *data, size_t size)
                       mpi_ranks);
 }
 
+static bool is_first(void)
+{
+    int rank = 0;
+    MPI_Comm_rank(mpi_ranks, &rank);
+    return rank == 0;
+}
+
+/* False if out of memory. */
+typedef bool taker(void *subject, const char *bytes, size_t size);
+
+static bool receive(int rank, taker *take, void *subject)
+{
+    MPI_Status envelope;
+    int words = 0;
+    MPI_Probe(rank, 0, mpi_ranks, &envelope);
+    MPI_Get_count(&envelope, MPI_UINT64_T, &words);
+    size_t size = (size_t)words * sizeof(uint64_t);
+    char *bytes = malloc(size + 1);
+    if (bytes == NULL)
+        return false;
+    MPI_Recv(bytes, words, MPI_UINT64_T, rank, 0, mpi_ranks, MPI_STATUS_IGNORE);
+    bool is_taken = take(subject, bytes, size);
+    free(bytes);
+    return is_taken;
+}
+
+/* Has the first rank take the bytes of each other one, which are whole words. The messages fall
+ * between two supersteps' own, since each rank's arrive in order. False if out of memory. */
+static bool gather(const void *bytes, size_t size, taker *take, void *subject)
+{
+    if (!is_first())
+        return size / sizeof(uint64_t) <= INT_MAX &&
+               MPI_Send(bytes, (int)(size / sizeof(uint64_t)), MPI_UINT64_T, 0, 0, mpi_ranks) ==
+                   MPI_SUCCESS;
+    int ranks = 0;
+    bool is_whole = true;
+    MPI_Comm_size(mpi_ranks, &ranks);
+    for (int from = 1; is_whole && from < ranks; from++)
+        is_whole = receive(from, take, subject);
+    return is_whole;
+}
+
+static bool take_collector(void *collector, const char *bytes, size_t size)
+{
+    return collector_unpack(collector, bytes, size);
+}
+
+static void gather_collectors(outcome *outcome)
+{
+    size_t size = 0;
+    char *bytes = is_first() ? NULL : collector_pack(&outcome->collector, &size);
+    if ((!is_first() && bytes == NULL) ||
+        !gather(bytes, size, take_collector, &outcome->collector) ||
+        !collector_conclude(&outcome->collector, outcome->time))
+        abort_ranks("out of memory for the quantiles and series");
+    free(bytes);
+}
+
 static void combine(outcome *outcome)
 {
     reduce(&outcome->events, MPI_SUM);
@@ -200,45 +258,21 @@ static void combine(outcome *outcome)
     reduce(&outcome->setup_ns, MPI_MAX);
     overlay(outcome->statistics, outcome->statistic_count * sizeof *outcome->statistics);
     overlay(outcome->link_watches, outcome->link_watch_count * sizeof *outcome->link_watches);
+    gather_collectors(outcome);
 }
 
-static _Noreturn void out_of_memory_for_log(void)
+static bool take_log(void *log, const char *bytes, size_t size)
 {
-    abort_ranks("out of memory for the log");
+    return log == NULL || log_unpack(log, bytes, size);
 }
 
-static void receive_log(model_log *log, int rank)
-{
-    MPI_Status envelope;
-    int words = 0;
-    MPI_Probe(rank, 0, mpi_ranks, &envelope);
-    MPI_Get_count(&envelope, MPI_UINT64_T, &words);
-    size_t size = (size_t)words * sizeof(uint64_t);
-    char *bytes = malloc(size + 1);
-    if (bytes == NULL)
-        out_of_memory_for_log();
-    MPI_Recv(bytes, words, MPI_UINT64_T, rank, 0, mpi_ranks, MPI_STATUS_IGNORE);
-    if (log != NULL && !log_unpack(log, bytes, size))
-        out_of_memory_for_log();
-    free(bytes);
-}
-
-/* The messages fall between two supersteps' own, since each rank's arrive in order. */
 static void gather_log(model_log *log, moment gst)
 {
-    int rank = 0;
-    int ranks = 0;
-    MPI_Comm_rank(mpi_ranks, &rank);
-    MPI_Comm_size(mpi_ranks, &ranks);
-    for (int from = 1; rank == 0 && from < ranks; from++)
-        receive_log(log, from);
-    if (rank == 0)
-        return;
     size_t size = 0;
-    char *bytes = log != NULL ? log_pack(log, gst, &size) : NULL;
-    if ((log != NULL && bytes == NULL) || size / sizeof(uint64_t) > INT_MAX)
-        out_of_memory_for_log();
-    MPI_Send(bytes, (int)(size / sizeof(uint64_t)), MPI_UINT64_T, 0, 0, mpi_ranks);
+    bool is_sent = log != NULL && !is_first();
+    char *bytes = is_sent ? log_pack(log, gst, &size) : NULL;
+    if ((is_sent && bytes == NULL) || !gather(bytes, size, take_log, log))
+        abort_ranks("out of memory for the log");
     free(bytes);
 }
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "core/engine/lp/coroutine.h"
+#include "core/engine/lp/observe.h"
 #include "core/engine/lp/send.h"
 #include "core/engine/simulation.h"
 #include "core/engine/trace/describe.h"
@@ -278,10 +279,6 @@ void cluster_finish(cluster *cluster, double gst)
             type->finish(lp_handle(cluster, lp), lp_own_state(lp));
         if (type->finish != NULL && cluster->simulation->settings.log_events)
             journal_after(cluster);
-        for (uint32_t metric = 0; metric < lp->group->metric_count; metric++) {
-            if (type->metrics[metric].kind == LS_LEVEL)
-                statistic_set_level(&lp_statistics(lp)[metric], 0, time,
-                                    cluster->simulation->settings.warmup);
-        }
+        observe_close_levels(cluster);
     }
 }

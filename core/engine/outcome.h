@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "core/engine/statistics/collector.h"
 #include "core/engine/statistics/link_watch.h"
 #include "core/engine/statistics/statistic.h"
 #include "core/engine/step.h"
@@ -47,12 +48,14 @@ typedef struct outcome {
     size_t statistic_count;
     link_watch *link_watches; /* each process fills in its own, too */
     size_t link_watch_count;
+    collector collector; /* once the shares are combined, only the first process has it whole */
 } outcome;
 
 static inline void outcome_free(outcome *outcome)
 {
     free(outcome->statistics);
     free(outcome->link_watches);
+    collector_free(&outcome->collector);
 }
 
 static inline const char *stop_reason_name(stop_reason reason)

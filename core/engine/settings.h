@@ -19,6 +19,15 @@ typedef struct protocol_setting {
     double number;        /* NaN for `auto`, and for a choice */
 } protocol_setting;
 
+/* Beyond the usual figures of each statistic. */
+typedef struct results_wanted {
+    bool distributions;
+    bool series;
+    double interval;               /* of the series; 0 for one that suits the run */
+    const char *const *statistics; /* see statistic_choose */
+    size_t statistic_count;
+} results_wanted;
+
 /* Each choice is a row of its own table. */
 typedef struct settings {
     const ls_model *model;
@@ -37,6 +46,7 @@ typedef struct settings {
     uint64_t calibration; /* grain rounds per millisecond; 0: measure it */
     double end;           /* NaN until it is given, or taken from the model */
     double warmup;
+    results_wanted wanted;
     uint64_t (*calibrate)(void); /* NULL to just measure */
     /* Optional. A thread calls it before it runs model code as `worker`, perhaps more than once,
      * and with NULL when it is done. */

@@ -231,6 +231,16 @@ static void settle(simulation *simulation, outcome *outcome)
     }
 }
 
+static bool merge_collectors(const simulation *simulation, outcome *outcome)
+{
+    outcome->collector.plan = &simulation->network->collecting;
+    for (uint32_t index = 0; index < simulation->worker_count; index++) {
+        if (!collector_merge(&outcome->collector, &simulation->workers[index].collector))
+            return false;
+    }
+    return collector_conclude(&outcome->collector, outcome->time);
+}
+
 status simulation_conclude(simulation *simulation, outcome *outcome, failure *failure)
 {
     const step *last = &simulation->last_step;
@@ -256,6 +266,8 @@ status simulation_conclude(simulation *simulation, outcome *outcome, failure *fa
             add_lp(outcome, &cluster->lps[lp]);
         describe_load(cluster);
     }
+    if (!has_failed && !merge_collectors(simulation, outcome))
+        simulation_run_out_of_memory(simulation, outcome->time);
     outcome->peak_rss_bytes = machine_peak_rss(); /* before any symbols are read */
     if (!describe_threads(simulation))
         simulation_run_out_of_memory(simulation, outcome->time);

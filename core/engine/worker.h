@@ -3,6 +3,7 @@
 
 #include "core/engine/mail/parcel.h"
 #include "core/engine/migration/load_gauge.h"
+#include "core/engine/statistics/collector.h"
 #include "core/engine/step.h"
 #include "core/pools/allocation.h"
 #include "probes/probe.h"
@@ -15,6 +16,7 @@ typedef struct worker {
     uint32_t index;                   /* among the threads of this process */
     uint64_t reported[ENGINE_COUNTS]; /* in the spans that have been emitted */
     load_gauge gauge;
+    collector collector;
     probe probe;
 } worker;
 

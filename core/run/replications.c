@@ -5,10 +5,17 @@
 
 #include "core/base/system/machine_memory.h"
 #include "core/base/text/number.h"
+#include "core/engine/statistics/chosen.h"
+#include "core/engine/statistics/confidence.h"
+
+enum {
+    /* Before precision is judged. A few runs may agree by chance, and their interval then lies. */
+    FEWEST_RUNS = 10
+};
 
 typedef struct relay {
     const run *first;
-    uint32_t count;
+    replication_plan plan;
     monitor *monitor;
     atomic_uint taken;
     atomic_bool stopped;
@@ -27,12 +34,37 @@ static void add_mean(statistic *means, const statistic *one)
         statistic_add(means, one->mean, 1);
 }
 
+static bool is_precise(const relay *relay)
+{
+    bool is_precise = relay->plan.precision > 0;
+    for (size_t i = 0; i < relay->first->network.chosen_count; i++) {
+        const statistic *values = &relay->result->chosen[i];
+        is_precise &=
+            values->count >= (FEWEST_RUNS < relay->plan.most ? FEWEST_RUNS : relay->plan.most) &&
+            confidence_half_width(values) <= relay->plan.precision * fabs(values->mean);
+    }
+    return is_precise;
+}
+
+static void add_chosen(const relay *relay, const outcome *outcome, const group_total *groups)
+{
+    const network *network = &relay->first->network;
+    for (size_t i = 0; i < network->chosen_count; i++) {
+        double value = chosen_value(&network->chosen[i], outcome, groups);
+        if (isfinite(value))
+            statistic_add(&relay->result->chosen[i], value, 1);
+    }
+    relay->result->is_precise = is_precise(relay);
+}
+
 static status merge(relay *relay, const outcome *outcome)
 {
     const network *network = &relay->first->network;
     group_total *groups = groups_total(network, outcome->statistics);
-    if (groups == NULL)
+    if (groups == NULL || !collector_merge(&relay->whole.collector, &outcome->collector)) {
+        free(groups);
         return out_of_memory(&relay->failure);
+    }
     relay->result->count++;
     relay->whole.events += outcome->events;
     relay->whole.digest = scramble(relay->whole.digest + outcome->digest);
@@ -43,11 +75,12 @@ static status merge(relay *relay, const outcome *outcome)
         add_mean(&all->merged, &groups[i].merged);
         all->sum += (groups[i].sum - all->sum) / relay->result->count;
     }
+    add_chosen(relay, outcome, groups);
     free(groups);
     return STATUS_OK;
 }
 
-/* Nothing is merged after a run that failed or was cut short. */
+/* Nothing is merged after a run that failed, was cut short, or reached the precision. */
 static void hand_in(relay *relay, uint32_t index, const run *run, const failure *failure)
 {
     pthread_mutex_lock(&relay->lock);
@@ -58,7 +91,7 @@ static void hand_in(relay *relay, uint32_t index, const run *run, const failure 
         if (run->outcome.stop > relay->whole.stop)
             relay->whole.stop = run->outcome.stop;
         relay->stopped = failure->status != STATUS_OK || run->outcome.stop == STOP_INTERRUPTED ||
-                         merge(relay, &run->outcome) != STATUS_OK;
+                         merge(relay, &run->outcome) != STATUS_OK || relay->result->is_precise;
     }
     relay->monitor->gst = ++relay->merged;
     pthread_cond_broadcast(&relay->turn);
@@ -69,7 +102,7 @@ static void *take_runs(void *argument)
 {
     relay *relay = argument;
     use_plain_numbers();
-    for (uint32_t index; !relay->stopped && (index = relay->taken++) < relay->count;) {
+    for (uint32_t index; !relay->stopped && (index = relay->taken++) < relay->plan.most;) {
         run run = *relay->first; /* shares the network and the mapping, which are constant */
         failure failure = {STATUS_OK, ""};
         monitor own = {.parent = relay->monitor};
@@ -85,11 +118,11 @@ static void *take_runs(void *argument)
 }
 
 /* Returns how many threads took part. */
-static uint32_t take_runs_together(relay *relay, uint32_t workers)
+static uint32_t take_runs_together(relay *relay)
 {
     pthread_t threads[MOST_WORKERS];
     uint32_t started = 1;
-    while (started < workers && started < relay->count && started < MOST_WORKERS &&
+    while (started < relay->plan.workers && started < relay->plan.most && started < MOST_WORKERS &&
            pthread_create(&threads[started], NULL, take_runs, relay) == 0)
         started++;
     take_runs(relay);
@@ -98,14 +131,14 @@ static uint32_t take_runs_together(relay *relay, uint32_t workers)
     return started;
 }
 
-status replicate(run *run, uint32_t count, uint32_t workers, monitor *monitor, replications *result,
+status replicate(run *run, replication_plan plan, monitor *monitor, replications *result,
                  failure *failure)
 {
     *result = (replications){0};
-    if (run->settings.seed > (uint64_t)INT64_MAX - count)
-        return reject(failure, "--seed is too large for %u replications", count);
+    if (run->settings.seed > (uint64_t)INT64_MAX - plan.most)
+        return reject(failure, "--seed is too large for %u replications", plan.most);
     relay relay = {run,
-                   count,
+                   plan,
                    monitor,
                    .lock = PTHREAD_MUTEX_INITIALIZER,
                    .turn = PTHREAD_COND_INITIALIZER,
@@ -114,12 +147,14 @@ status replicate(run *run, uint32_t count, uint32_t workers, monitor *monitor, r
     whole->statistic_count = run->network.statistic_count;
     whole->statistics = calloc(whole->statistic_count + 1, sizeof(statistic));
     result->groups = calloc((size_t)run->network.merged_count + 1, sizeof *result->groups);
-    if (whole->statistics == NULL || result->groups == NULL) {
+    result->chosen = calloc(run->network.chosen_count + 1, sizeof *result->chosen);
+    whole->collector.plan = &run->network.collecting;
+    if (whole->statistics == NULL || result->groups == NULL || result->chosen == NULL) {
         outcome_free(whole);
         return out_of_memory(failure);
     }
     uint64_t began = clock_wall();
-    workers = take_runs_together(&relay, workers);
+    uint32_t workers = take_runs_together(&relay);
     whole->wall_ns = clock_wall() - began;
     whole->setup_ns = run->setup_ns;
     whole->time = run->settings.end;
@@ -128,10 +163,13 @@ status replicate(run *run, uint32_t count, uint32_t workers, monitor *monitor, r
     run->layout.workers = run->layout.threads = workers;
     if (relay.failure.status != STATUS_OK)
         *failure = relay.failure;
+    else if (!collector_conclude(&run->outcome.collector, whole->time))
+        return out_of_memory(failure);
     return relay.failure.status;
 }
 
 void replications_free(replications *replications)
 {
     free(replications->groups);
+    free(replications->chosen);
 }

@@ -7,13 +7,24 @@
 typedef struct replications {
     uint32_t count;      /* that finished */
     group_total *groups; /* tallies of the runs' means, and the mean of their sums */
+    statistic *chosen;   /* tallies of the runs' values */
+    bool is_precise;     /* as was asked */
 } replications;
 
-/* Runs the prepared `run` with `count` seeds from its own on. Each worker takes one whole run at a
+typedef struct replication_plan {
+    uint32_t most;
+    /* If above 0, they end once the 95 % interval of every chosen statistic is within this share of
+     * its mean. */
+    double precision;
+    uint32_t workers;
+} replication_plan;
+
+/* Runs the prepared `run` with seeds from its own on. Each worker takes one whole run at a
  * time, so the result does not depend on their number. The monitor's GST counts the runs done.
  *
  * The run's outcome becomes that of them all: its digest hashes theirs in order, and each statistic
- * is a tally of their means. `result` must be freed even after a failure. */
-status replicate(run *run, uint32_t count, uint32_t workers, monitor *monitor, replications *result,
+ * is a tally of their means. Its collector holds what all of them observed. `result` must be freed
+ * even after a failure. */
+status replicate(run *run, replication_plan plan, monitor *monitor, replications *result,
                  failure *failure);
 void replications_free(replications *replications);

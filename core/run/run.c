@@ -5,6 +5,7 @@
 #include "core/base/hash.h"
 #include "core/base/system/machine.h"
 #include "core/engine/lp/grain.h"
+#include "core/engine/statistics/chosen.h"
 #include "core/engine/trace/describe.h"
 #include "core/run/lay_out.h"
 #include "probes/enlist.h"
@@ -101,6 +102,7 @@ static status build_and_lay_out(run *run, failure *failure)
     TRY(pool_check((const pool_strategy *)settings->pool, failure));
     TRY(network_build(&run->network, settings->model, settings->assignments,
                       settings->assignment_count, run->layout.processes, failure));
+    TRY(collection_plan_make(&run->network, settings, failure));
     run->build_ns = clock_wall() - began;
     TRY(lay_out(settings, &run->network, &run->mapping, &run->layout, failure));
     run->setup_ns = clock_wall() - began;
@@ -113,6 +115,9 @@ static uint64_t hash_network(uint64_t hash, const network *network)
     for (const lp_group *group = network->groups; group < network->groups + network->group_count;
          group++)
         hash = hash_word(hash_word(hash_text(hash, group->name), group->count), group->bytes);
+    hash =
+        hash_word(hash_word(hash, network->collecting.subjects), network->collecting.has_sketches);
+    hash = hash_real(hash, network->collecting.interval);
     for (uint32_t i = 0; i < network->link_count; i++) {
         const lp_link *link = &network->links[i];
         hash = hash_real(hash_word(hash_word(hash, link->from), link->to), link->lookahead);
@@ -223,7 +228,7 @@ status run_execute(run *run, monitor *monitor, failure *failure)
 
 void run_free(run *run)
 {
-    outcome_free(&run->outcome);
+    outcome_free(&run->outcome); /* its collector's plan is the network's */
     mapping_free(&run->mapping);
     network_free(&run->network);
 }

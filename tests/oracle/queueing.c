@@ -167,7 +167,8 @@ static const statistic *replicated_sojourn(settings settings, uint32_t count, ui
     replications replications;
     run_free(&result);
     assert_int_equal(run_prepare(&result, &settings, &failure), STATUS_OK);
-    assert_int_equal(replicate(&result, count, workers, &(monitor){0}, &replications, &failure),
+    assert_int_equal(replicate(&result, (replication_plan){count, 0, workers}, &(monitor){0},
+                               &replications, &failure),
                      STATUS_OK);
     replications_free(&replications);
     return statistic_of(&result, "q", "sojourn");

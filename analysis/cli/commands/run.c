@@ -122,8 +122,8 @@ static status execute_many(const arguments *arguments, run *run, monitor *monito
     progress progress;
     replications replications;
     progress_start(&progress, monitor, "replication", arguments->replications);
-    status status =
-        replicate(run, arguments->replications, workers, monitor, &replications, failure);
+    status status = replicate(run, (replication_plan){arguments->replications, 0, workers}, monitor,
+                              &replications, failure);
     progress_stop(&progress);
     if (status == STATUS_OK)
         status = print(arguments, run, &replications, failure);

@@ -13,11 +13,20 @@ typedef struct tentative {
     log_line *lines; /* the newest; they wait in the log, which GST keeps from letting them out */
     failure *failure;
     measurement measured;
+    observation *observations; /* for the collector */
+    size_t observation_count;
+    size_t observation_capacity;
 } tentative;
 
 /* Holds back a failure of the running handler, unless it has one already. */
 void tentative_fail(cluster *cluster, const failure *failure);
 
+/* Holds back what the running handler has observed. False if out of memory. */
+bool tentative_observe(cluster *cluster, const observation *seen);
+
 /* Each ends the effects of `event`, for good or as if they had never been. */
 void tentative_confirm(cluster *cluster, const event *event, tentative *effects);
 void tentative_withdraw(cluster *cluster, tentative *effects);
+
+/* For effects whose fate no longer matters. */
+void tentative_free(tentative *effects);

@@ -191,7 +191,8 @@ static void lay_out_state(ls_builder *builder, lp_group *group)
     if (type->state_size > (size_t)1 << 40)
         ls_reject(builder, "the state of type '%s' is over the limit of 1 TiB", type->name);
     group->metrics = type->metrics;
-    group->metric_count = count_metrics(builder, type);
+    group->metric_count = group->declared_metrics = group->plain_metrics =
+        count_metrics(builder, type);
     group->handler =
         type->state_size == 0 && group->metric_count > 0 ? handle_without_state : type->event;
     if (type->process != NULL)

@@ -7,6 +7,7 @@
 #include "core/base/memory.h"
 #include "core/engine/event.h"
 #include "core/engine/model/handler_names.h"
+#include "core/engine/statistics/collector.h"
 
 /* LPs that were added together. A million alike cost one group. */
 typedef struct lp_group {
@@ -17,10 +18,13 @@ typedef struct lp_group {
     size_t statistics_offset; /* from an LP's state to its statistics */
     size_t coroutine_offset;  /* and to its coroutine, if it has one */
     size_t bytes;             /* of all three */
+    uint32_t plain_metrics;   /* `declared_metrics`, or 0 if it is collected */
+    uint16_t type_index;      /* see handler_names */
+    bool is_collected;        /* a collector takes what its LPs observe */
+    bool numbered;            /* whether `name` is a prefix for the LP's index in the group */
     uint64_t grain_ns;        /* or USUAL_GRAIN */
     uint32_t metric_count;
-    uint16_t type_index; /* see handler_names */
-    bool numbered;       /* whether `name` is a prefix for the LP's index in the group */
+    uint32_t declared_metrics; /* by the type */
     const char *name;
     ls_lp_id first;
     uint32_t count;
@@ -63,6 +67,9 @@ typedef struct network {
     size_t statistic_count;
     merged_metric *merged_metrics;
     uint32_t merged_count;
+    struct chosen_statistic *chosen; /* see collection_plan_make for these three */
+    size_t chosen_count;
+    collection_plan collecting;
     lp_link *links; /* sorted by sender, then receiver; no pair twice, and no loops */
     uint32_t link_count;
     uint32_t *first_link; /* per sender, and one more; NULL if there are no links */

@@ -303,7 +303,7 @@ void history_free(cluster *cluster)
             if (left->is_undone)
                 store_give(&warp->store, left, left->size);
             else if (left->effects != NULL)
-                free(left->effects->failure);
+                tentative_free(left->effects);
         }
     }
     for (uint32_t index = 0; warp->lps != NULL && index < cluster->lp_count; index++) {
