@@ -143,6 +143,12 @@ static bool is_common(uint64_t value)
     return (bits[0] & bits[1]) == 0;
 }
 
+static double greatest(double value)
+{
+    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, mpi_ranks);
+    return value;
+}
+
 /* Whether no process that failed did so at an earlier key. Every process calls it. */
 static bool failed_first(bool failed, const event_key *key)
 {
@@ -284,6 +290,7 @@ const process_group mpi_group = {
     .join = join,
     .share = share,
     .is_common = is_common,
+    .greatest = greatest,
     .agree = agree,
     .combine = combine,
     .gather_log = gather_log,

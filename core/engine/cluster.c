@@ -262,10 +262,11 @@ static double closing_time(const cluster *cluster, uint32_t index, double gst)
     const simulation *simulation = cluster->simulation;
     double time =
         simulation->protocol->reached != NULL ? simulation->protocol->reached(cluster) : 0;
-    return fmax(gst, fmin(fmax(time, cluster->lps[index].time), simulation->settings.end));
+    time = time < END_AT_LAST ? fmin(time, simulation->settings.end) : 0;
+    return fmax(gst, fmax(time, cluster->lps[index].time));
 }
 
-void cluster_finish(cluster *cluster, double gst)
+void cluster_finish(cluster *cluster, double end, bool is_interrupted)
 {
     take_up(cluster, cluster->worker);
     cluster->is_finishing = true;
@@ -273,7 +274,7 @@ void cluster_finish(cluster *cluster, double gst)
     for (uint32_t index = 0; index < cluster->lp_count && !cluster->health.has_failed; index++) {
         lp_record *lp = &cluster->lps[index];
         const ls_lp_type *type = lp->group->type;
-        double time = closing_time(cluster, index, gst);
+        double time = is_interrupted ? closing_time(cluster, index, end) : end;
         cluster->running = (callback){{cluster, lp}, .now = {time, 0}, .index = index};
         if (type->finish != NULL)
             type->finish(lp_handle(cluster, lp), lp_own_state(lp));

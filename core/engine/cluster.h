@@ -57,6 +57,7 @@ typedef struct callback {
 typedef struct speculation {
     struct tentative *effects; /* of the running event; set while events may be undone */
     bool is_replaying;         /* see cluster_replay */
+    double committed_until;    /* the time of the latest event that is final */
 } speculation;
 
 typedef struct cluster {
@@ -151,9 +152,9 @@ report cluster_step(cluster *cluster, worker *worker, const step *step);
 /* In an asynchronous run, backends call this between steps, whenever the cluster can go on. */
 void cluster_resume(cluster *cluster, worker *worker);
 
-/* Runs every LP's finish and closes its statistics: at `gst`, or for an LP that an interrupt found
- * ahead of that, at its own. */
-void cluster_finish(cluster *cluster, double gst);
+/* Runs every LP's finish and closes its statistics: at `end`, or for an LP that an interrupt found
+ * ahead of that, at its own time. */
+void cluster_finish(cluster *cluster, double end, bool is_interrupted);
 
 static inline event_key cluster_running_key(const cluster *cluster)
 {

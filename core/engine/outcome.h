@@ -41,6 +41,7 @@ typedef struct outcome {
     adaptation adaptation;
     stop_reason stop;
     double time; /* at which the statistics closed; after an interrupt, the earliest LP's */
+    double last_event_time; /* 0 if there was none */
 
     /* In LP order; see lp_group.first_statistic. Those of other processes' LPs are zero until the
      * shares are combined. */

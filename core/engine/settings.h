@@ -1,6 +1,7 @@
 /* What the user chose for a run, and how it was then laid out on the machine. */
 #pragma once
 
+#include <float.h>
 #include <lockstep/simulation.h>
 #include <sched.h>
 #include <stdatomic.h>
@@ -18,6 +19,10 @@ typedef struct protocol_setting {
     const choice *choice; /* NULL for a number */
     double number;        /* NaN for `auto`, and for a choice */
 } protocol_setting;
+
+/* The end time of a run that goes on until no event is left, and closes its statistics at the last.
+ * It is finite, since infinity is the time of no event. */
+#define END_AT_LAST DBL_MAX
 
 /* Beyond the usual figures of each statistic. */
 typedef struct results_wanted {

@@ -214,7 +214,17 @@ static void add_lp(outcome *outcome, const lp_record *lp)
                group->metric_count * sizeof(statistic));
 }
 
-static void settle(simulation *simulation, outcome *outcome)
+static double last_event_time(const cluster *cluster)
+{
+    if (cluster->simulation->protocol->traits.is_optimistic)
+        return cluster->speculation.committed_until;
+    double time = 0;
+    for (const lp_record *lp = cluster->lps; lp < cluster->lps + cluster->lp_count; lp++)
+        time = lp->time > time ? lp->time : time;
+    return time;
+}
+
+void simulation_settle(simulation *simulation, outcome *outcome)
 {
     for (uint32_t index = 0; index < simulation->worker_count; index++) {
         const worker *worker = &simulation->workers[index];
@@ -228,6 +238,7 @@ static void settle(simulation *simulation, outcome *outcome)
         cluster->worker = &simulation->workers[0];
         if (simulation->protocol->traits.is_optimistic)
             simulation->protocol->settle(cluster, simulation->last_step.gst);
+        outcome->last_event_time = fmax(outcome->last_event_time, last_event_time(cluster));
     }
 }
 
@@ -244,11 +255,12 @@ static bool merge_collectors(const simulation *simulation, outcome *outcome)
 status simulation_conclude(simulation *simulation, outcome *outcome, failure *failure)
 {
     const step *last = &simulation->last_step;
-    settle(simulation, outcome);
     outcome->wall_ns = simulation->wall_ns;
     outcome->steps = last->number - 1;
     outcome->stop = last->stop;
     outcome->time = fmin(last->gst.time, simulation->settings.end);
+    if (outcome->time == END_AT_LAST)
+        outcome->time = outcome->last_event_time;
     outcome->statistic_count = simulation->network->statistic_count;
     outcome->statistics = calloc(outcome->statistic_count + 1, sizeof(statistic));
     if (outcome->statistics == NULL) {
@@ -260,7 +272,7 @@ status simulation_conclude(simulation *simulation, outcome *outcome, failure *fa
     for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
         cluster *cluster = &simulation->clusters[index];
         if (!has_failed)
-            cluster_finish(cluster, outcome->time);
+            cluster_finish(cluster, outcome->time, last->stop == STOP_INTERRUPTED);
         outcome->events += cluster->events;
         for (uint32_t lp = 0; lp < cluster->lp_count; lp++)
             add_lp(outcome, &cluster->lps[lp]);

@@ -129,5 +129,8 @@ static inline void simulation_note_thread(const simulation *simulation, const wo
         simulation->settings.note_thread(worker);
 }
 
-/* Finishes the local LPs, and fills in their share of the outcome. */
+/* Once the backend has run, the first makes the local events final. The second finishes the local
+ * LPs. Each fills in some of their share of the outcome, and between the two, its `last_event_time`
+ * must become that of all processes. */
+void simulation_settle(simulation *simulation, outcome *outcome);
 status simulation_conclude(simulation *simulation, outcome *outcome, failure *failure);

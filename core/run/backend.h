@@ -28,6 +28,8 @@ typedef struct process_group {
     void (*share)(void *data, size_t size);
     /* Whether all processes have the same value. */
     bool (*is_common)(uint64_t value);
+    /* Of the values of all processes. */
+    double (*greatest)(double value);
     /* If any process failed, gives all of them the failure that is earliest `at`, which may be
      * NULL. */
     status (*agree)(status mine, const event_key *at, failure *failure);

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "core/base/text/number.h"
 #include "core/protocols/protocols.h"
 #include "core/run/backend.h"
 
@@ -48,13 +49,24 @@ static status choose_mapping(void *target, const char *value, failure *failure)
     return STATUS_OK;
 }
 
+static status set_end(void *target, const char *value, failure *failure)
+{
+    settings *settings = target;
+    struct failure cause;
+    if (strcmp(value, "last") == 0)
+        settings->end = END_AT_LAST;
+    else if (parse_real("--end", value, 0, INFINITY, &settings->end, &cause) != STATUS_OK)
+        return reject(failure, "%s; it may also be 'last'", cause.message);
+    return STATUS_OK;
+}
+
 #define AT(member) .offset = offsetof(settings, member)
 
 static const option common_options[] = {
     {"--parameter", "-p", "NAME=VALUE", "a model parameter; repeatable (see lockstep models)",
      OPTION_SPECIAL, .special = add_assignment},
-    {"--end", NULL, "T", "run the events up to this time (default: the model's own)", OPTION_TIME,
-     AT(end)},
+    {"--end", NULL, "T|last", "run up to this time, or the last event (default: the model's own)",
+     OPTION_SPECIAL, .special = set_end},
     {"--warmup", NULL, "T", "start the statistics after this time (default: 0)", OPTION_TIME,
      AT(warmup)},
     {"--seed", NULL, "N", "the random seed (default: 1)", OPTION_WHOLE, AT(seed),

@@ -67,6 +67,8 @@ static status merge(relay *relay, const outcome *outcome)
     }
     relay->result->count++;
     relay->whole.events += outcome->events;
+    relay->whole.time = fmax(relay->whole.time, outcome->time);
+    relay->whole.last_event_time = fmax(relay->whole.last_event_time, outcome->last_event_time);
     relay->whole.digest = scramble(relay->whole.digest + outcome->digest);
     for (size_t i = 0; i < outcome->statistic_count; i++)
         add_mean(&relay->whole.statistics[i], &outcome->statistics[i]);
@@ -157,7 +159,8 @@ status replicate(run *run, replication_plan plan, monitor *monitor, replications
     uint32_t workers = take_runs_together(&relay);
     whole->wall_ns = clock_wall() - began;
     whole->setup_ns = run->setup_ns;
-    whole->time = run->settings.end;
+    if (result->count == 0 && run->settings.end < END_AT_LAST)
+        whole->time = run->settings.end;
     whole->peak_rss_bytes = machine_peak_rss();
     run->outcome = *whole;
     run->layout.workers = run->layout.threads = workers;

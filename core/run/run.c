@@ -44,7 +44,7 @@ static status fill_defaults(settings *settings, failure *failure)
         return reject(failure, "model %s has no end time of its own; give one with --end",
                       settings->model->name);
     if (isnan(settings->end))
-        settings->end = settings->model->end;
+        settings->end = fmin(settings->model->end, END_AT_LAST);
     if (settings->warmup > 0 && settings->warmup >= settings->end)
         return reject(failure, "--warmup must be less than the end time %g, not %g", settings->end,
                       settings->warmup);
@@ -194,6 +194,9 @@ static status simulate(run *run, simulation *simulation, failure *failure)
 {
     const backend *backend = settings_backend(&run->settings);
     TRY(backend->run(simulation, failure));
+    simulation_settle(simulation, &run->outcome);
+    if (joined_group(run) != NULL)
+        run->outcome.last_event_time = joined_group(run)->greatest(run->outcome.last_event_time);
     status status =
         agree(run, simulation, simulation_conclude(simulation, &run->outcome, failure), failure);
     if (status != STATUS_OK)

@@ -16,6 +16,18 @@ static bool finished_within(progress *progress, uint64_t nanoseconds)
     return TEMP_FAILURE_RETRY(sem_timedwait(&progress->finished, &deadline)) == 0;
 }
 
+static void show(const progress *progress, double elapsed)
+{
+    double gst = atomic_load_explicit(&progress->monitor->gst, memory_order_relaxed);
+    double done = progress->end > 0 ? fmin(gst / progress->end, 1) : 0;
+    if (gst < END_AT_LAST)
+        fprintf(stderr, CLEAR_LINE "%s %s", progress->unit, words_number(gst).text);
+    if (progress->end < END_AT_LAST)
+        fprintf(stderr, " of %s (%.0f %%), about %s left", words_number(progress->end).text,
+                100 * done, words_seconds(done > 0 ? ceil(elapsed * (1 - done) / done) : NAN).text);
+    fflush(stderr);
+}
+
 static void *follow(void *argument)
 {
     progress *progress = argument;
@@ -24,13 +36,7 @@ static void *follow(void *argument)
     if (finished_within(progress, 1000000000))
         return NULL;
     do {
-        double gst = atomic_load_explicit(&progress->monitor->gst, memory_order_relaxed);
-        double done = progress->end > 0 ? fmin(gst / progress->end, 1) : 0;
-        double elapsed = (double)(clock_wall() - began) * 1e-9;
-        fprintf(stderr, CLEAR_LINE "%s %s of %s (%.0f %%), about %s left", progress->unit,
-                words_number(gst).text, words_number(progress->end).text, 100 * done,
-                words_seconds(done > 0 ? ceil(elapsed * (1 - done) / done) : NAN).text);
-        fflush(stderr);
+        show(progress, (double)(clock_wall() - began) * 1e-9);
     } while (!finished_within(progress, 250000000));
     fputs(CLEAR_LINE, stderr);
     fflush(stderr);

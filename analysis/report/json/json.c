@@ -1,5 +1,6 @@
 #include "analysis/report/json/json.h"
 
+#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 
@@ -26,7 +27,7 @@ json_t *json_run(const run_config_record *config, const run_end_record *end, boo
         {"grain_seconds", json_figure((double)config->grain_ns / 1e9)},
         {"calibration", json_count_if(config->calibration > 0, config->calibration)},
         {"seed", json_count(config->seed)},
-        {"end", json_figure(config->end)},
+        {"end", json_figure(config->end < DBL_MAX ? config->end : NAN)},
         {"warmup", json_figure(config->warmup)},
         {"lps", json_count(config->lps)},
         {"events", json_count(end->events)},

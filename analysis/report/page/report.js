@@ -48,7 +48,7 @@ function addVerdict() {
     const first = runs[0].run;
     document.title = `${first.model}: Lockstep report`;
     main.append(element("h1", `Where ${first.model} spends its time`),
-        element("p.note", `${counted(first.lps, "LP")}, ${counted(first.events, "event")} to time ${first.end}, grain ${asSeconds(first.grain_seconds)}, on ${counted(first.cpus, "CPU")}`),
+        element("p.note", `${counted(first.lps, "LP")}, ${counted(first.events, "event")} ${first.end === null ? "in all" : `to time ${first.end}`}, grain ${asSeconds(first.grain_seconds)}, on ${counted(first.cpus, "CPU")}`),
         element("div.panels.verdict", ...runs.map((run) => card(run.label, ...speedupOf(run),
             element("p", `${asSeconds(run.run.wall_seconds)} on ${run.run.backend}, ${counted(run.run.workers, "worker")}${run.run.steps ? `, ${run.run.protocol}` : ""}`),
             !run.complete && element("p.alert", "This trace is incomplete."),

@@ -28,9 +28,8 @@ status model_check(const ls_model *model, uint32_t api_version, failure *failure
             api_version, LS_API_VERSION);
     if (model == NULL || model->name == NULL || model->build == NULL)
         return reject(failure, "a model needs a name and a build function");
-    if (!(model->end >= 0 && isfinite(model->end)))
-        return reject(failure, "a model's end time must be finite and at least 0, not %g",
-                      model->end);
+    if (!(model->end >= 0))
+        return reject(failure, "a model's end time must be at least 0, not %g", model->end);
     return parameters_check(model, failure);
 }
 

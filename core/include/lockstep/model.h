@@ -110,7 +110,7 @@ typedef struct ls_model {
     const char *summary;
     /* Ends with a NULL name; optional. */
     const ls_parameter *parameters;
-    /* The end time, unless the user gives one. If 0, the user must. */
+    /* The end time, unless the user gives one. If 0, the user must. LS_FOREVER is --end last. */
     double end;
     /* Must build the same network from the same parameters: every process of a run calls it. */
     void (*build)(ls_builder *builder);

@@ -241,6 +241,8 @@ static inline void commit(cluster *cluster, record *record)
     if (ASSERTS_ORDER)
         causality_assert_order(cluster, &record->event);
     cluster_count_events(cluster, record->is_event);
+    if (record->is_event && record->event.time > cluster->speculation.committed_until)
+        cluster->speculation.committed_until = record->event.time;
     record->is_committed = true;
     if (record->ends_epoch)
         free_epoch(cluster, record);
