@@ -149,7 +149,10 @@ static request play_turn(player *player, uint32_t index, const step *step,
     cluster_play *cluster = &player->clusters[index];
     const workload *workload = player->workload;
     step_plan plan = player->rule->plan(cluster->rule_state, step, minima);
-    moment limit = step_plan_limit(&plan, fmax(workload->run->config.end, step->gst.time));
+    double end = fmax(workload->run->config.end, step->gst.time);
+    if (workload->run->detail.may_stop && player->mapping->cluster_count > 1)
+        end = fmin(end, step->gst.time + workload->run->detail.notice);
+    moment limit = step_plan_limit(&plan, end);
     uint64_t events = 0;
     for (; events < plan.budget && moment_before((moment){next_time(player, cluster), 0}, limit);
          cluster->next = following[cluster->next]) {

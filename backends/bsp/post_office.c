@@ -21,29 +21,36 @@ static size_t wire_bytes(const event_body *body)
     return sizeof(wire_event) + round_up(body->size, sizeof(uint64_t));
 }
 
+/* A buffer begins with this, and the local minima. */
+typedef struct head {
+    report report;
+    double stop_time;
+} head;
+
 size_t post_office_head_bytes(const simulation *simulation)
 {
-    return sizeof(report) + simulation->minima.clusters * sizeof(double);
+    return sizeof(head) + simulation->minima.clusters * sizeof(double);
 }
 
 static void pack_head(const simulation *simulation, uint64_t number, report own, char *bytes)
 {
-    double *times = mempcpy(bytes, &own, sizeof own);
+    double *times = mempcpy(bytes, &(head){own, simulation_stop_time(simulation)}, sizeof(head));
     for (uint32_t cluster = 0; cluster < simulation->minima.clusters; cluster++)
         times[cluster] =
             local_minima_read(&local_minima_board(&simulation->minima, number)[cluster]);
 }
 
 /* Other processes' clusters do not run here, so their entries are wiped for them. */
-static report unpack_head(const simulation *simulation, uint64_t number, const char *bytes)
+static report unpack_head(simulation *simulation, uint64_t number, const char *bytes)
 {
     const local_minima *minima = &simulation->minima;
-    const double *times = (const double *)(bytes + sizeof(report));
+    const double *times = (const double *)(bytes + sizeof(head));
     for (uint32_t cluster = 0; cluster < minima->clusters; cluster++) {
         local_minima_lower(&local_minima_board(minima, number)[cluster], times[cluster]);
         local_minima_wipe(minima, number, cluster);
     }
-    return *(const report *)bytes;
+    simulation_stop_at(simulation, ((const head *)bytes)->stop_time);
+    return ((const head *)bytes)->report;
 }
 
 /* An event has been lost, so no handler here may run on. */

@@ -8,9 +8,7 @@
  * can be traced, followed and interrupted. */
 static request run_slice(cluster *cluster, const step *slice)
 {
-    (void)slice;
-    const settings *settings = &cluster->simulation->settings;
-    event_loop_run(cluster, through_time(settings->end),
+    event_loop_run(cluster, through_time(cluster_reach(cluster, slice->gst.time)),
                    1 + 1000000 / (cluster->simulation->mean_grain_ns + 50));
     return NO_REQUEST;
 }

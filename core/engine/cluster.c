@@ -52,6 +52,8 @@ bool cluster_init(cluster *cluster, simulation *simulation, uint32_t index)
     cluster->countdown = 1;
     mailbox_init(&cluster->mailbox, &simulation->inboxes, index);
     cluster->lp_count = mapping_cluster_size(&simulation->mapping, index);
+    cluster->heeds_notice = simulation->network->notice < INFINITY &&
+                            cluster->lp_count == simulation->network->lp_count;
     cluster->lps = allocate_lines(cluster->lp_count, sizeof *cluster->lps);
     if (ASSERTS_ORDER)
         cluster->last_keys = allocate_lines(cluster->lp_count, sizeof *cluster->last_keys);
@@ -262,7 +264,7 @@ static double closing_time(const cluster *cluster, uint32_t index, double gst)
     const simulation *simulation = cluster->simulation;
     double time =
         simulation->protocol->reached != NULL ? simulation->protocol->reached(cluster) : 0;
-    time = time < END_AT_LAST ? fmin(time, simulation->settings.end) : 0;
+    time = time < END_AT_LAST ? fmin(time, simulation_reach(simulation, INFINITY)) : 0;
     return fmax(gst, fmax(time, cluster->lps[index].time));
 }
 

@@ -74,6 +74,7 @@ typedef struct cluster {
     bool has_extras;        /* grain or a journal */
     bool is_blocked;   /* in an asynchronous run: it can do nothing until mail or a step comes */
     bool is_finishing; /* the run is over */
+    bool heeds_notice; /* the model may stop, and this has all its LPs; see cluster_reach */
     struct simulation *simulation;
     const uint32_t *first_link;           /* the network's */
     struct link_watch *watch_between_all; /* its own */

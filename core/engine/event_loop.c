@@ -171,6 +171,13 @@ static void sweep_timers(cluster *cluster)
         event_queue_sweep(queue, timer_drop_if_cancelled, cluster);
 }
 
+/* A cluster that is alone has GST in its own queue, and needs no step to move on. */
+static moment limit_by_notice(cluster *cluster, moment limit)
+{
+    double gst = event_loop_first_queued(cluster).time;
+    return moment_min(limit, through_time(simulation_reach(cluster->simulation, gst)));
+}
+
 /* The budget takes events to be quick and small. But an interrupt must not wait for thousands of
  * slow ones, nor the timers that they cancel pile up. */
 uint64_t event_loop_run(cluster *cluster, moment limit, uint64_t budget)
@@ -182,11 +189,12 @@ uint64_t event_loop_run(cluster *cluster, moment limit, uint64_t budget)
     while (done < budget && !monitor_interrupted(cluster->simulation->monitor)) {
         uint64_t slice = cluster->timers.of_lp != NULL ? SLICE_WITH_TIMERS : SLICE;
         slice = timed_slice < slice ? timed_slice : slice;
-        uint64_t ran =
-            simulate_slice(cluster, limit, budget - done < slice ? budget - done : slice);
+        uint64_t ran = simulate_slice(
+            cluster, UNLIKELY(cluster->heeds_notice) ? limit_by_notice(cluster, limit) : limit,
+            budget - done < slice ? budget - done : slice);
         done += ran;
         cluster_count_events(cluster, ran);
-        if (ran < slice)
+        if (ran < (cluster->heeds_notice ? 1 : slice))
             break;
         if (cluster->timers.cancelled > FEWEST_TO_SWEEP)
             sweep_timers(cluster);

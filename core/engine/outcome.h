@@ -61,7 +61,7 @@ static inline void outcome_free(outcome *outcome)
 
 static inline const char *stop_reason_name(stop_reason reason)
 {
-    static const char *const names[] = {"running",  "running",     "no-events",
-                                        "end-time", "interrupted", "failed"};
+    static const char *const names[] = {"running", "running",     "no-events", "end-time",
+                                        "model",   "interrupted", "failed"};
     return names[reason];
 }

@@ -49,7 +49,7 @@ typedef struct protocol {
      * memory; whichever of those it has set by then are closed all the same. */
     bool (*open)(struct simulation *simulation);
     deliverer *deliver;
-    /* Takes in the mail, and simulates what it may. */
+    /* Takes in the mail, and simulates what it may, which is nothing beyond simulation_reach. */
     request (*step)(struct cluster *cluster, const step *step);
     /* Of the events in the cluster's queues. */
     moment (*earliest)(struct cluster *cluster);

@@ -119,6 +119,7 @@ status simulation_create(simulation **made, const network *network, const mappin
     simulation->mean_grain_ns = network_mean_grain(network, settings->grain_ns);
     simulation->worker_count = simulation->active_workers = layout->threads / layout->processes;
     simulation->opening = REPORT_EMPTY;
+    simulation->stop_time = INFINITY;
     pthread_mutex_init(&simulation->failure_lock, NULL);
     log_init(&simulation->log, settings->log_sink, settings->log_argument);
     ziggurat_init(&simulation->ziggurat);
@@ -184,6 +185,11 @@ void simulation_begin(simulation *simulation)
 void simulation_end(simulation *simulation)
 {
     simulation->wall_ns = clock_wall() - simulation->started_ns;
+}
+
+void simulation_stop_at(simulation *simulation, double time)
+{
+    local_minima_lower(&simulation->stop_time, time);
 }
 
 void simulation_fail(simulation *simulation, event_key at, const failure *failure)

@@ -45,6 +45,9 @@ typedef struct simulation {
     failure failure;
     event_key failed_at;
     atomic_bool is_out_of_memory;
+    /* The earliest that an LP has asked for, or infinite. It only falls. Relaxed is enough: it need
+     * only be seen once GST has passed the call, and reducing GST orders that. */
+    _Atomic double stop_time;
     memory_blame blame; /* of the events that were left over */
 
     step last_step; /* the one that said stop; set by the backend */
@@ -62,6 +65,28 @@ void simulation_destroy(simulation *simulation);
 void simulation_begin(simulation *simulation);
 void simulation_end(simulation *simulation);
 
+static inline double simulation_stop_time(const simulation *simulation)
+{
+    return atomic_load_explicit(&simulation->stop_time, memory_order_relaxed);
+}
+
+void simulation_stop_at(simulation *simulation, double time);
+
+/* The last time that may run, while some event at `gst` has yet to. That event may stop the run. */
+static inline double simulation_reach(const simulation *simulation, double gst)
+{
+    double end = simulation->settings.end;
+    if (LIKELY(simulation->network->notice == INFINITY))
+        return end;
+    return fmin(fmin(end, simulation_stop_time(simulation)), gst + simulation->network->notice);
+}
+
+/* The same for a cluster that uses event_loop.h. If it is alone, that heeds the notice itself. */
+static inline double cluster_reach(const cluster *cluster, double gst)
+{
+    return simulation_reach(cluster->simulation, cluster->heeds_notice ? INFINITY : gst);
+}
+
 /* The step after number `done`, given the reduced reports of all clusters. No step is run with GST
  * beyond a failure, since what the failed event would have sent is missing from then on. */
 static inline step simulation_next_step(const simulation *simulation, uint64_t done, report report)
@@ -74,8 +99,14 @@ static inline step simulation_next_step(const simulation *simulation, uint64_t d
                  report.failure.time < INFINITY};
     if (next.has_failure && (moment_before(report.failure, next.gst) || next.stop != STOP_NOT_YET))
         next.stop = STOP_FAILED;
-    if (next.gst.time > simulation->settings.end && next.stop != STOP_FAILED)
-        next.stop = isinf(next.gst.time) ? STOP_NO_EVENTS : STOP_END_TIME;
+    double end = simulation_reach(simulation, INFINITY);
+    if (next.gst.time > end && next.stop != STOP_FAILED) {
+        next.stop = end == simulation_stop_time(simulation) ? STOP_BY_MODEL
+                    : isinf(next.gst.time)                  ? STOP_NO_EVENTS
+                                                            : STOP_END_TIME;
+    }
+    if (next.stop == STOP_BY_MODEL)
+        next.gst = through_time(end); /* so that nothing later is committed or logged */
     if (simulation->migrator != NULL && done > simulation->opening_step &&
         next.stop == STOP_NOT_YET && !next.has_failure && migrator_review(simulation, &next))
         next.stop = STOP_TO_MIGRATE;

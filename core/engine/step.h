@@ -8,6 +8,7 @@ typedef enum stop_reason {
     STOP_TO_MIGRATE, /* the run goes on after it */
     STOP_NO_EVENTS,
     STOP_END_TIME,
+    STOP_BY_MODEL,
     STOP_INTERRUPTED,
     STOP_FAILED /* of two reasons, the later one here wins */
 } stop_reason;

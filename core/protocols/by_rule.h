@@ -26,12 +26,12 @@ by_rule_step(const step_rule *rule, cluster *cluster, const step *step)
     assert(moment_before(step->gst, plan.horizon)); /* or the run would stand still */
     assert(!moment_before(plan.safe, plan.horizon));
     mailbox_rule_out(&cluster->mailbox, plan.safe);
-    moment limit = step_plan_limit(&plan, simulation->settings.end);
+    double end = cluster_reach(cluster, step->gst.time);
+    moment limit = step_plan_limit(&plan, end);
     uint64_t events = event_loop_run(cluster, limit, plan.budget);
 
     moment next = event_loop_earliest(cluster);
-    if (!moment_before(next, plan.horizon) && next.time <= plan.last &&
-        next.time <= simulation->settings.end)
+    if (!moment_before(next, plan.horizon) && next.time <= plan.last && next.time <= end)
         cluster_held_back(cluster, plan.link);
     double reached = moment_min(next, limit).time;
     state->furthest = reached > state->furthest ? reached : state->furthest;

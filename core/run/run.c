@@ -122,7 +122,7 @@ static uint64_t hash_network(uint64_t hash, const network *network)
         const lp_link *link = &network->links[i];
         hash = hash_real(hash_word(hash_word(hash, link->from), link->to), link->lookahead);
     }
-    return hash_real(hash, network->any_lookahead);
+    return hash_real(hash_real(hash, network->notice), network->any_lookahead);
 }
 
 /* What the processes of one run must have in common. Each builds and maps the model for itself, and

@@ -130,6 +130,10 @@ void tuning_text(const run *run, FILE *out)
         print_link(&run->network, &findings.quickest, out);
         fputs(")\n", out);
     }
+    if (run->layout.workers > 1 && run->network.notice < run->network.least_lookahead)
+        fprintf(out,
+                "no shared step is longer than the notice of %g that the model gives of a stop\n",
+                run->network.notice);
     if (findings.limiting.held_back == 0)
         return;
     uint64_t lone_steps = run->outcome.adaptation.lone_steps;

@@ -1,6 +1,7 @@
-/* The model API's view of the running LP: who and when it is. */
+/* The model API's view of the running LP: who and when it is, and how it ends the run. */
 #include "core/base/text/number.h"
 #include "core/engine/lp/coroutine.h"
+#include "core/engine/lp/tentative.h"
 #include "core/engine/simulation.h"
 
 ls_lp_id ls_self(const ls_lp *lp)
@@ -16,6 +17,30 @@ const void *ls_config(const ls_lp *lp)
 double ls_now(const ls_lp *lp)
 {
     return callback_of(lp)->now.time;
+}
+
+double ls_end_time(const ls_lp *lp)
+{
+    double end = cluster_of(lp)->simulation->settings.end;
+    return end < END_AT_LAST ? end : LS_FOREVER;
+}
+
+double ls_warmup(const ls_lp *lp)
+{
+    return cluster_of(lp)->warmup;
+}
+
+void ls_stop(ls_lp *lp)
+{
+    cluster *cluster = cluster_of(lp);
+    tentative *effects = cluster->speculation.effects;
+    double notice = cluster->simulation->network->notice;
+    if (isinf(notice))
+        ls_fail(lp, "called ls_stop, but the model's build did not call ls_allow_stop");
+    else if (effects == NULL && !cluster->is_finishing)
+        simulation_stop_at(cluster->simulation, ls_now(lp) + notice);
+    else if (effects != NULL && !cluster->speculation.is_replaying)
+        effects->stops = effects->is_used = true;
 }
 
 void ls_fail(ls_lp *lp, const char *format, ...)

@@ -47,6 +47,8 @@ void tentative_confirm(cluster *cluster, const event *event, tentative *effects)
         if (!collector_add(&cluster->worker->collector, &effects->observations[i]))
             cluster_out_of_memory(cluster);
     }
+    if (effects->stops)
+        simulation_stop_at(cluster->simulation, event->time + cluster->simulation->network->notice);
     if (effects->is_measured)
         event_tracer_note(cluster, event, &effects->measured);
     if (effects->failure != NULL)

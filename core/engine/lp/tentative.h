@@ -10,6 +10,7 @@
 typedef struct tentative {
     bool is_used;
     bool is_measured;
+    bool stops;      /* the run */
     log_line *lines; /* the newest; they wait in the log, which GST keeps from letting them out */
     failure *failure;
     measurement measured;

@@ -334,6 +334,14 @@ void ls_link_all(ls_builder *builder, double lookahead)
     builder->network->any_lookahead = fmin(builder->network->any_lookahead, lookahead);
 }
 
+void ls_allow_stop(ls_builder *builder, double notice)
+{
+    if (notice >= 0 && isfinite(notice))
+        builder->network->notice = notice;
+    else
+        ls_reject(builder, "the notice of a stop must be finite and at least 0, not %g", notice);
+}
+
 static status build(ls_builder *builder, const char *const *assignments, size_t assignment_count)
 {
     network *network = builder->network;
@@ -357,7 +365,7 @@ static status build(ls_builder *builder, const char *const *assignments, size_t 
 status network_build(network *network, const ls_model *model, const char *const *assignments,
                      size_t assignment_count, uint32_t processes, failure *failure)
 {
-    *network = (struct network){.model = model, .any_lookahead = INFINITY};
+    *network = (struct network){.model = model, .any_lookahead = INFINITY, .notice = INFINITY};
     ls_builder builder = {.network = network,
                           .processes = processes,
                           .next_check = CHECK_BYTES,

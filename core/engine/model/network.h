@@ -76,6 +76,7 @@ typedef struct network {
     double any_lookahead; /* between LPs with no link of their own; infinite if they cannot send */
     double least_lookahead;    /* of any link */
     double greatest_lookahead; /* of those that were declared one by one */
+    double notice;             /* of a stop; infinite if the model may not stop */
     handler_names names;
     const char **warnings;
     size_t warning_count;

@@ -168,7 +168,7 @@ static status plan_series(network *network, const settings *settings, failure *f
     double interval = settings->wanted.interval;
     plan->most_points = interval > 0 ? MOST_SERIES_POINTS : FITTED_POINTS;
     plan->interval = interval > 0 ? interval : 0x1p-1000;
-    if (interval > 0 && settings->end < END_AT_LAST &&
+    if (interval > 0 && settings->end < END_AT_LAST && isinf(network->notice) &&
         series_points_needed(interval, settings->end) > MOST_SERIES_POINTS)
         return reject(failure,
                       "--series %g would give %.6g points up to time %g, and the limit is %s; "

@@ -120,8 +120,12 @@ void describe_run(simulation *simulation)
     run_detail_record detail = {
         .any_lookahead = network->any_lookahead,
         .mean_grain_ns = simulation->mean_grain_ns,
-        .block_lookahead = lookahead_between_blocks(
-            network, layout->workers < layout->cpus ? layout->workers : layout->cpus)};
+        .block_lookahead =
+            fmin(network->notice,
+                 lookahead_between_blocks(network, layout->workers < layout->cpus ? layout->workers
+                                                                                  : layout->cpus)),
+        .may_stop = network->notice < INFINITY,
+        .notice = network->notice};
     for (size_t i = 0; i < network->group_count; i++) {
         detail.state_bytes += network->groups[i].count * network->groups[i].bytes;
         detail.has_processes |= network->groups[i].type->process != NULL;

@@ -160,6 +160,10 @@ LS_API void ls_link(ls_builder *builder, ls_lp_id from, ls_lp_id to, double look
 /* Links every pair of LPs that has no link of its own. */
 LS_API void ls_link_all(ls_builder *builder, double lookahead);
 
+/* Lets LPs call ls_stop. No LP can run further than `notice` ahead of the slowest, so it limits a
+ * parallel run as a lookahead does. Of several, the last counts. */
+LS_API void ls_allow_stop(ls_builder *builder, double notice);
+
 /* Refuses the run because the parameters make no sense together. */
 LS_API void ls_reject(ls_builder *builder, const char *format, ...) LS_PRINTF(2);
 
@@ -172,6 +176,14 @@ LS_API void ls_warn(ls_builder *builder, const char *format, ...) LS_PRINTF(2);
 LS_API ls_lp_id ls_self(const ls_lp *lp) __attribute__((const));
 LS_API const void *ls_config(const ls_lp *lp) __attribute__((const));
 LS_API double ls_now(const ls_lp *lp) __attribute__((pure));
+
+/* As the user or the model set them. The first is LS_FOREVER under --end last. */
+LS_API double ls_end_time(const ls_lp *lp);
+LS_API double ls_warmup(const ls_lp *lp);
+
+/* Ends the run successfully once the notice has passed: the events up to and at that time still
+ * run. The earliest call counts. */
+LS_API void ls_stop(ls_lp *lp);
 
 /* Copies the payload, and has `to` handle it after `delay`. */
 LS_API void ls_send(ls_lp *lp, ls_lp_id to, double delay, uint32_t type, const void *payload,

@@ -52,7 +52,7 @@ LS_API const char *ls_simulation_error(const ls_simulation *simulation);
 
 LS_API uint64_t ls_simulation_events(const ls_simulation *simulation);
 LS_API uint64_t ls_simulation_digest(const ls_simulation *simulation);
-/* "end-time", "no-events" or "interrupted"; NULL if there are no results. */
+/* "end-time", "no-events", "model" or "interrupted"; NULL if there are no results. */
 LS_API const char *ls_simulation_stop_reason(const ls_simulation *simulation);
 /* This process's rank once it has run under bsp, and otherwise 0. */
 LS_API uint32_t ls_simulation_process(const ls_simulation *simulation);

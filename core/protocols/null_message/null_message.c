@@ -81,7 +81,7 @@ static double take_turn(cluster *cluster, bool is_awaited)
     chandy_misra *state = cluster->protocol_state;
     channel *laggard = channels_laggard(&state->inputs);
     moment paced =
-        through_time(fmin(simulation->settings.end,
+        through_time(fmin(cluster_reach(cluster, state->step.gst.time),
                           pacer_limit(&state->pacer, &state->step, simulation->layout.clusters)));
     moment limit = moment_min(safe_limit(laggard), paced);
     mailbox_rule_out(&cluster->mailbox, safe_limit(laggard));

@@ -114,7 +114,7 @@ static void run_lp(cluster *cluster, uint32_t index, const step *step)
 {
     cluster_state *state = cluster->protocol_state;
     lp_state *lp = &state->lps[index];
-    double end = cluster->simulation->settings.end;
+    double end = simulation_reach(cluster->simulation, step->gst.time);
     bool may_run = !is_interrupted(cluster);
     lp->woken = false;
     if (!moment_before(step->gst, key_moment(lp->clock)))

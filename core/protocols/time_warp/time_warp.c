@@ -143,7 +143,7 @@ static void take_turn(cluster *cluster)
 {
     warp *warp = warp_of(cluster);
     tuner *tuner = &warp->tuner;
-    double end = cluster->simulation->settings.end;
+    double end = simulation_reach(cluster->simulation, warp->gst.time);
     double limit = fmin(end, warp->gst.time + tuner->optimism);
     uint64_t budget = turn_begin(&warp->meter);
     uint64_t done = 0;
