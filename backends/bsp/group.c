@@ -240,12 +240,21 @@ static bool take_collector(void *collector, const char *bytes, size_t size)
     return collector_unpack(collector, bytes, size);
 }
 
-static void gather_collectors(outcome *outcome)
+static bool take_waiters(void *all, const char *bytes, size_t size)
+{
+    assert(size == sizeof(waiters));
+    (void)size;
+    waiters_merge(all, (const waiters *)bytes);
+    return true;
+}
+
+static void gather_findings(outcome *outcome)
 {
     size_t size = 0;
     char *bytes = is_first() ? NULL : collector_pack(&outcome->collector, &size);
     if ((!is_first() && bytes == NULL) ||
         !gather(bytes, size, take_collector, &outcome->collector) ||
+        !gather(&outcome->waiters, sizeof outcome->waiters, take_waiters, &outcome->waiters) ||
         !collector_conclude(&outcome->collector, outcome->time))
         abort_ranks("out of memory for the quantiles and series");
     free(bytes);
@@ -264,7 +273,7 @@ static void combine(outcome *outcome)
     reduce(&outcome->setup_ns, MPI_MAX);
     overlay(outcome->statistics, outcome->statistic_count * sizeof *outcome->statistics);
     overlay(outcome->link_watches, outcome->link_watch_count * sizeof *outcome->link_watches);
-    gather_collectors(outcome);
+    gather_findings(outcome);
 }
 
 static bool take_log(void *log, const char *bytes, size_t size)

@@ -3,9 +3,9 @@
 #include <assert.h>
 #include <stdlib.h>
 
-#include "core/engine/lp/coroutine.h"
 #include "core/engine/lp/observe.h"
 #include "core/engine/lp/send.h"
+#include "core/engine/process/dispatcher.h"
 #include "core/engine/simulation.h"
 #include "core/engine/trace/describe.h"
 #include "core/engine/trace/event_tracer.h"
@@ -75,7 +75,7 @@ bool cluster_make_lps(cluster *cluster)
 void cluster_free(cluster *cluster)
 {
     event_tracer_free(cluster);
-    coroutines_free(cluster);
+    dispatchers_free(cluster);
     timers_free(cluster);
     lp_memory_free(cluster);
     mailbox_free(&cluster->mailbox);
@@ -152,7 +152,7 @@ report cluster_start(cluster *cluster, worker *worker)
         if (type->init != NULL)
             type->init(lp_handle(cluster, lp), lp_own_state(lp));
         if (type->process != NULL && !cluster->health.has_failed)
-            coroutine_begin(lp_handle(cluster, lp));
+            dispatcher_start_own(lp_handle(cluster, lp));
         if (cluster->simulation->settings.log_events)
             journal_after(cluster);
     }

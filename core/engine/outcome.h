@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "core/engine/process/waiters.h"
 #include "core/engine/statistics/collector.h"
 #include "core/engine/statistics/link_watch.h"
 #include "core/engine/statistics/statistic.h"
@@ -49,7 +50,10 @@ typedef struct outcome {
     size_t statistic_count;
     link_watch *link_watches; /* each process fills in its own, too */
     size_t link_watch_count;
-    collector collector; /* once the shares are combined, only the first process has it whole */
+
+    /* Once the shares are combined, only the first process has these whole. */
+    collector collector;
+    waiters waiters; /* if no event is left */
 } outcome;
 
 static inline void outcome_free(outcome *outcome)

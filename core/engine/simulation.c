@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "core/base/system/machine_memory.h"
-#include "core/engine/lp/coroutine.h"
+#include "core/engine/process/letters.h"
 #include "core/engine/trace/describe.h"
 
 bool simulation_make_clusters(simulation *simulation)
@@ -90,7 +90,7 @@ static void explain_lack_of_memory(simulation *simulation)
         for (const lp_record *lp = cluster->lps; lp < cluster->lps + cluster->lp_count; lp++)
             memory_blame_add_holder(&simulation->blame, lp->id,
                                     lp_memory_bytes(cluster, cluster_lp_index(cluster, lp)),
-                                    coroutine_mailbox_bytes(lp));
+                                    letters_bytes(lp));
     }
     memory_blame_explain(&simulation->blame, simulation->network, &simulation->failure);
 }
@@ -277,6 +277,9 @@ status simulation_conclude(simulation *simulation, outcome *outcome, failure *fa
     bool has_failed = last->stop == STOP_FAILED || simulation->failure.status != STATUS_OK;
     for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
         cluster *cluster = &simulation->clusters[index];
+        for (uint32_t lp = 0; !has_failed && last->stop == STOP_NO_EVENTS && lp < cluster->lp_count;
+             lp++)
+            waiters_add_lp(&outcome->waiters, &cluster->lps[lp]);
         if (!has_failed)
             cluster_finish(cluster, outcome->time, last->stop == STOP_INTERRUPTED);
         outcome->events += cluster->events;

@@ -28,6 +28,7 @@ void worker_free(worker *worker)
     free(worker->open_parcels);
     free(worker->gauge.latest);
     collector_free(&worker->collector);
+    spare_coroutines_free(&worker->spares);
     probe_free(&worker->probe);
 }
 

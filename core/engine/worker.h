@@ -3,6 +3,7 @@
 
 #include "core/engine/mail/parcel.h"
 #include "core/engine/migration/load_gauge.h"
+#include "core/engine/process/coroutine.h"
 #include "core/engine/statistics/collector.h"
 #include "core/engine/step.h"
 #include "core/pools/allocation.h"
@@ -17,6 +18,7 @@ typedef struct worker {
     uint64_t reported[ENGINE_COUNTS]; /* in the spans that have been emitted */
     load_gauge gauge;
     collector collector;
+    spare_coroutines spares;
     probe probe;
 } worker;
 

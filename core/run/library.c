@@ -173,7 +173,7 @@ static status find_statistic(ls_simulation *simulation, const char *name, figure
     const lp_group *group = network_group(network, lp);
     suggestion suggestion = suggestion_start(dot + 1);
     for (uint32_t i = 0; i < group->metric_count; i++) {
-        const ls_metric *metric = &group->type->metrics[i];
+        const ls_metric *metric = &group->metrics[i];
         if (strcmp(metric->name, dot + 1) == 0) {
             *figures = statistic_figures(
                 &simulation->run.outcome.statistics[group_statistic(group, lp) + i],

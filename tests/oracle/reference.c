@@ -78,7 +78,7 @@ static void write_results(const run *run, FILE *out)
     fprintf(out, "%s after %" PRIu64 " events\n", stop_reason_name(run->outcome.stop),
             run->outcome.events);
     for (ls_lp_id lp = 0; lp < run->network.lp_count; lp++) {
-        for (const ls_metric *metric = network_group(&run->network, lp)->type->metrics;
+        for (const ls_metric *metric = network_group(&run->network, lp)->metrics;
              metric->name != NULL; metric++, next++)
             fprintf(out, "%s.%s %" PRIu64 " %a %a\n", network_lp_name(&run->network, lp).text,
                     metric->name, next->count, next->min, next->max);

@@ -41,7 +41,7 @@ static bool starve(const settings *settings, const run *reference, uint64_t firs
     bool is_clear = status == STATUS_FAILED && has_struck &&
                     (strstr(failure.message, "out of memory") != NULL ||
                      strstr(failure.message, "cannot create thread") != NULL ||
-                     strstr(failure.message, "no room for its process") != NULL);
+                     strstr(failure.message, "no room for a process") != NULL);
     if (shortage.leaks > 0 || (status != STATUS_OK && !is_clear))
         fail_msg("%s under %s, pool %s, request %llu: %zu leaks; '%s'", settings->model->name,
                  settings->protocol->name, settings->pool->name, (unsigned long long)first,

@@ -168,7 +168,7 @@ const statistic *statistic_of(const run *run, const char *lp, const char *metric
             continue;
         size_t first = group->first_statistic + (size_t)(id - group->first) * group->metric_count;
         for (uint32_t i = 0; i < group->metric_count; i++) {
-            if (strcmp(group->type->metrics[i].name, metric) == 0)
+            if (strcmp(group->metrics[i].name, metric) == 0)
                 return &run->outcome.statistics[first + i];
         }
     }

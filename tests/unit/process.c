@@ -200,7 +200,7 @@ static void misuse_stops_a_process_for_good(void **state)
     assert_contains(play_processes(spin, idle),
                     "LP 'a' at time 0: sent to 'a' after 1000000 events in a row");
     assert_contains(play_processes(poll_for_ever, send_words),
-                    "LP 'a' at time 0: looked in its mailbox 1000000 times");
+                    "LP 'a' at time 0: tried 1000000 times in vain");
     assert_contains(play_processes(wait_for_nan, idle),
                     "LP 'a' at time 0: called ls_receive with timeout nan");
     assert_contains(play_processes(wait_in_a_guard, send_words),

@@ -27,7 +27,7 @@ static uint32_t load_metric(const lp_group *group)
 {
     uint32_t found = group->metric_count;
     for (uint32_t metric = 0; metric < group->metric_count; metric++) {
-        const char *name = group->type->metrics[metric].name;
+        const char *name = group->metrics[metric].name;
         if (strcmp(name, "load") == 0)
             return metric;
         found = strcmp(name, "utilization") == 0 ? metric : found;
@@ -71,8 +71,8 @@ static void print_means(const run *run, const ls_lp_id *lps, size_t count, const
     const ls_metric *heading = NULL;
     for (size_t i = 0; i < count; i++) {
         const lp_group *group = network_group(&run->network, lps[i]);
-        if (group->type->metrics != heading) {
-            heading = group->type->metrics;
+        if (group->metrics != heading) {
+            heading = group->metrics;
             table_cell(&table, "");
             for (uint32_t metric = 0; metric < group->metric_count; metric++)
                 table_cell(&table, heading[metric].name);

@@ -43,8 +43,7 @@ static void visit_each_lp(const results *results, row_visitor *visitor, void *su
         for (uint32_t i = 0; group->metric_count > 0 && i < group->count; i++) {
             lp_name name = network_lp_name(network, group->first + i);
             for (uint32_t metric = 0; metric < group->metric_count; metric++)
-                visit(results, name.text, &group->type->metrics[metric], statistic++, visitor,
-                      subject);
+                visit(results, name.text, &group->metrics[metric], statistic++, visitor, subject);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 #include <stdint.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "core/base/fiber/fiber_sanitizers.h"
@@ -65,7 +66,9 @@ static void prepare_registers(fiber *fiber)
         RETURN_ADDRESS,
         SLOTS
     };
-    uintptr_t *frame = (uintptr_t *)(fiber->stack.lowest + fiber->stack.bytes) - SLOTS;
+    /* Were all tops at the end of a page, they would fight over a few sets of the cache. */
+    size_t stagger = (uintptr_t)fiber->stack.lowest / 4096 % 32 * 64;
+    uintptr_t *frame = (uintptr_t *)(fiber->stack.lowest + fiber->stack.bytes - stagger) - SLOTS;
     frame[R12] = (uintptr_t)fiber;
     frame[RBX] = (uintptr_t)begin;
     frame[RETURN_ADDRESS] = (uintptr_t)fiber_trampoline;
@@ -97,6 +100,17 @@ bool fiber_create(fiber *fiber, void (*entry)(void *argument), void *argument)
     sanitizers_created(&fiber->stack);
     prepare_registers(fiber);
     return true;
+}
+
+const char *fiber_limit(void)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+        return "each stack reserves 260 KiB of address space, so raise ulimit -v";
+    if (getrlimit(RLIMIT_DATA, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+        return "each stack reserves 256 KiB of data, so raise ulimit -d";
+    return "before Linux 6.13 each stack takes two mappings, so raise the sysctl vm.max_map_count; "
+           "or else vm.overcommit_memory is 2, and counts 256 KiB for each";
 }
 
 void fiber_destroy(fiber *fiber)

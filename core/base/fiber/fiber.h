@@ -28,6 +28,9 @@ typedef struct fiber {
  * guard page. False if out of memory, and then there is nothing to free. */
 bool fiber_create(fiber *fiber, void (*entry)(void *argument), void *argument);
 
+/* After fiber_create has failed: which limit is the likely cause, as a sentence with no stop. */
+const char *fiber_limit(void);
+
 /* The fiber must not be running. Whatever is suspended on its stack is dropped. */
 void fiber_destroy(fiber *fiber);
 

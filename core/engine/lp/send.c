@@ -3,7 +3,7 @@
 
 #include "core/base/text/number.h"
 #include "core/engine/event_loop.h"
-#include "core/engine/lp/coroutine.h"
+#include "core/engine/process/dispatcher.h"
 #include "core/engine/simulation.h"
 
 enum {

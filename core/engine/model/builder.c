@@ -9,10 +9,10 @@
 #include "core/base/system/machine_memory.h"
 #include "core/base/text/words.h"
 #include "core/engine/cluster.h"
-#include "core/engine/lp/coroutine.h"
 #include "core/engine/model/link_index.h"
 #include "core/engine/model/lp_directory.h"
 #include "core/engine/model/parameters.h"
+#include "core/engine/process/dispatcher.h"
 #include "core/engine/statistics/groups.h"
 #include "core/engine/statistics/link_watch.h"
 
@@ -185,21 +185,34 @@ static uint32_t count_metrics(ls_builder *builder, const ls_lp_type *type)
     return count;
 }
 
-static void lay_out_state(ls_builder *builder, lp_group *group)
+/* The least that one of its LPs needs in this process. */
+static double bytes_of_lp(const ls_builder *builder, const lp_group *group)
+{
+    return (double)(sizeof(lp_record) + group->bytes) / builder->processes +
+           (double)(group->metric_count * sizeof(statistic));
+}
+
+static void lay_out_state(lp_group *group)
 {
     const ls_lp_type *type = group->type;
-    if (type->state_size > (size_t)1 << 40)
-        ls_reject(builder, "the state of type '%s' is over the limit of 1 TiB", type->name);
-    group->metrics = type->metrics;
-    group->metric_count = group->declared_metrics = group->plain_metrics =
-        count_metrics(builder, type);
+    group->metric_count = facility_first_metric(group, group_facility_count(group));
     group->handler =
         type->state_size == 0 && group->metric_count > 0 ? handle_without_state : type->event;
-    if (type->process != NULL)
-        group->handler = coroutine_handle;
+    if (group_has_dispatcher(group))
+        group->handler = group->equipment != NULL ? dispatcher_handle : dispatcher_handle_for_one;
     group->statistics_offset = round_up(type->state_size, _Alignof(max_align_t));
-    group->coroutine_offset = group->statistics_offset + group->metric_count * sizeof(statistic);
-    group->bytes = group->coroutine_offset + (type->process != NULL ? sizeof(coroutine) : 0);
+    group->dispatcher_offset = group->statistics_offset + group->metric_count * sizeof(statistic);
+    group->bytes = group->dispatcher_offset + dispatcher_bytes(group);
+}
+
+void builder_lay_out_again(ls_builder *builder)
+{
+    network *network = builder->network;
+    lp_group *group = &network->groups[network->group_count - 1];
+    double before = bytes_of_lp(builder, group);
+    lay_out_state(group);
+    network->statistic_count = group->first_statistic + (size_t)group->count * group->metric_count;
+    expect_bytes(builder, group->count * (bytes_of_lp(builder, group) - before));
 }
 
 static ls_lp_id add_group(ls_builder *builder, lp_group group)
@@ -212,10 +225,10 @@ static ls_lp_id add_group(ls_builder *builder, lp_group group)
         ls_reject(builder, "the LP name '%.40s...' is over %d bytes long", group.name,
                   LONGEST_NAME);
     if (group.type == NULL || group.type->name == NULL ||
-        (group.type->event == NULL) == (group.type->process == NULL))
-        ls_reject(builder,
-                  "LP '%s' needs a type with a name and either an event handler or a process",
-                  group.name);
+        (group.type->event != NULL && group.type->process != NULL))
+        ls_reject(builder, LP_NEEDS_A_TYPE, group.name);
+    else if (group.type->state_size > (size_t)1 << 40 && group.count > 0)
+        ls_reject(builder, "the state of type '%s' is over the limit of 1 TiB", group.type->name);
     if (group.count > LS_MAX_LPS - network->lp_count)
         ls_reject(builder, "a model may have at most %d LPs", LS_MAX_LPS);
     if (!ARRAY_RESERVE(network->groups, builder->group_capacity, network->group_count + 1))
@@ -228,15 +241,15 @@ static ls_lp_id add_group(ls_builder *builder, lp_group group)
     group.name = memcpy(name, group.name, name_size);
     group.grain_ns = USUAL_GRAIN;
     group.type_index = (uint16_t)handler_names_index(&network->names, group.type);
-    lay_out_state(builder, &group);
+    group.metrics = group.type->metrics;
+    group.declared_metrics = group.plain_metrics = count_metrics(builder, group.type);
+    lay_out_state(&group);
     group.first = network->lp_count;
     group.first_statistic = network->statistic_count;
     network->groups[network->group_count++] = group;
     network->lp_count += group.count;
     network->statistic_count += (size_t)group.count * group.metric_count;
-    expect_bytes(builder,
-                 group.count * ((double)(sizeof(lp_record) + group.bytes) / builder->processes +
-                                (double)(group.metric_count * sizeof(statistic))));
+    expect_bytes(builder, group.count * bytes_of_lp(builder, &group));
     return group.first;
 }
 
@@ -357,6 +370,7 @@ static status build(ls_builder *builder, const char *const *assignments, size_t 
     TRY(failure->status);
     if (network->lp_count == 0)
         return reject(failure, "it has no LPs");
+    TRY(equipment_complete(network, failure));
     TRY(lp_directory_check_names(network, failure));
     TRY(groups_make(network, failure));
     return link_index_build(network, failure);

@@ -14,15 +14,16 @@ typedef struct lp_group {
     void (*handler)(ls_lp *lp, void *state, const ls_event *event);
     const void *config;
     const ls_lp_type *type;
-    const ls_metric *metrics; /* the type's */
-    size_t statistics_offset; /* from an LP's state to its statistics */
-    size_t coroutine_offset;  /* and to its coroutine, if it has one */
-    size_t bytes;             /* of all three */
-    uint32_t plain_metrics;   /* `declared_metrics`, or 0 if it is collected */
-    uint16_t type_index;      /* see handler_names */
-    bool is_collected;        /* a collector takes what its LPs observe */
-    bool numbered;            /* whether `name` is a prefix for the LP's index in the group */
-    uint64_t grain_ns;        /* or USUAL_GRAIN */
+    const ls_metric *metrics;    /* the type's, and then the facilities' */
+    uint32_t plain_metrics;      /* `declared_metrics`, or 0 if it is collected */
+    uint16_t type_index;         /* see handler_names */
+    bool is_collected;           /* a collector takes what its LPs observe */
+    bool numbered;               /* whether `name` is a prefix for the LP's index in the group */
+    struct equipment *equipment; /* usually NULL */
+    size_t statistics_offset;    /* from an LP's state to its statistics */
+    size_t dispatcher_offset;    /* and to its dispatcher, if it has one */
+    size_t bytes;                /* of all three */
+    uint64_t grain_ns;           /* or USUAL_GRAIN */
     uint32_t metric_count;
     uint32_t declared_metrics; /* by the type */
     const char *name;

@@ -1,5 +1,6 @@
 #include "core/engine/trace/describe.h"
 
+#include "core/engine/model/equipment.h"
 #include <stdio.h>
 
 #include "core/engine/trace/event_tracer.h"
@@ -128,7 +129,7 @@ void describe_run(simulation *simulation)
         .notice = network->notice};
     for (size_t i = 0; i < network->group_count; i++) {
         detail.state_bytes += network->groups[i].count * network->groups[i].bytes;
-        detail.has_processes |= network->groups[i].type->process != NULL;
+        detail.has_processes |= group_has_processes(&network->groups[i]);
     }
     probe_run_detail(probe, &detail);
     if (!isinf(layout->cpu_quota))

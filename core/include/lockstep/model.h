@@ -53,6 +53,9 @@ typedef struct ls_builder ls_builder;
  * something only to the LP that started it. */
 typedef uint64_t ls_timer;
 
+/* Never 0, and never used for another. It means something only to the LP that it runs in. */
+typedef uint64_t ls_process;
+
 /* Valid until the handler returns. The payload is aligned to 8 bytes. */
 typedef struct ls_event {
     ls_lp_id sender;
@@ -72,7 +75,8 @@ typedef struct ls_metric {
     ls_metric_kind kind;
 } ls_metric;
 
-/* It has a name, and either `event` or `process`. The rest is optional. */
+/* It has a name, and at most one of `event` and `process`. It needs neither if ls_add_process gives
+ * its LPs something to do. The rest is optional. */
 typedef struct ls_lp_type {
     const char *name;
     size_t state_size; /* the state starts zeroed; callbacks get NULL if this is 0 */
@@ -84,7 +88,7 @@ typedef struct ls_lp_type {
     /* Ends with a NULL name. */
     const ls_metric *metrics;
     /* Straight-line code on a stack of its own, started after `init`. It waits in ls_hold and
-     * ls_receive. Once it has returned, events for the LP are dropped. */
+     * ls_receive. Once an LP's only process has returned, its events are dropped. */
     void (*process)(ls_lp *lp, void *state);
 } ls_lp_type;
 
@@ -152,6 +156,24 @@ LS_API void ls_name_group(ls_builder *builder, const char *format, ...) LS_PRINT
 LS_API void ls_name_event(ls_builder *builder, const ls_lp_type *type, uint32_t event_type,
                           const char *name);
 
+/* These three equip each of the LPs that were added last. */
+
+/* Like a handler, but it may wait. `event` is valid until it returns. */
+typedef void ls_process_body(ls_lp *lp, void *state, const ls_event *event);
+
+/* Every event of that type starts a process, which is traced and reported under `name`. */
+LS_API void ls_add_process(ls_builder *builder, uint32_t event_type, const char *name,
+                           ls_process_body *body);
+
+/* An LP's resources and stores are numbered together, from 0 in the order in which they are added.
+ * Each has four statistics: <name>_utilization or <name>_level, <name>_queue, <name>_wait and
+ * <name>_timeouts. */
+LS_API uint32_t ls_add_resource(ls_builder *builder, const char *name, uint32_t capacity);
+/* It starts empty, and holds items of that size, or if that is 0 an amount. The capacity may be
+ * LS_FOREVER. */
+LS_API uint32_t ls_add_store(ls_builder *builder, const char *name, double capacity,
+                             size_t item_size);
+
 /* Lets `from` send to `to` with a delay of at least `lookahead`. Of two links between one pair, the
  * lesser lookahead counts. An LP may always send to itself with any delay, so a link to itself is
  * ignored. */
@@ -206,17 +228,57 @@ LS_API void ls_log(ls_lp *lp, const char *format, ...) LS_PRINTF(2);
  */
 LS_API void ls_fail(ls_lp *lp, const char *format, ...) LS_PRINTF(2);
 
-/* For a process only. Events that come while it does not want them wait in its mailbox. */
+/* Processes. Only they may wait. A wait ends in failure after its `timeout`, which may be
+ * LS_FOREVER, or on an interrupt. With a timeout of 0 a function does not wait. */
+
+/* Like a send to the LP itself with no delay, of an event that starts a process. */
+LS_API ls_process ls_start(ls_lp *lp, uint32_t event_type, const void *payload, size_t size);
+/* 0 outside a process. */
+LS_API ls_process ls_this_process(const ls_lp *lp);
+
+/* Cuts the wait of another process short, or its next if it is not waiting. `cause` is above 0.
+ * False if the process has ended. */
+LS_API bool ls_interrupt(ls_lp *lp, ls_process process, int cause);
+/* The cause that cut the caller's latest wait short, or 0 if none did. */
+LS_API int ls_interruption(ls_lp *lp);
+/* The cause when a unit of a resource has been taken away. It is below 0. */
+#define LS_PREEMPTED(resource) (-1 - (int)(resource))
 
 LS_API void ls_hold(ls_lp *lp, double delay);
 
 /* Must only look: it is asked about each waiting event, and then about each that comes. */
 typedef bool ls_guard(const ls_event *event, void *argument);
 
-/* The oldest event that `guard` accepts, or any if that is NULL. It stays valid until ls_receive
- * returns another. NULL if none comes within `timeout`, which may be LS_FOREVER. With a timeout of
- * 0 it looks in the mailbox only. */
+/* The oldest event in the LP's mailbox that `guard` accepts, or any if that is NULL. It stays valid
+ * until ls_receive returns another to this process. NULL if the wait fails. */
 LS_API const ls_event *ls_receive(ls_lp *lp, ls_guard *guard, void *argument, double timeout);
+
+/* Waits until the process has ended. */
+LS_API bool ls_join(ls_lp *lp, ls_process process, double timeout);
+
+/* Must only look: it is asked after each of the LP's events. */
+typedef bool ls_condition(ls_lp *lp, void *state, void *argument);
+
+/* If this returns true, the condition holds. */
+LS_API bool ls_wait_until(ls_lp *lp, ls_condition *condition, void *argument, double timeout);
+
+/* Waits for one unit. The lowest `priority` is served first, and of equal ones the oldest. */
+LS_API bool ls_acquire(ls_lp *lp, uint32_t resource, double priority, double timeout);
+/* The same, but rather than wait, it takes a unit from a holder with a greater `priority`. */
+LS_API bool ls_preempt(ls_lp *lp, uint32_t resource, double priority, double timeout);
+/* A process must release all that it holds before it returns. */
+LS_API void ls_release(ls_lp *lp, uint32_t resource);
+
+/* Each waits its turn, and then until the whole `amount` fits or is there. `items` points to that
+ * many, which are copied, or is NULL if the store holds an amount. With a timeout of 0, any
+ * callback may use them. */
+LS_API bool ls_put(ls_lp *lp, uint32_t store, double amount, const void *items, double timeout);
+LS_API bool ls_get(ls_lp *lp, uint32_t store, double amount, void *items, double timeout);
+
+/* The units of a resource that are in use, or what is in a store. */
+LS_API double ls_amount(ls_lp *lp, uint32_t resource_or_store);
+/* The processes that wait for it. */
+LS_API uint32_t ls_queue_length(ls_lp *lp, uint32_t resource_or_store);
 
 /* Each LP has its own random stream, which depends on the seed and its id alone. */
 

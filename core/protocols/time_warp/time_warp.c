@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "core/engine/event_loop.h"
+#include "core/engine/model/equipment.h"
 #include "core/protocols/time_warp/warp.h"
 
 enum {
@@ -267,6 +268,11 @@ static status check(const network *network, uint32_t clusters, failure *failure)
                 "pointers and objects that the engine cannot restore. Write type '%s' as "
                 "an event handler, or use another protocol",
                 network_lp_name(network, group->first).text, group->type->name);
+        if (group->equipment != NULL)
+            return reject(failure,
+                          "time-warp cannot roll back LP '%s', which has processes, resources or "
+                          "stores. Write type '%s' as an event handler, or use another protocol",
+                          network_lp_name(network, group->first).text, group->type->name);
     }
     return STATUS_OK;
 }

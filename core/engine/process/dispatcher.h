@@ -1,0 +1,129 @@
+/* An LP's coroutines, and what they share. To the rest of the engine this is an event handler like
+ * any other: whatever resumes a coroutine is an event, so the order of events is their order too.
+ */
+#pragma once
+
+#include <assert.h>
+
+#include "core/engine/cluster.h"
+#include "core/engine/process/coroutine.h"
+#include "core/engine/process/facility.h"
+
+typedef struct process_slot_entry {
+    coroutine *coroutine; /* NULL if it is free, */
+    uint32_t next_free;   /* and then the next such slot, or 0 */
+} process_slot_entry;
+
+/* It lies in the LP's memory, at its group's `dispatcher_offset`. Starts zeroed. */
+typedef struct dispatcher {
+    fiber engine;         /* to switch back to */
+    coroutine *running;   /* NULL in any other callback, and while a guard or condition is asked */
+    coroutine *own;       /* the type's `process`, until it has ended */
+    struct letter *first; /* the mailbox */
+    struct letter *last;
+    wait_list receivers;
+    wait_list watchers;
+    coroutine *woken_watcher; /* whose `wake` is queued */
+    bool is_asking;           /* a guard or a condition */
+    uint32_t first_free;
+    uint32_t alive;
+    uint64_t started;
+    process_slot_entry *slots; /* slot 1 first */
+    size_t slot_count;
+    size_t slot_capacity;
+    facility facilities[];
+} dispatcher;
+
+static inline bool group_has_dispatcher(const lp_group *group)
+{
+    return group->type->process != NULL || group->equipment != NULL;
+}
+
+static inline size_t dispatcher_bytes(const lp_group *group)
+{
+    return group_has_dispatcher(group)
+               ? sizeof(dispatcher) + group_facility_count(group) * sizeof(facility)
+               : 0;
+}
+
+static inline dispatcher *dispatcher_of(const lp_record *record)
+{
+    assert(group_has_dispatcher(record->group));
+    return (dispatcher *)(record->state + record->group->dispatcher_offset);
+}
+
+/* NULL unless the caller is a coroutine of the running LP. */
+static inline coroutine *running_coroutine(const ls_lp *lp)
+{
+    const lp_record *record = record_of(lp);
+    return LIKELY(group_has_dispatcher(record->group)) ? dispatcher_of(record)->running : NULL;
+}
+
+/* Around a call of a guard or a condition. The second takes what the first returns. */
+
+static inline coroutine *dispatcher_begin_asking(dispatcher *dispatcher)
+{
+    coroutine *running = dispatcher->running;
+    dispatcher->running = NULL;
+    dispatcher->is_asking = true;
+    return running;
+}
+
+static inline void dispatcher_end_asking(dispatcher *dispatcher, coroutine *running)
+{
+    dispatcher->running = running;
+    dispatcher->is_asking = false;
+}
+
+/* For the engine. The second handler is for an LP that has nothing but its own process. */
+
+void dispatcher_start_own(ls_lp *lp);
+void dispatcher_handle(ls_lp *lp, void *state, const ls_event *event);
+void dispatcher_handle_for_one(ls_lp *lp, void *state, const ls_event *event);
+
+/* If the caller is a coroutine, this does not return. */
+void coroutine_abandon(ls_lp *lp);
+
+void dispatchers_free(cluster *cluster);
+
+/* For the functions that wait. */
+
+/* The caller, if it is a coroutine and the timeout is fit. Otherwise this fails the run. */
+coroutine *dispatcher_caller(ls_lp *lp, const char *function, double timeout);
+
+/* False, having failed the run, if a guard or a condition has called `function`. */
+bool dispatcher_allows_change(ls_lp *lp, const char *function);
+
+/* For a caller that cannot have what it wants now. False if it must fail at once instead of
+ * waiting: for its timeout of 0, or for an interrupt that was pending. */
+bool coroutine_may_wait(coroutine *caller, double timeout);
+
+/* Suspends the caller, which has put itself where others will find it. NULL if the wait fails. */
+const void *coroutine_wait(coroutine *caller, coroutine_state state, double timeout);
+
+/* Both end a wait with success, once the coroutine has been taken from where it waited. The first
+ * has it go on in an event of its own, and the second in this one, from the handler. */
+void coroutine_wake(coroutine *waiting);
+void coroutine_resume(coroutine *waiting, void *result);
+
+/* One that the dispatcher will know for the coroutine's, if it is kept as its alarm or wake. */
+ls_timer coroutine_start_timer(const coroutine *coroutine, double delay);
+
+/* As ls_interrupt, for any cause. */
+void coroutine_interrupt(coroutine *target, int cause);
+
+/* Drops the oldest pending interrupt with that cause. False if there is none. */
+bool coroutine_forget_interrupt(coroutine *target, int cause);
+
+/* NULL if it has ended. Fails the run if the LP never had such a process. */
+coroutine *dispatcher_find(ls_lp *lp, ls_process id, const char *function);
+
+/* A small block from the worker's pool. Without memory it stops the run, and if the caller is no
+ * coroutine returns NULL. */
+void *dispatcher_allocate(ls_lp *lp, size_t size);
+
+static inline void dispatcher_release(const cluster *cluster, const lp_record *record, void *block,
+                                      size_t size)
+{
+    pool_release(&cluster->worker->pool, record->id, block, size);
+}

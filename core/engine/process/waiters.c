@@ -1,0 +1,83 @@
+#include "core/engine/process/waiters.h"
+
+#include "core/base/text/text.h"
+#include "core/engine/process/dispatcher.h"
+
+static bool is_listed_before(const waiter *a, const waiter *b)
+{
+    if (a->wants_event != b->wants_event)
+        return b->wants_event;
+    return a->lp != b->lp ? a->lp < b->lp : a->number < b->number;
+}
+
+/* Puts it in its place, and returns that; or NULL if it is not among the first. */
+static waiter *list(waiters *waiters, const waiter *added)
+{
+    if (waiters->listed == MOST_WAITERS_LISTED &&
+        !is_listed_before(added, &waiters->first[MOST_WAITERS_LISTED - 1]))
+        return NULL;
+    waiters->listed += waiters->listed < MOST_WAITERS_LISTED;
+    waiter *place = &waiters->first[waiters->listed - 1];
+    for (; place > waiters->first && is_listed_before(added, place - 1); place--)
+        *place = place[-1];
+    *place = *added;
+    return place;
+}
+
+static void describe_request(const lp_record *record, const coroutine *waiting, waiter *into)
+{
+    const claim *request = waiting->request;
+    const facility *facility = &dispatcher_of(record)->facilities[request->facility];
+    const facility_plan *plan = &record->group->equipment->facilities[request->facility];
+    if (plan->is_store) {
+        APPEND_TEXT(into->wanted, "%s%g in store '%s', which holds %g",
+                    waiting->state == COROUTINE_PUTTING ? "room for " : "", request->amount,
+                    plan->name, facility->amount);
+        return;
+    }
+    APPEND_TEXT(into->wanted, "resource '%s', held by %s", plan->name,
+                coroutine_name(claims_first(&facility->holders)->owner).text);
+    if (facility->holders.count > 1)
+        APPEND_TEXT(into->wanted, " and %zu more", facility->holders.count - 1);
+}
+
+static void describe(const lp_record *record, const coroutine *waiting, waiter *into)
+{
+    APPEND_TEXT(into->process, "%s", coroutine_name(waiting).text);
+    if (waiting->state == COROUTINE_RECEIVING)
+        APPEND_TEXT(into->wanted, "an event");
+    else if (waiting->state == COROUTINE_WATCHING)
+        APPEND_TEXT(into->wanted, "a condition");
+    else if (waiting->state == COROUTINE_JOINING)
+        APPEND_TEXT(into->wanted, "the end of %s", coroutine_name(waiting->joined).text);
+    else
+        describe_request(record, waiting, into);
+}
+
+void waiters_add_lp(waiters *waiters, const lp_record *record)
+{
+    if (!group_has_dispatcher(record->group))
+        return;
+    const dispatcher *dispatcher = dispatcher_of(record);
+    for (size_t slot = 0; slot < dispatcher->slot_count; slot++) {
+        const coroutine *waiting = dispatcher->slots[slot].coroutine;
+        if (waiting == NULL)
+            continue;
+        assert(waiting->state > COROUTINE_HOLDING);
+        waiter added = {waiting->state == COROUTINE_RECEIVING, record->id,
+                        process_number(waiting->id), .since = waiting->since};
+        waiters->count++;
+        waiters->wanting_events += added.wants_event;
+        waiter *place = list(waiters, &added);
+        if (place != NULL)
+            describe(record, waiting, place);
+    }
+}
+
+void waiters_merge(waiters *into, const waiters *other)
+{
+    into->count += other->count;
+    into->wanting_events += other->wanting_events;
+    for (uint64_t i = 0; i < other->listed; i++)
+        list(into, &other->first[i]);
+}
