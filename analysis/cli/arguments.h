@@ -1,6 +1,7 @@
 /* The command line. Options are tables, which also make the help and the errors. */
 #pragma once
 
+#include "analysis/cli/results/request.h"
 #include "core/run/run.h"
 
 typedef struct word_list {
@@ -13,16 +14,16 @@ typedef struct arguments {
     word_list forwarded; /* the options of `run`, as typed, for passing on to another process */
     word_list lists; /* for a command that takes lists: each setting's name, and then its text */
     word_list what_ifs;
+    word_list statistics;
     char **words;   /* the whole command line */
     char **program; /* what follows "--", or NULL */
     settings settings;
     uint64_t settings_given; /* a bit for each row of settings_options */
     bool help;
     bool json;
-    bool all_statistics;
-    bool is_brief;
-    bool statistics_csv;
+    results_request results;
     uint32_t replications; /* 0 for a single run */
+    double precision;      /* that ends them sooner, or 0 */
     const choice *log;
     const char *output;
     const char *baseline;
@@ -78,6 +79,8 @@ void arguments_free(arguments *arguments);
 
 /* Whether the user typed this row of settings_options. */
 bool was_given(const arguments *arguments, const char *name);
+
+status arguments_add_statistic(void *arguments, const char *name, failure *failure);
 
 #define AT(member) .offset = offsetof(arguments, member)
 

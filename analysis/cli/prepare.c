@@ -13,14 +13,9 @@ status prepare_from(const arguments *arguments, prepared *prepared, failure *fai
     settings settings = arguments->settings;
     settings.calibrate = shared_calibration;
     settings.note_thread = crash_note_worker;
-    if (arguments->json && arguments->statistics_csv)
-        return reject(failure, "choose one of --json and --csv");
-    if (arguments->is_brief && arguments->statistics_csv)
-        return reject(failure,
-                      "--brief leaves out the statistics, which are all that --csv prints");
     if (arguments->replications > 0)
         settings.backend = choice_find(backends, "backend", "sequential", failure);
-    TRY(log_output_connect(arguments->log, arguments->json || arguments->statistics_csv,
+    TRY(log_output_connect(arguments->log, arguments->json || arguments->results.is_csv,
                            arguments->replications > 0, &settings, failure));
     crash_note_building(arguments->operands.words[0]);
     status status =

@@ -8,7 +8,8 @@
 
 typedef enum page_kind {
     PAGE_REPORT,
-    PAGE_EXPERIMENT
+    PAGE_EXPERIMENT,
+    PAGE_RESULTS
 } page_kind;
 
 /* It must stay where it is. */

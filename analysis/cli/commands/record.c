@@ -90,7 +90,7 @@ static int record_words(const arguments *arguments, char *const *words, uint32_t
         warn("LTTng lost %" PRIu64 " events, so the trace is incomplete", recording.lost_events);
     if (recording.exit_status > 128 && signals_exit_status(0) == 0)
         warn("the run %s. Its trace is incomplete", child_describe_end(recording.exit_status).text);
-    if (recording.exit_status == 0 && rank == 0 && !arguments->json && !arguments->statistics_csv &&
+    if (recording.exit_status == 0 && rank == 0 && !arguments->json && !arguments->results.is_csv &&
         arguments->program == NULL) {
         fputs("\nRecorded in ", stdout);
         print_plain(arguments->output, stdout);

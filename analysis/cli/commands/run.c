@@ -2,11 +2,12 @@
 
 #include "analysis/cli/commands/commands.h"
 #include "analysis/cli/output/progress.h"
-#include "analysis/cli/output/results.h"
 #include "analysis/cli/output/tuning.h"
 #include "analysis/cli/prepare.h"
 #include "analysis/cli/process/crash.h"
 #include "analysis/cli/process/signals.h"
+#include "analysis/cli/results/ending.h"
+#include "analysis/cli/results/rows.h"
 #include "analysis/sweep/launch/invocation.h"
 #include "core/base/system/child.h"
 #include "core/base/system/machine.h"
@@ -72,21 +73,47 @@ static void warn_of_fixed_mapping(const arguments *arguments, const settings *in
              arguments->settings.mapping->name, protocols[0]->name, in_force->mapping->name);
 }
 
+static void warn_of_results(const arguments *arguments, const results *results)
+{
+    const results_request *request = results->request;
+    bool is_interrupted = results->run->outcome.stop == STOP_INTERRUPTED;
+    if (arguments->json || request->is_csv)
+        ending_warn(results);
+    if (request->is_csv && is_interrupted)
+        warn("interrupted; the statistics cover only a part of the run");
+    if (request->interval > 0 && results_interval(results) > request->interval)
+        warn("--series %g would have given over %s points, so the interval is %g",
+             request->interval, words_count(MOST_SERIES_POINTS).text, results_interval(results));
+    if (arguments->precision > 0 && !results->replications->is_precise && !is_interrupted)
+        warn("%u replications did not reach the precision; raise --replications",
+             results->replications->count);
+    if (results->run->network.merged_count == 0 &&
+        (results->run->settings.wanted.distributions || results->run->settings.wanted.series))
+        warn("the model has no statistics to give quantiles, histograms or series of");
+}
+
 static status print(const arguments *arguments, const run *run, const replications *replications,
                     failure *failure)
 {
-    results results = {run, replications, arguments->is_brief};
-    if (arguments->json)
-        return results_json(&results, stdout, failure);
-    if (!arguments->statistics_csv) {
-        TRY(results_text(&results, arguments->all_statistics, stdout, failure));
+    group_total *own = groups_total(&run->network, run->outcome.statistics);
+    if (own == NULL)
+        return out_of_memory(failure);
+    results results = {run, replications, &arguments->results,
+                       replications != NULL ? replications->groups : own};
+    status status = STATUS_OK;
+    if (arguments->json) {
+        status = results_json(&results, stdout, failure);
+    } else if (arguments->results.is_csv) {
+        results_csv(&results, stdout);
+    } else {
+        results_text(&results, stdout);
         tuning_hint(run, stdout);
-        return STATUS_OK;
     }
-    results_csv(&results, stdout);
-    if (run->outcome.stop == STOP_INTERRUPTED)
-        warn("interrupted; the statistics cover only a part of the run");
-    return STATUS_OK;
+    warn_of_results(arguments, &results);
+    if (status == STATUS_OK && arguments->results.page != NULL)
+        status = results_page(&results, failure);
+    free(own);
+    return status;
 }
 
 static status execute(const arguments *arguments, run *run, monitor *monitor, failure *failure)
@@ -122,8 +149,9 @@ static status execute_many(const arguments *arguments, run *run, monitor *monito
     progress progress;
     replications replications;
     progress_start(&progress, monitor, "replication", arguments->replications);
-    status status = replicate(run, (replication_plan){arguments->replications, 0, workers}, monitor,
-                              &replications, failure);
+    status status =
+        replicate(run, (replication_plan){arguments->replications, arguments->precision, workers},
+                  monitor, &replications, failure);
     progress_stop(&progress);
     if (status == STATUS_OK)
         status = print(arguments, run, &replications, failure);
@@ -133,6 +161,9 @@ static status execute_many(const arguments *arguments, run *run, monitor *monito
 
 static int carry_out(const arguments *arguments, run *run, monitor *monitor, failure *failure)
 {
+    /* One process of several could not stop the others here; their launcher has checked. */
+    if (arguments->results.page != NULL && run->layout.processes == 1)
+        TRY(results_page_check(&arguments->results, failure));
     if (run_needs_launch(run))
         return launch(arguments, run, failure);
     TRY((arguments->replications > 0 ? execute_many : execute)(arguments, run, monitor, failure));

@@ -16,5 +16,6 @@
     embed page_model_js, model.js
     embed page_report_js, report.js
     embed page_experiment_js, experiment.js
+    embed page_results_js, results.js
 
     .section .note.GNU-stack, "", %progbits

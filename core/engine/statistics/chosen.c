@@ -10,8 +10,6 @@
 #include "core/engine/model/lp_directory.h"
 #include "core/engine/outcome.h"
 
-#define LP_PREFIX "lp:"
-
 enum {
     FITTED_POINTS = 256 /* the most in a series whose interval nobody has given */
 };
@@ -42,6 +40,7 @@ static status find_metric(const network *network, ls_lp_id lp, const char *name,
         if (strcmp(group->metrics[i].name, name) == 0) {
             *chosen = (chosen_statistic){.is_level = group->metrics[i].kind == LS_LEVEL,
                                          .index = group_statistic(group, lp) + i,
+                                         .lp = lp,
                                          .subject = NO_SUBJECT};
             return STATUS_OK;
         }
@@ -65,8 +64,8 @@ static status find_key(const lp_directory *directory, const char *key, chosen_st
     const network *network = directory->network;
     if (find_group(network, key, chosen))
         return STATUS_OK;
-    bool is_of_lp = starts_with(key, LP_PREFIX);
-    const char *start = key + (is_of_lp ? strlen(LP_PREFIX) : 0);
+    bool is_of_lp = starts_with(key, CHOSEN_LP_PREFIX);
+    const char *start = key + (is_of_lp ? strlen(CHOSEN_LP_PREFIX) : 0);
     const char *dot = strrchr(start, '.');
     if (dot == NULL)
         return reject_key(network, key, failure);

@@ -4,6 +4,8 @@
 #include "core/engine/settings.h"
 #include "core/engine/statistics/groups.h"
 
+#define CHOSEN_LP_PREFIX "lp:"
+
 typedef enum figure_kind {
     FIGURE_MEAN,
     FIGURE_COUNT,
@@ -19,6 +21,7 @@ typedef struct chosen_statistic {
     bool is_group;
     bool is_level;
     size_t index;     /* among the merged metrics, or among the statistics of all LPs */
+    ls_lp_id lp;      /* unless it is a group */
     uint32_t subject; /* in a collector */
     figure_kind figure;
     double share; /* of a quantile */

@@ -97,13 +97,22 @@ const sketch_bin *sketch_next(const sketch *sketch, uint32_t *cursor)
     return NULL;
 }
 
-double sketch_weight(const sketch *sketch)
+double sketch_weight_below(const sketch *sketch, double value)
 {
     exact_sum total = {0};
     uint32_t cursor = 0;
-    for (const sketch_bin *bin; (bin = sketch_next(sketch, &cursor)) != NULL;)
+    const sketch_bin *bin = sketch_next(sketch, &cursor);
+    for (; bin != NULL && bin->max < value; bin = sketch_next(sketch, &cursor))
         exact_sum_merge(&total, &bin->weight);
+    if (bin != NULL && bin->min < value)
+        exact_sum_add(&total,
+                      exact_sum_value(&bin->weight) * (value - bin->min) / (bin->max - bin->min));
     return exact_sum_value(&total);
+}
+
+double sketch_weight(const sketch *sketch)
+{
+    return sketch_weight_below(sketch, INFINITY);
 }
 
 /* As if the bin's values were spread evenly, as far as that cannot be too wrong. */

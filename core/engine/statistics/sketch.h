@@ -33,6 +33,9 @@ const sketch_bin *sketch_next(const sketch *sketch, uint32_t *cursor);
 
 double sketch_weight(const sketch *sketch);
 
+/* Of the values below `value`, as if those of a bin were spread evenly. */
+double sketch_weight_below(const sketch *sketch, double value);
+
 /* Within 1 % of the least value at or below which that share of the weight lies. It is exact if no
  * other value is that near, and for the shares 0 and 1. NaN for an empty sketch. */
 double sketch_quantile(const sketch *sketch, double share);
