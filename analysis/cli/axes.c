@@ -1,6 +1,10 @@
 #include "analysis/cli/axes.h"
 
+#include <inttypes.h>
 #include <string.h>
+
+#include "analysis/sweep/plan.h"
+#include "core/base/text/number.h"
 
 /* A comma inside brackets, as in uniform(1,3), is part of its value. */
 static size_t item_length(const char *list)
@@ -52,6 +56,27 @@ static status add_axis(json_t *axes, const char *name, const char *list, failure
     return STATUS_OK;
 }
 
+/* Every cell has a sequential baseline, which alone gives the statistics. So unless the user asks
+ * how the model runs in parallel, that is the only cell. */
+static status add_replications(json_t *axes, const arguments *arguments, failure *failure)
+{
+    const json_t *given = json_object_get(axes, "seed");
+    uint64_t first = 1;
+    if (json_array_size(given) > 1)
+        return reject(failure, "--replications counts on from one --seed, not from a list");
+    if (given != NULL)
+        TRY(parse_whole("--seed", json_string_value(json_array_get(given, 0)), 0,
+                        (uint64_t)INT64_MAX - arguments->replications, &first, failure));
+    json_object_del(axes, "seed");
+    json_t *seeds = json_array();
+    bool is_whole = json_object_set_new(axes, "seed", seeds) == 0;
+    for (uint32_t i = 0; is_whole && i < arguments->replications; i++)
+        is_whole = json_array_append_new(seeds, json_sprintf("%" PRIu64, first + i)) == 0;
+    if (is_whole && !plan_asks_for_parallel(axes))
+        is_whole = json_object_set_new(axes, "backend", json_pack("[s]", "sequential")) == 0;
+    return is_whole ? STATUS_OK : out_of_memory(failure);
+}
+
 status axes_from(const arguments *arguments, json_t **axes, failure *failure)
 {
     *axes = json_object();
@@ -61,5 +86,5 @@ status axes_from(const arguments *arguments, json_t **axes, failure *failure)
         return reject(failure, "say where the results go: -o DIR");
     for (size_t i = 0; i < arguments->lists.count; i += 2)
         TRY(add_axis(*axes, arguments->lists.words[i], arguments->lists.words[i + 1], failure));
-    return STATUS_OK;
+    return arguments->replications > 0 ? add_replications(*axes, arguments, failure) : STATUS_OK;
 }

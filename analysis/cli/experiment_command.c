@@ -12,6 +12,7 @@
 #include "analysis/cli/process/signals.h"
 #include "analysis/report/page.h"
 #include "analysis/report/text/table.h"
+#include "analysis/sweep/responses.h"
 #include "analysis/sweep/results_table.h"
 #include "analysis/sweep/summary.h"
 #include "analysis/sweep/summary_text.h"
@@ -214,6 +215,16 @@ static void print_json(const json_t *summary)
     putchar('\n');
 }
 
+/* The time of each replication would bury the statistics. */
+static void print_sweep(const arguments *arguments, const json_t *summary)
+{
+    const json_t *points = json_object_get(summary, "points");
+    if (json_array_size(points) == 0 || arguments->replications == 0)
+        print_cells(json_object_get(summary, "cells"), stdout);
+    if (json_array_size(points) > 0)
+        responses_print(points, stdout);
+}
+
 /* Whatever goes wrong in a study's conclusion, the results so far are written. */
 static status publish(const arguments *arguments, const study *study, experiment *experiment,
                       json_t *summary, failure *failure)
@@ -231,7 +242,7 @@ static status publish(const arguments *arguments, const study *study, experiment
         if (is_finished && study != NULL)
             study->print(summary, stdout);
         else
-            print_cells(json_object_get(summary, "cells"), stdout);
+            print_sweep(arguments, summary);
         fputs("\nreport.html, results.csv and results.json are in ", stdout);
         print_plain(arguments->output, stdout);
         putchar('\n');
@@ -252,7 +263,7 @@ static status refuse_to_add(const arguments *arguments, const experiment *experi
     if (arguments->json)
         print_json(summary);
     else
-        print_cells(json_object_get(summary, "cells"), stdout);
+        print_sweep(arguments, summary);
     return reject(failure,
                   "folder '%.300s' %s, so no run can be added to it; choose another folder",
                   arguments->output, experiment->provenance.why_incomparable);
@@ -261,9 +272,10 @@ static status refuse_to_add(const arguments *arguments, const experiment *experi
 static int carry_out(const arguments *arguments, const study *study, experiment *experiment,
                      failure *failure)
 {
-    experiment->repeat = arguments->repeat > 0 ? arguments->repeat
-                         : arguments->is_quick ? QUICK_REPEAT
-                                               : USUAL_REPEAT;
+    experiment->repeat = arguments->repeat > 0         ? arguments->repeat
+                         : arguments->replications > 0 ? 1
+                         : arguments->is_quick         ? QUICK_REPEAT
+                                                       : USUAL_REPEAT;
     experiment->report = report_job;
     TRY(open_folder(arguments, study, experiment, failure));
     if (model_is_plugin(text_at(json_array_get(experiment->plan.cells, 0), "model")))
@@ -294,6 +306,10 @@ int run_experiment_command(const arguments *arguments, const study *study, failu
     else if (status == STATUS_OK)
         status = plan_add(&experiment.plan, arguments->operands.words[0], NULL, json_incref(axes),
                           failure);
+    if (status == STATUS_OK)
+        status = plan_choose_statistics(&experiment.plan,
+                                        (const char *const *)arguments->statistics.words,
+                                        arguments->statistics.count, failure);
     int exit_status =
         status == STATUS_OK ? carry_out(arguments, study, &experiment, failure) : (int)status;
     experiment_free(&experiment);

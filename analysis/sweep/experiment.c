@@ -114,11 +114,16 @@ static status launch(runner *runner, size_t index, child_output *captured, failu
     return status;
 }
 
+/* The chosen statistics become such too. Their names have a dot, which no other key has. */
 static void keep_scalars(json_t *result)
 {
     const char *key = NULL;
     json_t *value = NULL;
     void *next = NULL;
+    json_object_foreach(json_object_get(result, "chosen"), key, value)
+    {
+        json_object_set(result, key, json_object_get(value, "value"));
+    }
     json_object_foreach_safe(result, next, key, value)
     {
         if (json_is_object(value) || json_is_array(value) || strcmp(key, "format") == 0)

@@ -8,6 +8,16 @@
 #include "core/protocols/protocols.h"
 #include "core/run/options.h"
 
+static const char *const parallel_only[] = {"protocol", "workers", "threshold", "wait", "mapping"};
+
+bool plan_asks_for_parallel(const json_t *axes)
+{
+    bool asks = json_object_get(axes, "backend") != NULL;
+    for (size_t i = 0; i < COUNT_OF(parallel_only); i++)
+        asks |= json_object_get(axes, parallel_only[i]) != NULL;
+    return asks;
+}
+
 const char *cell_option(const json_t *cell, const char *name)
 {
     return text_at(json_object_get(cell, "options"), name);
@@ -31,6 +41,10 @@ status cell_command(const json_t *cell, invocation *invocation, failure *failure
         else
             invocation_add(invocation, "--%s=%s", name, json_string_value(value));
     }
+    const json_t *statistics = json_object_get(cell, "statistics");
+    for (size_t i = 0; i < json_array_size(statistics); i++)
+        invocation_add(invocation, "--statistic=%s",
+                       json_string_value(json_array_get(statistics, i)));
     return invocation_check(invocation, failure);
 }
 
@@ -84,8 +98,6 @@ static void drop_protocol_options(json_t *options, const choice *kept)
 /* Takes `options` over. */
 static bool add_with_baseline(plan *plan, const char *model, const char *label, json_t *options)
 {
-    static const char *const parallel_only[] = {"protocol", "workers", "threshold", "wait",
-                                                "mapping"};
     const char *backend = text_at(options, "backend");
     const char *name = text_at(options, "protocol");
     const choice *protocol =
@@ -155,6 +167,22 @@ status plan_add(plan *plan, const char *model, const char *label, json_t *axes, 
     }
     json_decref(text);
     json_decref(axes);
+    return status;
+}
+
+status plan_choose_statistics(plan *plan, const char *const *names, size_t count, failure *failure)
+{
+    json_t *list = json_array();
+    status status = STATUS_OK;
+    for (size_t i = 0; status == STATUS_OK && i < count; i++) {
+        if (json_array_append_new(list, json_string(names[i])) != 0)
+            status = reject(failure, "the name after --statistic must be UTF-8, to be stored");
+    }
+    for (size_t i = 0; status == STATUS_OK && count > 0 && i < json_array_size(plan->cells); i++) {
+        if (json_object_set(json_array_get(plan->cells, i), "statistics", list) != 0)
+            status = out_of_memory(failure);
+    }
+    json_decref(list);
     return status;
 }
 

@@ -4,7 +4,8 @@
  *   model, label   the label is a study's name for the cell, or null;
  *   options        by name without dashes, and "p.NAME" for a parameter; every value is text;
  *   baseline       the index of the sequential cell that has its simulation and its grain;
- *   twin           the index of the first cell that must give the same digest. */
+ *   twin           the index of the first cell that must give the same digest;
+ *   statistics     the names of those that it reports, if there are any. */
 #pragma once
 
 #include <jansson.h>
@@ -28,7 +29,13 @@ typedef struct plan {
  * baseline. It takes `axes` over, and NULL stands for one that there was no memory for. `label` may
  * be NULL. */
 status plan_add(plan *plan, const char *model, const char *label, json_t *axes, failure *failure);
+
+/* Has every cell report the statistics. */
+status plan_choose_statistics(plan *plan, const char *const *names, size_t count, failure *failure);
 void plan_free(plan *plan);
+
+/* Whether the axes name a backend, or an option that the sequential one has no use for. */
+bool plan_asks_for_parallel(const json_t *axes);
 
 /* NULL if the cell does not set it. */
 const char *cell_option(const json_t *cell, const char *name);

@@ -2,6 +2,7 @@
 
 #include "analysis/report/csv.h"
 #include "analysis/sweep/plan.h"
+#include "analysis/sweep/responses.h"
 #include "core/base/system/output_file.h"
 #include "core/base/text/number.h"
 
@@ -21,7 +22,7 @@ static bool absorb(json_t *row, const char *prefix, json_t *object)
 }
 
 /* What the run reports goes before what was asked of it, which a failed one has only. */
-static json_t *row_of(const logbook *logbook, json_t *entry, const json_t *analyses)
+static json_t *row_of(const logbook *logbook, json_t *entry, const json_t *extras)
 {
     size_t index = cell_index(entry, "cell");
     json_t *cell = json_array_get(json_object_get(logbook->heading, "cells"), index);
@@ -30,8 +31,7 @@ static json_t *row_of(const logbook *logbook, json_t *entry, const json_t *analy
                   json_object_get(entry, "round"), "label", json_object_get(cell, "label"));
     if (row != NULL && absorb(row, "", json_object_get(entry, "result")) &&
         absorb(row, "", json_object_get(cell, "options")) &&
-        absorb(row, "recorded.",
-               json_object_get(json_array_get(analyses, index), "breakdown_seconds")) &&
+        absorb(row, "", json_array_get(extras, index)) &&
         json_object_set_new(row, "error",
                             text_at(entry, "error") != NULL
                                 ? json_incref(json_object_get(entry, "error"))
@@ -41,24 +41,56 @@ static json_t *row_of(const logbook *logbook, json_t *entry, const json_t *analy
     return NULL;
 }
 
-static bool collect_rows(const logbook *logbook, json_t *rows, json_t *columns, json_t *analyses)
+/* Each statistic's estimate over the seeds of the cell's design point. */
+static bool add_estimates(json_t *extra, const json_t *point)
+{
+    const char *name = NULL;
+    json_t *estimate = NULL;
+    bool is_whole = true;
+    json_object_foreach(json_object_get(point, "statistics"), name, estimate)
+    {
+        char prefix[1000];
+        snprintf(prefix, sizeof prefix, "%s.", name);
+        is_whole &= absorb(extra, prefix, estimate);
+    }
+    return is_whole;
+}
+
+/* For each cell, the columns that all its rows share. */
+static bool collect_extras(const logbook *logbook, json_t *extras)
+{
+    json_t *points = responses_summarise(logbook);
+    bool is_whole = points != NULL;
+    while (is_whole &&
+           json_array_size(extras) < json_array_size(json_object_get(logbook->heading, "cells")))
+        is_whole = json_array_append_new(extras, json_object()) == 0;
+    for (size_t i = json_array_size(logbook->entries); is_whole && i-- > 0;) {
+        const json_t *entry = json_array_get(logbook->entries, i);
+        is_whole = absorb(json_array_get(extras, cell_index(entry, "cell")), "recorded.",
+                          json_object_get(json_object_get(entry, "analysis"), "breakdown_seconds"));
+    }
+    for (size_t i = 0; i < json_array_size(points); i++) {
+        const json_t *point = json_array_get(points, i);
+        const json_t *cells = json_object_get(point, "cells");
+        for (size_t j = 0; is_whole && j < json_array_size(cells); j++)
+            is_whole = add_estimates(
+                json_array_get(extras, (size_t)json_integer_value(json_array_get(cells, j))),
+                point);
+    }
+    json_decref(points);
+    return is_whole;
+}
+
+static bool collect_rows(const logbook *logbook, json_t *rows, json_t *columns, json_t *extras)
 {
     size_t index = 0;
     json_t *entry = NULL;
-    bool is_whole = true;
-    while (is_whole &&
-           json_array_size(analyses) < json_array_size(json_object_get(logbook->heading, "cells")))
-        is_whole = json_array_append_new(analyses, json_null()) == 0;
-    json_array_foreach(logbook->entries, index, entry)
-    {
-        if (json_object_get(entry, "analysis") != NULL)
-            json_array_set(analyses, cell_index(entry, "cell"), json_object_get(entry, "analysis"));
-    }
+    bool is_whole = collect_extras(logbook, extras);
     json_array_foreach(logbook->entries, index, entry)
     {
         if (json_object_get(entry, "round") == NULL || !is_whole)
             continue;
-        json_t *row = row_of(logbook, entry, analyses);
+        json_t *row = row_of(logbook, entry, extras);
         is_whole = json_array_append_new(rows, row) == 0 && absorb(columns, "", row);
     }
     return is_whole;
@@ -99,9 +131,9 @@ status results_table_write(const logbook *logbook, failure *failure)
     TRY(output_file_open(&file, path.text, "cell,round", failure));
     json_t *rows = json_array();
     json_t *columns = json_pack("{sn sn}", "cell", "round");
-    json_t *analyses = json_array();
-    status status = rows != NULL && columns != NULL && analyses != NULL &&
-                            collect_rows(logbook, rows, columns, analyses)
+    json_t *extras = json_array();
+    status status = rows != NULL && columns != NULL && extras != NULL &&
+                            collect_rows(logbook, rows, columns, extras)
                         ? STATUS_OK
                         : out_of_memory(failure);
     write_row(columns, NULL, file.stream);
@@ -109,6 +141,6 @@ status results_table_write(const logbook *logbook, failure *failure)
         write_row(columns, json_array_get(rows, i), file.stream);
     json_decref(rows);
     json_decref(columns);
-    json_decref(analyses);
+    json_decref(extras);
     return output_file_finish(&file, status, failure);
 }

@@ -7,6 +7,7 @@
 #include "analysis/report/json/json_value.h"
 #include "analysis/sweep/estimate.h"
 #include "analysis/sweep/plan.h"
+#include "analysis/sweep/responses.h"
 #include "core/base/memory.h"
 
 typedef struct samples {
@@ -166,7 +167,8 @@ json_t *summarise_logbook(const logbook *logbook, const char *group_key)
     for (size_t i = 0; is_whole && i < count; i++)
         is_whole = add_figures(json_array_get(cells, i), &all[i],
                                &all[cell_index(json_array_get(cells, i), "baseline")]);
-    is_whole = is_whole && judge(cells, all, group_key);
+    is_whole = is_whole && judge(cells, all, group_key) &&
+               json_object_set_new(summary, "points", responses_summarise(logbook)) == 0;
     for (size_t i = 0; all != NULL && i < count; i++)
         free(all[i].seconds);
     free(all);

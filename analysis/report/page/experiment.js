@@ -149,10 +149,45 @@ function addBreakdowns() {
         panels(card("", breakdownChart(shown.map((cell) => `${cell.index}: ${nameOf(cell, varied(cells))}`), datasets, (item) => `${item.dataset.label}: ${asPercent(item.raw)}`, 100 + 22 * shown.length))));
 }
 
+/** @param {string} name a statistic's @param {string} option along the x axis @param {string[]} others that make the lines @returns {HTMLElement} */
+function responseCard(name, option, others) {
+    const values = [...new Set(data.points.map((point) => point.options[option] ?? ""))];
+    const isNumeric = values.every((value) => value !== "" && Number.isFinite(Number(value)));
+    const place = (point) => (isNumeric ? Number(point.options[option]) : values.indexOf(point.options[option] ?? ""));
+    const datasets = grouped(data.points.filter((point) => point.statistics[name].runs > 0), (point) => nameOf(point, others)).slice(0, MOST_CHARTS).map((line, index) => ({
+        label: nameOf(line[0], others), ...seriesStyle(index), pointRadius: 4, showLine: isNumeric,
+        data: line.map((point) => ({ point, estimate: point.statistics[name] })).map(({ point, estimate }) => (
+            { x: place(point), y: estimate.mean, median: estimate.mean, low: estimate.ci95_low, high: estimate.ci95_high })).sort((a, b) => a.x - b.x) }));
+    const ends = datasets.flatMap((line) => line.data.flatMap((point) => [point.low ?? point.y, point.high ?? point.y]));
+    const title = option.replace(/^p\./, "");
+    const ranks = { min: -0.5, max: values.length - 0.5, afterBuildTicks: (scale) => { scale.ticks = values.map((_, value) => ({ value })); } };
+    return card(name, chart(`${name} against ${title}`, {
+        type: "line", data: { datasets }, plugins: [whiskers],
+        options: { interaction: { mode: "nearest", axis: "x", intersect: false },
+            scales: { y: axis(name, asNumber, { suggestedMin: Math.min(...ends), suggestedMax: Math.max(...ends) }), x: isNumeric ? axis(title, asNumber) : axis(title, (at) => values[at] ?? "", ranks) },
+            plugins: { legend: { display: others.length > 0 }, tooltip: { callbacks: { title: ([item]) => `${title}: ${isNumeric ? item.raw.x : values[item.raw.x]}`, label: ({ raw }) => withInterval(raw, asNumber) } } } },
+    }, 280));
+}
+
+/** The option with the most values goes along the x axis. */
+function addResponses() {
+    const statistics = Object.keys(data.points[0].statistics);
+    const count = (name) => new Set(data.points.map((point) => point.options[name])).size;
+    const names = varied(data.points).sort((a, b) => count(b) - count(a));
+    const figure = (name, part, title) => ({ title, value: (point) => point.statistics[name][part], format: (value) => (Number.isFinite(value) ? asNumber(value) : "-") });
+    addSection("Statistics", "Means over the seeds, with 95 % confidence intervals.", panels(...statistics.map((name) => responseCard(name, names[0] ?? "", names.slice(1)))),
+        panels(card("", table([...names.map((name) => ({ title: name, value: (point) => point.options[name] })), figure(statistics[0], "runs", "seeds"),
+            ...statistics.flatMap((name) => [figure(name, "mean", name), figure(name, "ci95_low", "low"), figure(name, "ci95_high", "high")])], data.points))));
+}
+
 function presentSweep() {
     const groups = grouped(timed, (cell) => cell.baseline);
     const between = varied(cells.filter((cell) => cell.baseline === cell.index)).filter((name) => name !== "backend");
     addHeading(`A sweep of ${cells[0].model}`);
+    if (data.points?.length > 0)
+        addResponses();
+    if (groups.every((group) => group.length === 1) && data.points?.length > 0)
+        return;
     addSection("Time", groups.length > MOST_CHARTS ? `The first ${MOST_CHARTS} of ${groups.length} simulations; the table has all.` : "Each chart is one simulation, run in different ways.",
         panels(...groups.slice(0, MOST_CHARTS).map((group) => card(between.length > 0 ? nameOf(group[0], between) : "", ...bars("wall time", asSeconds,
             [...group].sort((a, b) => a.wall_seconds.median - b.wall_seconds.median).slice(0, MOST_BARS).map((cell) => ({ name: nameOf(cell, varied(group)), verdict: cell.verdict, ...cell.wall_seconds })))))));
