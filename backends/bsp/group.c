@@ -240,24 +240,35 @@ static bool take_collector(void *collector, const char *bytes, size_t size)
     return collector_unpack(collector, bytes, size);
 }
 
-static bool take_waiters(void *all, const char *bytes, size_t size)
-{
-    assert(size == sizeof(waiters));
-    (void)size;
-    waiters_merge(all, (const waiters *)bytes);
-    return true;
-}
-
-static void gather_findings(outcome *outcome)
+static void gather_collectors(outcome *outcome)
 {
     size_t size = 0;
     char *bytes = is_first() ? NULL : collector_pack(&outcome->collector, &size);
     if ((!is_first() && bytes == NULL) ||
         !gather(bytes, size, take_collector, &outcome->collector) ||
-        !gather(&outcome->waiters, sizeof outcome->waiters, take_waiters, &outcome->waiters) ||
         !collector_conclude(&outcome->collector, outcome->time))
         abort_ranks("out of memory for the quantiles and series");
     free(bytes);
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): MPI fixes the signature */
+static void merge_waiters(void *other, void *into, int *count, MPI_Datatype *type)
+{
+    (void)type;
+    for (int i = 0; i < *count; i++)
+        waiters_merge((waiters *)into + i, (const waiters *)other + i);
+}
+
+static void combine_waiters(waiters *own)
+{
+    MPI_Datatype type = MPI_DATATYPE_NULL;
+    MPI_Op merge = MPI_OP_NULL;
+    MPI_Type_contiguous(sizeof *own, MPI_BYTE, &type);
+    MPI_Type_commit(&type);
+    MPI_Op_create(merge_waiters, true, &merge);
+    MPI_Allreduce(MPI_IN_PLACE, own, 1, type, merge, mpi_ranks);
+    MPI_Op_free(&merge);
+    MPI_Type_free(&type);
 }
 
 static void combine(outcome *outcome)
@@ -273,7 +284,10 @@ static void combine(outcome *outcome)
     reduce(&outcome->setup_ns, MPI_MAX);
     overlay(outcome->statistics, outcome->statistic_count * sizeof *outcome->statistics);
     overlay(outcome->link_watches, outcome->link_watch_count * sizeof *outcome->link_watches);
-    gather_findings(outcome);
+    if (outcome->stop == STOP_NO_EVENTS)
+        combine_waiters(&outcome->waiters);
+    if (outcome->collector.plan.subjects > 0)
+        gather_collectors(outcome);
 }
 
 static bool take_log(void *log, const char *bytes, size_t size)

@@ -50,10 +50,8 @@ typedef struct outcome {
     size_t statistic_count;
     link_watch *link_watches; /* each process fills in its own, too */
     size_t link_watch_count;
-
-    /* Once the shares are combined, only the first process has these whole. */
-    collector collector;
-    waiters waiters; /* if no event is left */
+    collector collector; /* once the shares are combined, only the first process has it whole */
+    waiters waiters;     /* if no event is left */
 } outcome;
 
 static inline void outcome_free(outcome *outcome)

@@ -250,7 +250,7 @@ void simulation_settle(simulation *simulation, outcome *outcome)
 
 static bool merge_collectors(const simulation *simulation, outcome *outcome)
 {
-    outcome->collector.plan = &simulation->network->collecting;
+    outcome->collector.plan = simulation->network->collecting;
     for (uint32_t index = 0; index < simulation->worker_count; index++) {
         if (!collector_merge(&outcome->collector, &simulation->workers[index].collector))
             return false;

@@ -11,7 +11,7 @@ bool worker_init(worker *worker, simulation *simulation, uint32_t index)
     uint32_t thread = layout->process * simulation->worker_count + index;
     worker->simulation = simulation;
     worker->index = index;
-    worker->collector.plan = &simulation->network->collecting;
+    worker->collector.plan = simulation->network->collecting;
     pool_client_init(&worker->pool, &simulation->pool);
     worker->pool.times_misses = simulation->probes.on;
     if (simulation->probes.watches_pool &&

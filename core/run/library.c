@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "core/base/text/number.h"
-#include "core/engine/model/lp_directory.h"
+#include "core/engine/statistics/chosen.h"
 #include "core/run/options.h"
 #include "core/run/run.h"
 
@@ -17,7 +17,8 @@ struct ls_simulation {
     failure error;
     run run;
     bool has_results;
-    lp_directory directory; /* made on first use */
+    lp_directory directory; /* both are made on first use */
+    group_total *groups;
 };
 
 ls_simulation *ls_simulation_create_for(const ls_model *model, uint32_t api_version)
@@ -35,6 +36,8 @@ static void forget_results(ls_simulation *simulation)
 {
     lp_directory_free(&simulation->directory);
     run_free(&simulation->run);
+    free(simulation->groups);
+    simulation->groups = NULL;
     simulation->directory = (lp_directory){0};
     simulation->run = (run){0};
     simulation->has_results = false;
@@ -154,51 +157,42 @@ uint32_t ls_simulation_process(const ls_simulation *simulation)
     return simulation->run.layout.process;
 }
 
-static status find_statistic(ls_simulation *simulation, const char *name, figures *figures,
+/* An LP goes before a group of its name, so that adding a group changes no answer. */
+static status find_statistic(ls_simulation *simulation, const char *name, chosen_statistic *chosen,
                              failure *failure)
 {
     const network *network = &simulation->run.network;
-    const char *dot = name != NULL ? strrchr(name, '.') : NULL;
+    struct failure cause;
     if (!simulation->has_results)
         return reject(failure, "there are no results; run the simulation first");
-    if (dot == NULL)
-        return reject(failure, "a statistic is called <LP name>.<metric>");
     if (simulation->directory.groups == NULL && !lp_directory_init(&simulation->directory, network))
         return out_of_memory(failure);
-    lp_name owner;
-    ls_lp_id lp = 0;
-    snprintf(owner.text, sizeof owner.text, "%.*s", (int)(dot - name), name);
-    TRY(lp_directory_find(&simulation->directory, owner.text, &lp, failure));
-
-    const lp_group *group = network_group(network, lp);
-    suggestion suggestion = suggestion_start(dot + 1);
-    for (uint32_t i = 0; i < group->metric_count; i++) {
-        const ls_metric *metric = &group->metrics[i];
-        if (strcmp(metric->name, dot + 1) == 0) {
-            *figures = statistic_figures(
-                &simulation->run.outcome.statistics[group_statistic(group, lp) + i],
-                metric->kind == LS_LEVEL);
-            return STATUS_OK;
-        }
-        suggestion_add(&suggestion, metric->name);
-    }
-    return reject_unknown(&suggestion, "metric", failure);
+    if (statistic_find_of_lp(&simulation->directory, name, chosen, &cause) == STATUS_OK)
+        return STATUS_OK;
+    if (!statistic_find_of_group(network, name, chosen))
+        return reject(failure, "%s", cause.message);
+    if (simulation->groups == NULL)
+        simulation->groups = groups_total(network, simulation->run.outcome.statistics);
+    return simulation->groups != NULL ? STATUS_OK : out_of_memory(failure);
 }
 
 double ls_simulation_statistic(ls_simulation *simulation, const char *name, ls_figure figure)
 {
-    figures found;
+    static const figure_kind kinds[] = {[LS_COUNT] = FIGURE_COUNT,
+                                        [LS_MEAN] = FIGURE_MEAN,
+                                        [LS_MIN] = FIGURE_MIN,
+                                        [LS_MAX] = FIGURE_MAX,
+                                        [LS_STDDEV] = FIGURE_STDDEV};
+    chosen_statistic chosen;
     simulation->error = (failure){STATUS_OK, ""};
-    if (find_statistic(simulation, name, &found, &simulation->error) != STATUS_OK)
+    if (find_statistic(simulation, name != NULL ? name : "", &chosen, &simulation->error) !=
+        STATUS_OK)
         return NAN;
-    const double values[] = {[LS_COUNT] = (double)found.count,
-                             [LS_MEAN] = found.mean,
-                             [LS_MIN] = found.min,
-                             [LS_MAX] = found.max,
-                             [LS_STDDEV] = found.deviation};
-    if ((size_t)figure < COUNT_OF(values))
-        return values[figure];
-    failure_set(&simulation->error, STATUS_BAD_INPUT, "this Lockstep has no figure %d",
-                (int)figure);
-    return NAN;
+    if ((size_t)figure >= COUNT_OF(kinds)) {
+        failure_set(&simulation->error, STATUS_BAD_INPUT, "this Lockstep has no figure %d",
+                    (int)figure);
+        return NAN;
+    }
+    chosen.figure = kinds[figure];
+    return chosen_value(&chosen, &simulation->run.outcome, simulation->groups);
 }

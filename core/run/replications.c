@@ -150,7 +150,7 @@ status replicate(run *run, replication_plan plan, monitor *monitor, replications
     whole->statistics = calloc(whole->statistic_count + 1, sizeof(statistic));
     result->groups = calloc((size_t)run->network.merged_count + 1, sizeof *result->groups);
     result->chosen = calloc(run->network.chosen_count + 1, sizeof *result->chosen);
-    whole->collector.plan = &run->network.collecting;
+    whole->collector.plan = run->network.collecting;
     if (whole->statistics == NULL || result->groups == NULL || result->chosen == NULL) {
         outcome_free(whole);
         return out_of_memory(failure);

@@ -231,7 +231,7 @@ status run_execute(run *run, monitor *monitor, failure *failure)
 
 void run_free(run *run)
 {
-    outcome_free(&run->outcome); /* its collector's plan is the network's */
+    outcome_free(&run->outcome);
     mapping_free(&run->mapping);
     network_free(&run->network);
 }

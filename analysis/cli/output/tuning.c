@@ -130,7 +130,8 @@ void tuning_text(const run *run, FILE *out)
         print_link(&run->network, &findings.quickest, out);
         fputs(")\n", out);
     }
-    if (run->layout.workers > 1 && run->network.notice < run->network.least_lookahead)
+    if (run->layout.workers > 1 && run->network.lp_count > 1 &&
+        run->network.notice < run->network.least_lookahead)
         fprintf(out,
                 "no shared step is longer than the notice of %g that the model gives of a stop\n",
                 run->network.notice);

@@ -47,7 +47,7 @@ static void add_group(const results *results, const row *row, void *out)
 static void add_series(const results *results, const row *row, void *out)
 {
     series_reader reader = row_series(results, row);
-    for (series_point point; series_read(&reader, &point);) {
+    for (series_point point; time_series_read(&reader, &point);) {
         begin_line(row, out);
         csv_end_row((double[]){point.time, point.count, point.sum, point.mean}, 4, out);
     }

@@ -61,7 +61,7 @@ static void put_series(const results *results, const row *row, const char *key, 
 {
     series_reader reader = row_series(results, row);
     json_stream_open(stream, key, '[');
-    for (series_point point; series_read(&reader, &point);)
+    for (series_point point; time_series_read(&reader, &point);)
         json_stream_put(stream, NULL,
                         JSON_OBJECT({"time", json_figure(point.time)},
                                     {"count", json_amount(point.count, reader.runs == 1)},

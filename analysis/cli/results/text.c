@@ -160,13 +160,13 @@ typedef struct series_columns {
 static void print_columns(series_columns *columns)
 {
     table_end_row(&columns->table);
-    for (series_point point; series_read(&columns->readers[0], &point);) {
+    for (series_point point; time_series_read(&columns->readers[0], &point);) {
         char time[32];
         snprintf(time, sizeof time, "%.10g", point.time);
         table_cell(&columns->table, time);
         for (size_t i = 0; i < columns->count; i++) {
             if (i > 0)
-                series_read(&columns->readers[i], &point);
+                time_series_read(&columns->readers[i], &point);
             add_figure(&columns->table, columns->readers[i].level_lps > 0 ? point.sum : point.mean);
         }
         table_end_row(&columns->table);

@@ -115,7 +115,7 @@ function addHeading(title) {
     document.title = `${title}: Lockstep`;
     main.append(element("h1", title),
         element("p.note", `Lockstep ${data.version} on ${machine.processor}, ${counted(machine.cpus, "CPU")}, Linux ${machine.kernel}, ${data.began.slice(0, 10)}. `,
-            `Medians of up to ${counted(Math.max(...cells.map((cell) => cell.runs)), "run")}, with intervals of at least ${Math.floor(100 * confidence)} % confidence.`),
+            confidence > 0 && `Times are medians of up to ${counted(Math.max(...cells.map((cell) => cell.runs)), "run")}, with intervals of at least ${Math.floor(100 * confidence)} % confidence.`),
         element("p.note.command", data.command),
         ...(data.finished ? [] : [element("p.alert", "It has not finished. The same command resumes it.")]),
         ...failed.slice(0, 10).map((cell) => element("p.alert", `Cell ${cell.index} (${nameOf(cell, varied(cells))}) ${cell.digest_agrees ? `failed: ${cell.error}` : "gave another digest than the sequential run."}`)));

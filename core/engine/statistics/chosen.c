@@ -7,7 +7,6 @@
 #include "core/base/text/number.h"
 #include "core/base/text/text.h"
 #include "core/base/text/words.h"
-#include "core/engine/model/lp_directory.h"
 #include "core/engine/outcome.h"
 
 enum {
@@ -16,7 +15,7 @@ enum {
 
 static const char *const figure_names[] = {"mean", "count", "sum", "min", "max", "stddev", NULL};
 
-static bool find_group(const network *network, const char *key, chosen_statistic *chosen)
+bool statistic_find_of_group(const network *network, const char *key, chosen_statistic *chosen)
 {
     for (uint32_t index = 0; index < network->merged_count; index++) {
         const merged_metric *metric = &network->merged_metrics[index];
@@ -58,23 +57,37 @@ static status reject_key(const network *network, const char *key, failure *failu
                                      : reject(failure, "the model has no statistics");
 }
 
+/* `*has_lp` says whether the key's owner is an LP, even if it has no such metric. */
+static status find_of_lp(const lp_directory *directory, const char *key, bool *has_lp,
+                         chosen_statistic *chosen, failure *failure)
+{
+    const char *dot = strrchr(key, '.');
+    if (dot == NULL)
+        return reject(failure, "a statistic is called <LP name>.<metric>");
+    lp_name owner;
+    ls_lp_id lp = 0;
+    snprintf(owner.text, sizeof owner.text, "%.*s", (int)(dot - key), key);
+    TRY(lp_directory_find(directory, owner.text, &lp, failure));
+    *has_lp = true;
+    return find_metric(directory->network, lp, dot + 1, chosen, failure);
+}
+
+status statistic_find_of_lp(const lp_directory *directory, const char *key,
+                            chosen_statistic *chosen, failure *failure)
+{
+    return find_of_lp(directory, key, &(bool){false}, chosen, failure);
+}
+
 static status find_key(const lp_directory *directory, const char *key, chosen_statistic *chosen,
                        failure *failure)
 {
-    const network *network = directory->network;
-    if (find_group(network, key, chosen))
+    bool has_lp = false;
+    if (statistic_find_of_group(directory->network, key, chosen) ||
+        find_of_lp(directory, key, &has_lp, chosen, failure) == STATUS_OK)
         return STATUS_OK;
-    bool is_of_lp = starts_with(key, CHOSEN_LP_PREFIX);
-    const char *start = key + (is_of_lp ? strlen(CHOSEN_LP_PREFIX) : 0);
-    const char *dot = strrchr(start, '.');
-    if (dot == NULL)
-        return reject_key(network, key, failure);
-    lp_name owner;
-    ls_lp_id lp = 0;
-    snprintf(owner.text, sizeof owner.text, "%.*s", (int)(dot - start), start);
-    if (lp_directory_find(directory, owner.text, &lp, failure) == STATUS_OK)
-        return find_metric(network, lp, dot + 1, chosen, failure);
-    return is_of_lp ? STATUS_BAD_INPUT : reject_key(network, key, failure);
+    if (starts_with(key, CHOSEN_LP_PREFIX))
+        return statistic_find_of_lp(directory, key + strlen(CHOSEN_LP_PREFIX), chosen, failure);
+    return has_lp ? STATUS_BAD_INPUT : reject_key(directory->network, key, failure);
 }
 
 static status read_figure(const char *text, chosen_statistic *chosen, failure *failure)
@@ -168,11 +181,11 @@ static status plan_series(network *network, const settings *settings, failure *f
     plan->most_points = interval > 0 ? MOST_SERIES_POINTS : FITTED_POINTS;
     plan->interval = interval > 0 ? interval : 0x1p-1000;
     if (interval > 0 && settings->end < END_AT_LAST && isinf(network->notice) &&
-        series_points_needed(interval, settings->end) > MOST_SERIES_POINTS)
+        time_series_points_needed(interval, settings->end) > MOST_SERIES_POINTS)
         return reject(failure,
                       "--series %g would give %.6g points up to time %g, and the limit is %s; "
                       "give an interval of at least %g, an earlier --end, or --end last",
-                      interval, series_points_needed(interval, settings->end), settings->end,
+                      interval, time_series_points_needed(interval, settings->end), settings->end,
                       words_count(MOST_SERIES_POINTS).text, settings->end / MOST_SERIES_POINTS);
     return STATUS_OK;
 }

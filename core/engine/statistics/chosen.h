@@ -1,6 +1,7 @@
 /* Statistics that the user names, and what a run must collect for them and for the groups. */
 #pragma once
 
+#include "core/engine/model/lp_directory.h"
 #include "core/engine/settings.h"
 #include "core/engine/statistics/groups.h"
 
@@ -26,6 +27,11 @@ typedef struct chosen_statistic {
     figure_kind figure;
     double share; /* of a quantile */
 } chosen_statistic;
+
+/* Both choose the mean. The second is false if there is no such group. */
+status statistic_find_of_lp(const lp_directory *directory, const char *key,
+                            chosen_statistic *chosen, failure *failure);
+bool statistic_find_of_group(const network *network, const char *key, chosen_statistic *chosen);
 
 /* `name` is "<owner>.<metric>", perhaps with ":<figure>". The owner is a group, or else an LP;
  * after "lp:" it is an LP. */

@@ -21,7 +21,7 @@ typedef bool piece_taker(void *taker, const piece *piece);
 
 static bool make_collections(collector *collector)
 {
-    const collection_plan *plan = collector->plan;
+    const collection_plan *plan = &collector->plan;
     if (LIKELY(collector->of_subject != NULL))
         return true;
     collector->of_subject = allocate_lines(plan->subjects, sizeof(collection));
@@ -33,25 +33,25 @@ static bool make_collections(collector *collector)
 
 bool collector_add(collector *collector, const observation *seen)
 {
-    assert(seen->subject < collector->plan->subjects);
+    assert(seen->subject < collector->plan.subjects);
     if (!make_collections(collector))
         return false;
     collection *own = &collector->of_subject[seen->subject];
-    if (collector->plan->has_sketches && seen->weight > 0 &&
+    if (collector->plan.has_sketches && seen->weight > 0 &&
         !sketch_add(&own->sketch, seen->is_level ? seen->previous : seen->value, seen->weight))
         return false;
-    if (collector->plan->most_points == 0)
+    if (collector->plan.most_points == 0)
         return true;
     if (!seen->is_level)
-        return series_add_value(&own->series, seen->time, seen->value);
+        return time_series_add_value(&own->series, seen->time, seen->value);
     return seen->value == seen->previous ||
-           series_add_change(&own->series, seen->time, seen->previous, seen->value);
+           time_series_add_change(&own->series, seen->time, seen->previous, seen->value);
 }
 
 static bool hand_over(const collector *collector, piece_taker *take, void *taker)
 {
     bool is_whole = true;
-    for (uint32_t subject = 0; collector->of_subject != NULL && subject < collector->plan->subjects;
+    for (uint32_t subject = 0; collector->of_subject != NULL && subject < collector->plan.subjects;
          subject++) {
         const collection *own = &collector->of_subject[subject];
         uint32_t cursor = 0;
@@ -69,12 +69,12 @@ static bool hand_over(const collector *collector, piece_taker *take, void *taker
 static bool absorb(void *taker, const piece *piece)
 {
     collector *collector = taker;
-    assert(piece->subject < collector->plan->subjects);
+    assert(piece->subject < collector->plan.subjects);
     if (!make_collections(collector))
         return false;
     collection *own = &collector->of_subject[piece->subject];
     return piece->interval > 0
-               ? series_add_cell(&own->series, piece->interval, piece->index, &piece->cell)
+               ? time_series_add_cell(&own->series, piece->interval, piece->index, &piece->cell)
                : sketch_add_bin(&own->sketch, &piece->bin);
 }
 
@@ -121,7 +121,7 @@ bool collector_unpack(collector *into, const char *bytes, size_t size)
 
 bool collector_conclude(collector *collector, double time)
 {
-    const collection_plan *plan = collector->plan;
+    const collection_plan *plan = &collector->plan;
     if (plan->subjects > 0 && !make_collections(collector))
         return false;
     uint32_t series = plan->most_points > 0 ? plan->subjects : 0;
@@ -129,16 +129,16 @@ bool collector_conclude(collector *collector, double time)
     for (uint32_t subject = 0; subject < series; subject++)
         interval = fmax(interval, collector->of_subject[subject].series.interval);
     for (uint32_t subject = 0; subject < series; subject++)
-        series_widen(&collector->of_subject[subject].series, interval, time);
+        time_series_widen(&collector->of_subject[subject].series, interval, time);
     return true;
 }
 
 void collector_free(collector *collector)
 {
-    for (uint32_t subject = 0; collector->of_subject != NULL && subject < collector->plan->subjects;
+    for (uint32_t subject = 0; collector->of_subject != NULL && subject < collector->plan.subjects;
          subject++) {
         sketch_free(&collector->of_subject[subject].sketch);
-        series_free(&collector->of_subject[subject].series);
+        time_series_free(&collector->of_subject[subject].series);
     }
     free(collector->of_subject);
 }

@@ -20,7 +20,7 @@ typedef struct collection {
 
 /* Starts zeroed, but for its plan. */
 typedef struct collector {
-    const collection_plan *plan;
+    collection_plan plan;
     collection *of_subject; /* NULL until it holds something */
 } collector;
 

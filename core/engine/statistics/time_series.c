@@ -35,11 +35,11 @@ static void double_interval(time_series *series)
     series->interval *= 2;
 }
 
-void series_widen(time_series *series, double interval, double time)
+void time_series_widen(time_series *series, double interval, double time)
 {
     assert(series->interval > 0 && series->most_points > 0 && isfinite(time));
     while (series->interval < interval ||
-           series_points_needed(series->interval, time) > series->most_points)
+           time_series_points_needed(series->interval, time) > series->most_points)
         double_interval(series);
 }
 
@@ -57,11 +57,11 @@ static series_cell *cell_number(time_series *series, size_t index)
 static series_cell *cell_at(time_series *series, double time)
 {
     if (UNLIKELY(place_of(series, time) >= series->most_points))
-        series_widen(series, 0, time);
+        time_series_widen(series, 0, time);
     return cell_number(series, (size_t)place_of(series, time));
 }
 
-bool series_add_value(time_series *series, double time, double value)
+bool time_series_add_value(time_series *series, double time, double value)
 {
     series_cell *cell = cell_at(series, time);
     if (cell == NULL)
@@ -72,7 +72,7 @@ bool series_add_value(time_series *series, double time, double value)
 }
 
 /* The two levels go in apart, since their difference is rounded, and would leave a rest. */
-bool series_add_change(time_series *series, double time, double from, double to)
+bool time_series_add_change(time_series *series, double time, double from, double to)
 {
     series_cell *cell = cell_at(series, time);
     if (cell == NULL)
@@ -84,9 +84,10 @@ bool series_add_change(time_series *series, double time, double from, double to)
     return true;
 }
 
-bool series_add_cell(time_series *series, double interval, size_t index, const series_cell *cell)
+bool time_series_add_cell(time_series *series, double interval, size_t index,
+                          const series_cell *cell)
 {
-    series_widen(series, interval, 0);
+    time_series_widen(series, interval, 0);
     int doublings = ilogb(series->interval) - ilogb(interval);
     series_cell *own = cell_number(series, doublings < 32 ? index >> doublings : 0);
     if (own != NULL)
@@ -94,12 +95,12 @@ bool series_add_cell(time_series *series, double interval, size_t index, const s
     return own != NULL;
 }
 
-void series_free(time_series *series)
+void time_series_free(time_series *series)
 {
     free(series->cells);
 }
 
-double series_points_needed(double interval, double end)
+double time_series_points_needed(double interval, double end)
 {
     return fmax(1, ceil(end / interval * (1 - SLACK)));
 }
@@ -120,12 +121,12 @@ static double mean_level(series_reader *reader, const series_cell *cell, double 
     return exact_sum_value(&reader->level) - (to > from ? missed / (to - from) : 0);
 }
 
-bool series_read(series_reader *reader, series_point *point)
+bool time_series_read(series_reader *reader, series_point *point)
 {
     const time_series *series = reader->series;
     size_t index = reader->next++;
     double points = reader->is_cut_short ? floor(reader->end / series->interval)
-                                         : series_points_needed(series->interval, reader->end);
+                                         : time_series_points_needed(series->interval, reader->end);
     if ((double)index >= points)
         return false;
     series_cell cell = index < series->count ? series->cells[index] : (series_cell){.count = 0};

@@ -27,17 +27,18 @@ typedef struct time_series {
 } time_series;
 
 /* All three are false if out of memory. */
-bool series_add_value(time_series *series, double time, double value);
-bool series_add_change(time_series *series, double time, double from, double to);
+bool time_series_add_value(time_series *series, double time, double value);
+bool time_series_add_change(time_series *series, double time, double from, double to);
 /* Of another series, which began with the same interval and now has this one. */
-bool series_add_cell(time_series *series, double interval, size_t index, const series_cell *cell);
+bool time_series_add_cell(time_series *series, double interval, size_t index,
+                          const series_cell *cell);
 
 /* Doubles the interval until it is at least `interval`, and the points can reach `time`. */
-void series_widen(time_series *series, double interval, double time);
-void series_free(time_series *series);
+void time_series_widen(time_series *series, double interval, double time);
+void time_series_free(time_series *series);
 
 /* That cover the time from 0 to `end`. The last may be short. */
-double series_points_needed(double interval, double end);
+double time_series_points_needed(double interval, double end);
 
 typedef struct series_point {
     double time;  /* at which its interval begins */
@@ -58,4 +59,4 @@ typedef struct series_reader {
 } series_reader;
 
 /* False after the last point. */
-bool series_read(series_reader *reader, series_point *point);
+bool time_series_read(series_reader *reader, series_point *point);

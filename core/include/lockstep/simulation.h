@@ -65,7 +65,8 @@ typedef enum ls_figure {
     LS_STDDEV
 } ls_figure;
 
-/* `name` is "<LP name>.<metric>". NaN if it has no observation, or there is no such statistic. */
+/* `name` is "<LP name>.<metric>", or else "<group>.<metric>". NaN if it has no observation, or
+ * there is no such statistic. */
 LS_API double ls_simulation_statistic(ls_simulation *simulation, const char *name,
                                       ls_figure figure);
 
