@@ -1,4 +1,4 @@
-/* An SIR epidemic on a contact graph, with a monitor that counts the infected.
+/* An SIR epidemic on a contact graph. Its curve is the series of `person.infected`.
  *
  * The graph is a file with one contact on each line: the numbers of two people, from 0. Lines that
  * start with # or % are comments, and contacts.awk makes such a file. */
@@ -8,14 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { EXPOSE, RECOVER };    /* at a person */
-enum { FELL_ILL, GOT_WELL }; /* at the monitor */
-enum { INFECTED, CASES };
+enum { EXPOSE, RECOVER };
+enum { INFECTED, ONSET };
 
 #ifndef MOST_PEOPLE
 #define MOST_PEOPLE 50000000
 #endif
-#define REPORT_DELAY 1.0
 
 static const ls_parameter parameters[] = {
     {"contacts", LS_TEXT, NULL, "the file of contacts", "", 0, 0},
@@ -50,7 +48,8 @@ static void fall_ill(ls_lp *lp, const config *config)
             ls_send(lp, config->contacts[i], config->latency + meeting, EXPOSE, NULL, 0);
     }
     ls_send(lp, ls_self(lp), config->latency + illness, RECOVER, NULL, 0);
-    ls_send(lp, config->people, REPORT_DELAY, FELL_ILL, NULL, 0);
+    ls_observe(lp, INFECTED, 1);
+    ls_observe(lp, ONSET, ls_now(lp));
 }
 
 static void live(ls_lp *lp, void *state, const ls_event *event)
@@ -58,29 +57,18 @@ static void live(ls_lp *lp, void *state, const ls_event *event)
     const config *config = ls_config(lp);
     bool *has_had_it = state;
     if (event->type == RECOVER) {
-        ls_send(lp, config->people, REPORT_DELAY, GOT_WELL, NULL, 0);
+        ls_observe(lp, INFECTED, 0);
     } else if (!*has_had_it) {
         *has_had_it = true;
         fall_ill(lp, config);
     }
 }
 
-static void count(ls_lp *lp, void *state, const ls_event *event)
-{
-    int32_t *infected = state;
-    *infected += event->type == FELL_ILL ? 1 : -1;
-    ls_observe(lp, INFECTED, *infected);
-    if (event->type == FELL_ILL)
-        ls_observe(lp, CASES, ls_now(lp) - REPORT_DELAY);
-}
-
 static const ls_metric metrics[] = {
-    [INFECTED] = {"infected", LS_LEVEL}, [CASES] = {"onset", LS_TALLY}, {0}};
+    [INFECTED] = {"infected", LS_LEVEL}, [ONSET] = {"onset", LS_TALLY}, {0}};
 
 static const ls_lp_type person_type = {
-    .name = "person", .state_size = sizeof(bool), .init = seed, .event = live};
-static const ls_lp_type monitor_type = {
-    .name = "monitor", .state_size = sizeof(int32_t), .event = count, .metrics = metrics};
+    .name = "person", .state_size = sizeof(bool), .init = seed, .event = live, .metrics = metrics};
 
 /* Reading the graph */
 
@@ -163,14 +151,10 @@ static void add_people(ls_builder *builder, const config *config)
 {
     ls_name_event(builder, &person_type, EXPOSE, "expose");
     ls_name_event(builder, &person_type, RECOVER, "recover");
-    ls_name_event(builder, &monitor_type, FELL_ILL, "fell_ill");
-    ls_name_event(builder, &monitor_type, GOT_WELL, "got_well");
     ls_add_lps(builder, &person_type, config, "person", config->people);
-    ls_lp_id monitor = ls_add_lp(builder, &monitor_type, config, "monitor");
     for (ls_lp_id person = 0; person < config->people; person++) {
         for (size_t i = config->first[person]; i < config->first[person + 1]; i++)
             ls_link(builder, person, config->contacts[i], config->latency);
-        ls_link(builder, person, monitor, REPORT_DELAY);
     }
 }
 
@@ -194,6 +178,6 @@ static void build(ls_builder *builder)
     fclose(file);
 }
 
-static const ls_model model = {"epidemic", "an SIR epidemic on a contact graph", parameters, 150,
-                               build};
+static const ls_model model = {"epidemic", "an SIR epidemic on a contact graph", parameters,
+                               LS_FOREVER, build};
 LS_PLUGIN(model);

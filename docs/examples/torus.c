@@ -15,12 +15,14 @@ static const ls_parameter parameters[] = {
     {"buffers", LS_WHOLE, "4", "packets that each input holds", "", 2, MOST_BUFFERS},
     {"load", LS_REAL, "0.1", "packets that each terminal offers", "per ns", 1e-6, 10},
     {"wire", LS_REAL, "2", "time that a packet or credit takes to the next router", "ns", 0, 1e6},
+    {"limit", LS_REAL, "0", "a latency at which the run stops, as saturated; 0 for none", "ns", 0,
+     1e9},
     {0},
 };
 
 typedef struct config {
     uint32_t side, buffers;
-    double load, wire;
+    double load, wire, limit;
 } config;
 
 typedef struct packet {
@@ -132,6 +134,9 @@ static void arrive(ls_lp *lp, router *router, const packet *packet)
     ls_observe(lp, LATENCY, ls_now(lp) - packet->born);
     ls_observe(lp, HOPS, packet->hops);
     return_credit(lp, packet, 0);
+    const config *config = ls_config(lp);
+    if (config->limit > 0 && ls_now(lp) - packet->born > config->limit)
+        ls_stop(lp);
 }
 
 static void take_credit(ls_lp *lp, router *router, uint32_t port)
@@ -187,6 +192,9 @@ static void build(ls_builder *builder)
     config->buffers = (uint32_t)ls_parameter_value(builder, "buffers");
     config->load = ls_parameter_value(builder, "load");
     config->wire = ls_parameter_value(builder, "wire");
+    config->limit = ls_parameter_value(builder, "limit");
+    if (config->limit > 0)
+        ls_allow_stop(builder, config->wire); /* as long as the lookahead, so it costs nothing */
     ls_name_event(builder, &router_type, GENERATE, "generate");
     ls_name_event(builder, &router_type, ARRIVE, "arrive");
     ls_name_event(builder, &router_type, CREDIT, "credit");

@@ -8,7 +8,7 @@ MOVING_TORUS="$BUILD/planted_torus.so --end 600 -p slow_type=router -p slow_even
 # A label, and the run.
 AGAINST_SEQUENTIAL=(
     "a ring of 48 LPs with lookahead 0.001|$SHIFTING --end 250000"
-    "an emergency room, any LP to any with no delay|$BUILD/planted_emergency.so -p link_all=1 --end 4e6"
+    "an emergency room, any LP to any with no delay|$BUILD/planted_wards.so -p link_all=1 --end 4e6"
     "PHOLD with 100 LPs|phold -p lps=100 --end 150000"
     "the epidemic|$BUILD/epidemic.so -p contacts=$CONTACTS"
     "the torus with a moving load|$MOVING_TORUS"

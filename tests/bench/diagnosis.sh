@@ -47,7 +47,7 @@ diagnosis_round() {
     # A hub is among the hundred people with the most contacts.
     tr ' ' '\n' <"$CONTACTS" | sort | uniq -c | sort -nr | awk 'NR <= 100 { print $2 }' >"$BUILD/bench-hubs.txt"
     analysis_of "$BUILD/epidemic.so" -p contacts="$CONTACTS" | jq --slurpfile hubs "$BUILD/bench-hubs.txt" \
-        '{right: [.lps | sort_by(-.busy_seconds)[:10][] | select(.type == "monitor" or (.id | IN($hubs[])))] | length}' |
+        '{right: [.lps | sort_by(-.busy_seconds)[:10][] | select(.id | IN($hubs[]))] | length}' |
         keep hubs
 }
 
@@ -57,7 +57,7 @@ diagnosis_report() {
     figure "planted causes named first, in %" ">= 90" "${named/\%s/planted} | 100 * (map(select(.is_right)) | length) / length"
     figure "findings on healthy runs, but for small-losses" "<= 0" "${named/\%s/healthy} | map(.codes[] | select(. != \"small-losses\")) | length"
     figure "healthy runs that lose over 15 % to small causes" "" "${named/\%s/healthy} | map(.codes[] | select(. == \"small-losses\")) | length"
-    figure "of the epidemic's ten busiest LPs, hubs or the monitor" ">= 9" .hubs.right
+    figure "of the epidemic's ten busiest LPs, those that are hubs" ">= 9" .hubs.right
     heading "The first advice, followed: measured over predicted gain"
     for i in "${!PLANTED[@]}"; do
         advice=$(jq -r "select(.name == \"advice $i\").options | join(\" \")" "$RESULTS" | sort | uniq -c | sort -nr | sed -n '1s/^ *[0-9]* //p')

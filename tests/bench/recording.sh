@@ -8,9 +8,9 @@ TURNS=15 # in each round
 
 # A source, the functions that its handlers begin in with the handlers' names, and the options.
 PROFILED=(
-    "torus|arrive=router.arrive take_credit=router.credit free_port=router.port_free generate=router.generate|--end 1500"
-    "epidemic|live=person. count=monitor.|-p contacts=$CONTACTS"
-    "emergency|pair_off=room. treat=doctor. assess=nurse. admit=door.|--end 5e6"
+    "docs/examples/torus|arrive=router.arrive take_credit=router.credit free_port=router.port_free generate=router.generate|--end 1500"
+    "docs/examples/epidemic|live=person.|-p contacts=$CONTACTS"
+    "tests/planted/wards|pair_off=room. treat=doctor. assess=nurse. admit=door.|--end 5e6"
 )
 
 # perf's share is of its samples from the first event to the last. It cannot tell which process the
@@ -19,7 +19,7 @@ compare_with_perf() {
     local model pairs words pair plugin=$BUILD/bench-unfolded.so
     IFS='|' read -r model pairs words <<<"$1"
     read -ra words <<<"$words"
-    cc -O2 -g -shared -fPIC -fno-inline -fno-optimize-sibling-calls -I"$HERE/../../core/include" -o "$plugin" "$EXAMPLES/$model.c"
+    cc -O2 -g -shared -fPIC -fno-inline -fno-optimize-sibling-calls -I"$HERE/../../core/include" -o "$plugin" "$HERE/../../$model.c"
     perf record -q -e cpu-clock -F 2000 --call-graph dwarf,2048 -o "$BUILD/bench-perf.data" \
         "$LOCKSTEP" run "$plugin" "${words[@]}" --backend sequential >/dev/null
     perf script -i "$BUILD/bench-perf.data" -F ip,sym --no-inline 2>/dev/null >"$BUILD/bench-stacks.txt"

@@ -4,10 +4,12 @@
 FIRST_RELEASE=36a7038
 RELEASE=$BUILD/first-release
 
-# compile_old FILE EXAMPLE DEFINITIONS... ; against the release's headers, which have no names for events
+SOURCES=("$EXAMPLES/torus.c" "$HERE/../planted/wards.c" "$RELEASE/epidemic.c")
+
+# compile_old FILE SOURCE DEFINITIONS... ; against the release's headers, which lack some functions
 compile_old() {
     cc -O3 -ffp-contract=off -fstack-clash-protection -shared -fPIC -I "$RELEASE/core/include" \
-        -include "$RELEASE/core/include/lockstep/model.h" '-Dls_name_event(...)=' "${@:3}" -o "$RELEASE/$1" "$EXAMPLES/$2.c" -lm
+        -include "$RELEASE/core/include/lockstep/model.h" -D{ls_name_event,ls_allow_stop,ls_stop}'(...)=' "${@:3}" -o "$RELEASE/$1" "$2" -lm
 }
 
 build_release() {
@@ -18,8 +20,9 @@ build_release() {
         cmake -S "$RELEASE" -B "$RELEASE/build" >/dev/null
         cmake --build "$RELEASE/build" -j "$(nproc)" --target lockstep >/dev/null
     fi
-    for example in torus epidemic emergency; do compile_old $example.so $example; done
-    compile_old reading.so epidemic -w '-Dls_link(...)=' '-Dls_send(...)='
+    sed s/LS_FOREVER/150/ "$EXAMPLES/epidemic.c" >"$RELEASE/epidemic.c" # the release needs an end time
+    for example in "${SOURCES[@]}"; do compile_old "$(basename "$example" .c).so" "$example"; done
+    compile_old reading.so "$RELEASE/epidemic.c" -w '-Dls_link(...)=' '-Dls_send(...)='
 }
 
 # measure_release NAME RUN-ARGUMENTS...
@@ -46,8 +49,8 @@ compare_run() { in_turns run_side "$@"; }
 release_round() {
     [ "$ROUND" != 1 ] || { prepare_examples && build_release; }
     compare_plugin torus --end 1000
-    compare_plugin epidemic -p contacts="$CONTACTS"
-    compare_plugin emergency --end 3e6
+    compare_plugin epidemic -p contacts="$CONTACTS" --end 150
+    compare_plugin wards --end 3e6
     [ -z "$FAB" ] || compare_run fab fab -p data="$FAB" --end 90 --workers 1
     compare_run set-up "$RELEASE/epidemic.so" -p contacts="$CONTACTS" --end 0 --workers 2
     compare_run reading "$RELEASE/reading.so" -p contacts="$CONTACTS" --end 0 --workers 2
@@ -61,8 +64,8 @@ release_round() {
 release_report() {
     local example target
     heading "Events a second on one worker, over the first release's"
-    for example in torus epidemic emergency; do
-        target=$([ $example = emergency ] && echo 1.25 || echo 1.5)
+    for example in torus epidemic wards; do
+        target=$([ $example = wards ] && echo 1.25 || echo 1.5)
         speedup "$example, rebuilt" ">= $target" "$example now" "$example release"
         speedup "$example, built for the release" "" "$example old plugin" "$example release"
     done

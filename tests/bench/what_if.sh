@@ -9,7 +9,7 @@ CHANGES=(
     "cost:router.arrive=0.25|-p scan=500|$TORUS $ARRIVE -p scan=2000 --end 200"
     "cost:router.credit=0.5|-p scan=1500|$TORUS $CREDIT -p scan=3000 -p count=512 --end 200"
     "cost:router.arrive=0.2|-p growth=1|$TORUS $ARRIVE -p growth=5 --end 400"
-    "cost:monitor.fell_ill=0.1|-p scan=800|$EPIDEMIC -p slow_type=monitor -p scan=8000"
+    "cost:person.recover=0.1|-p scan=800|$EPIDEMIC -p slow_type=person -p slow_event=1 -p scan=8000"
     "cost:doctor.wake=0.3|-p scan=1500|$WARDS -p slow_type=doctor -p scan=5000"
     "lookahead=100|-p declared=0.1|$TORUS -p side=16 --end 1500 -p declared=0.001"
     "lookahead=1000|-p declared=1|$TORUS -p side=8 --end 400 -p declared=0.001 --grain 3us"
@@ -17,7 +17,7 @@ CHANGES=(
 )
 REMAPPED=(
     "$EPIDEMIC"
-    "$EPIDEMIC -p slow_type=monitor -p scan=2000"
+    "$EPIDEMIC -p slow_type=person -p count=1000 -p scan=2000"
     "$TORUS $ARRIVE -p scan=1000 -p count=300 --end 300"
     "$WARDS -p slow_type=doctor -p scan=3000 -p count=352"
 )

@@ -183,10 +183,10 @@ test_the_profile_names_an_inlined_function_and_its_line_on_every_backend() {
 test_an_ordinary_user_can_profile_processes_and_code_with_no_symbols() {
     local as_user=() run=(-p slow_type=doctor -p scan=50000 --end 20000 --profile)
     [ "$(id -u)" != 0 ] || as_user=("${AS_NOBODY[@]}")
-    cp "$LOCKSTEP" "$BUILD/planted_emergency.so" .
-    strip -o stripped.so planted_emergency.so
+    cp "$LOCKSTEP" "$BUILD/planted_wards.so" .
+    strip -o stripped.so planted_wards.so
     chmod 777 .
-    HOME=$PWD exits 0 "${as_user[@]}" ./lockstep record ./planted_emergency.so "${run[@]}" -o whole
+    HOME=$PWD exits 0 "${as_user[@]}" ./lockstep record ./planted_wards.so "${run[@]}" -o whole
     lockstep analyze whole --json >json
     holds json '.functions[0].name == "scan_table"' '.handlers[0] | [.lp_type, .event_name] == ["doctor", "wake"]'
     analysed bare ./stripped.so "${run[@]}"

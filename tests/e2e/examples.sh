@@ -25,11 +25,25 @@ test_a_saturated_torus_does_not_deadlock() {
     holds json "$(mean_of refused) > 0.5" 'each(.statistics | to_entries[] | select(.key | endswith("hops")); .value.count > 0)'
 }
 
+test_a_torus_stops_once_it_is_saturated() {
+    simulate "$BUILD/torus.so" -p side=6 -p load=5 -p limit=50
+    holds json '.stop_reason == "model"' '.reached_time | between(50; 200)' '.groups["router.latency"].max | between(50; 60)'
+}
+
 test_an_epidemic_passes_along_a_contact_as_often_as_it_should() {
     # In each of 4,000 pairs the second is a seed. It infects the first with odds rate : 1 / illness.
     awk 'BEGIN { for (i = 0; i < 4000; i++) print i, 4000 + i }' >pairs.txt
     simulate "$BUILD/epidemic.so" -p contacts=pairs.txt -p seeds=4000 -p rate=0.5 -p illness=2
-    holds json '.statistics["monitor.onset"].count | near(4000 + 4000 / 2; 130)'
+    holds json '.groups["person.onset"].count | near(4000 + 4000 / 2; 130)'
+}
+
+test_the_epidemics_curve_decays_as_people_recover() {
+    # Nobody infects anyone in time, and each of the 8,000 is ill for 1 day and then a mean of 2.
+    awk 'BEGIN { for (i = 0; i < 4000; i++) print i, 4000 + i }' >pairs.txt
+    lockstep run "$BUILD/epidemic.so" -p contacts=pairs.txt -p seeds=8000 -p illness=2 --series 1 --json >json
+    holds json '.series["person.infected"][0].sum == 8000' \
+        'each(.series["person.infected"][1:5][]; .sum / (8000 * 2 * (((1 - .time) / 2 | exp) - (-.time / 2 | exp))) | near(1; 0.08))' \
+        '.groups["person.infected"].sum * .reached_time / 8000 | near(1 + 2; 0.1)'
 }
 
 test_a_list_of_contacts_reads_alike_however_it_was_saved() {
@@ -50,7 +64,26 @@ test_a_list_of_contacts_reads_alike_however_it_was_saved() {
 test_the_emergency_rooms_staff_are_as_busy_as_the_arrivals_make_them() {
     simulate "$BUILD/emergency.so" -p hospitals=2 --end 200000
     # A patient comes every 6 minutes, and one in 20 is treated once more.
-    holds json "$(mean_of 'nurse.*busy') | near(8 / 6 / 2; 0.015)" "$(mean_of 'doctor.*busy') | near(28 / 6 / 6 / 0.95; 0.02)"
+    holds json '.groups["hospital.nurses_utilization"].mean | near(8 / 6 / 2; 0.015)' \
+        '.groups["hospital.doctors_utilization"].mean | near(28 / 6 / 6 / 0.95; 0.02)'
+}
+
+test_the_emergency_room_keeps_patients_as_long_as_it_does_in_simpy() {
+    lockstep run "$BUILD/emergency.so" --json >json
+    holds json ".groups[\"hospital.stay\"].mean | relatively_near($(/usr/bin/python3 "$SOURCE/tests/bench/emergency.py" 3e5); 0.04)"
+}
+
+test_a_profile_of_calls_reads_alike_however_it_was_saved() {
+    local run=("$BUILD/calls.so" -p profile=calls.txt) digest
+    digest=$(digest_of "$BUILD/calls.so" -p profile="$EXAMPLES/calls.txt")
+    { printf '\xef\xbb\xbf' && sed 's/$/ \r/' "$EXAMPLES/calls.txt" && printf '\r\n'; } >calls.txt
+    same "$(digest_of "${run[@]}")" "$digest"
+    sed -i 's/^95/9,5/' calls.txt
+    exits 2 lockstep run "${run[@]}"
+    has err "line 11 of the profile is not a number"
+    sed '$d' "$EXAMPLES/calls.txt" >calls.txt
+    exits 2 lockstep run "${run[@]}"
+    has err "has 23 numbers"
 }
 
 run_tests

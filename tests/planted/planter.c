@@ -77,10 +77,24 @@ static inline const ls_event *note_woken(ls_lp *lp, const ls_event *event, bool 
     return event;
 }
 
+static inline ls_lp_id note_added_many(const ls_lp_type *type, uint32_t count, ls_lp_id first)
+{
+    for (ls_lp_id id = first; type->process != NULL && id < first + count; id++)
+        note_added(type, id);
+    return first;
+}
+
 static inline const ls_event *planted_receive(ls_lp *lp, ls_guard *guard, void *argument,
                                               double timeout)
 {
     return note_woken(lp, ls_receive(lp, guard, argument, timeout), timeout > 0);
+}
+
+/* Only started processes release, and those are taken to be of event type 1. */
+static inline void planted_release(ls_lp *lp, uint32_t resource)
+{
+    note_woken(lp, &(ls_event){.type = 1}, true);
+    ls_release(lp, resource);
 }
 
 static inline void planted_send(ls_lp *lp, ls_lp_id to, double delay, uint32_t type,
@@ -91,10 +105,12 @@ static inline void planted_send(ls_lp *lp, ls_lp_id to, double delay, uint32_t t
 
 #define ls_add_lp(builder, type, ...)                                                              \
     note_added(type, ls_add_lp(builder, planted_type(type), __VA_ARGS__))
-#define ls_add_lps(builder, type, ...) ls_add_lps(builder, planted_type(type), __VA_ARGS__)
+#define ls_add_lps(builder, type, config, prefix, count)                                           \
+    note_added_many(type, count, ls_add_lps(builder, planted_type(type), config, prefix, count))
 #define ls_link(builder, from, to, lookahead) ls_link(builder, from, to, (lookahead)*plan.declared)
 #define ls_hold(lp, delay) (ls_hold(lp, delay), (void)note_woken(lp, NULL, true))
 #define ls_receive planted_receive
+#define ls_release planted_release
 #define ls_send planted_send
 #define ls_plugin example_plugin
 #include EXAMPLE /* NOLINT(bugprone-suspicious-include) */

@@ -1,12 +1,23 @@
-/* Emergency rooms, written as processes. A nurse finds out how urgent each patient is, and a
- * doctor treats the most urgent first. With several hospitals, some patients are moved on to the
- * next. Times are in minutes. */
+/* Emergency rooms in which every nurse, doctor and waiting room is an LP, with no lookahead between
+ * them. A nurse finds out how urgent each patient is, and a doctor treats the most urgent first.
+ * With several hospitals, some patients are moved on to the next. Times are in minutes. */
 #include <lockstep/model.h>
 
-enum { WAKE, PATIENT, READY }; /* the engine wakes a process by an event of type 0 */
-enum { WAIT };
-enum { BUSY, STAY };
-enum { URGENCIES = 3 };
+enum {
+    WAKE,
+    PATIENT,
+    READY
+}; /* the engine wakes a process by an event of type 0 */
+enum {
+    WAIT
+};
+enum {
+    BUSY,
+    STAY
+};
+enum {
+    URGENCIES = 3
+};
 
 #define AMBULANCE_RIDE 30.0
 
@@ -152,6 +163,6 @@ static void build(ls_builder *builder)
     }
 }
 
-static const ls_model model = {"emergency", "emergency rooms with triage, as processes", parameters,
-                               5256000, build};
+static const ls_model model = {"wards", "emergency rooms whose staff are LPs", parameters, 5256000,
+                               build};
 LS_PLUGIN(model);
