@@ -2,16 +2,17 @@
 # Runs the benchmark suites. `./bootstrap bench` sets BUILD.
 set -euo pipefail
 HERE=$(dirname "$(realpath "$0")")
-SUITES=(paper small large adaptive release workers queue probes users deep predict diagnosis what_if recording protocols faults ross fab)
+SUITES=(paper small large adaptive release workers queue probes users modelling deep predict diagnosis what_if recording protocols faults ross fab)
 ROSS=
 CIMBA=
+CIMBA_CUSTOMERS=
 FAB=
 PYSCFABSIM=
 ROUNDS=7
 
 usage() {
     cat <<END
-Usage: ./bootstrap bench [--rounds N] [--ross PROGRAM] [--cimba PROGRAM]
+Usage: ./bootstrap bench [--rounds N] [--ross PROGRAM] [--cimba PROGRAM] [--cimba-customers PROGRAM]
                          [--fab FOLDER [--pyscfabsim FILE]] [SUITE...]
 
 Runs every case once per round, interleaved, and prints the median of each round's ratio with its
@@ -21,6 +22,7 @@ range. Run nothing else meanwhile.
   --rounds N       default: $ROUNDS
   --ross PROGRAM   the phold program of a release build of ROSS
   --cimba PROGRAM  the MM1_single program of a release build of Cimba
+  --cimba-customers PROGRAM  that queue in Cimba, with a process for each customer and a resource
   --fab FOLDER     a fab's tables, such as SMT2020's HVLM; adaptive and release use it too
   --pyscfabsim FILE  the main.py of PySCFabSim, which is run with pypy3
 END
@@ -41,6 +43,10 @@ while [ $# -gt 0 ]; do
         # shellcheck disable=SC2034 # for the suite
         CIMBA=$(realpath "$2")
         shift
+    elif [ "$1" = --cimba-customers ] && [ -f "${2:-}" ] && [ -x "$2" ]; then
+        # shellcheck disable=SC2034 # for the suite
+        CIMBA_CUSTOMERS=$(realpath "$2")
+        shift
     elif [ "$1" = --fab ] && [ -d "${2:-}" ]; then
         FAB=$(realpath "$2")
         shift
@@ -57,7 +63,7 @@ while [ $# -gt 0 ]; do
     fi
     shift
 done
-[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large adaptive release workers queue probes users deep predict diagnosis what_if recording protocols faults ${ROSS:+ross} ${FAB:+fab})
+[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large adaptive release workers queue probes users modelling deep predict diagnosis what_if recording protocols faults ${ROSS:+ross} ${FAB:+fab})
 if [[ " ${chosen[*]} " == *" ross "* && -z $ROSS || " ${chosen[*]} " == *" fab "* && -z $FAB ]]; then
     echo "The suite ross needs --ross PROGRAM, and fab needs --fab FOLDER." >&2
     exit 2
