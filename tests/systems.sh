@@ -32,7 +32,7 @@ build_mpich() {
     add_packages babeltrace2 jq procps iproute2 locales graphviz libmimalloc3 libjemalloc2
     add_packages openmpi-bin # `mpirun` is now Open MPI's, and must not be used
     cmake --build build -j "$(nproc)" --target wrecker faulty host counted localised ring desk breaks offices processes \
-        oracle_{agreement,interrupt,reference,starvation,stragglers}
+        oracle_{agreement,interrupt,reference,results,starvation,stragglers}
 }
 
 test_mpich() {

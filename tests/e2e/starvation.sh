@@ -11,6 +11,7 @@ test_loading_and_running_models() {
     starved run "$EXAMPLES/shop.dot" -p mill.servers=2 --end 50 --workers 1 --csv
     starved run fab -p data="$EXAMPLES/small_fab" --end 1 --backend sequential --csv
     starved run queues --end 5 --replications 3 --workers 1 --csv
+    starved run queues --end 5 --workers 1 --table series --series 2 --statistic server.wait:0.5
     TIMED=1 starved run phold -p lps=2 --end 5 --mapping map.csv --workers 2 --json
 }
 

@@ -115,10 +115,20 @@ void fuzz_fab(char *text, size_t size)
                              (const char *[]){data, size % 2 ? "dispatch=cr" : NULL, NULL}));
 }
 
-void fuzz_contacts(char *text, size_t size)
+static void run_on_file(const ls_model *model, const char *parameter, char *text, size_t size)
 {
     char assignment[160];
-    snprintf(assignment, sizeof assignment, "contacts=%s",
-             write_file("contacts.txt", text, size).text);
-    run_briefly(settings_for(epidemic_model, "sequential", (const char *[]){assignment, NULL}));
+    snprintf(assignment, sizeof assignment, "%s=%s", parameter,
+             write_file("input.txt", text, size).text);
+    run_briefly(settings_for(model, "sequential", (const char *[]){assignment, NULL}));
+}
+
+void fuzz_contacts(char *text, size_t size)
+{
+    run_on_file(epidemic_model, "contacts", text, size);
+}
+
+void fuzz_profile(char *text, size_t size)
+{
+    run_on_file(calls_model, "profile", text, size);
 }

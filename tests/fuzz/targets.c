@@ -10,13 +10,24 @@ static const fuzz_target network_file = {{"network", "a network file"}, fuzz_net
 static const fuzz_target fab = {{"fab", "the tables of a fab"}, fuzz_fab};
 static const fuzz_target contacts = {{"contacts", "the contacts of the epidemic example"},
                                      fuzz_contacts};
+static const fuzz_target profile = {{"profile", "the hourly calls of the call centre example"},
+                                    fuzz_profile};
+static const fuzz_target statistic_name = {{"statistic", "the name of a statistic"},
+                                           fuzz_statistic};
 static const fuzz_target function = {{"function", "the name of a C++ function"}, fuzz_function};
 static const fuzz_target trace = {{"trace", "a run's trace events and batches"}, fuzz_trace};
 
-const choice *const fuzz_targets[] = {
-    &options.choice,      &distribution.choice, &mapping_file.choice,
-    &network_file.choice, &fab.choice,          &contacts.choice,
-    &function.choice,     &trace.choice,        NULL};
+const choice *const fuzz_targets[] = {&options.choice,
+                                      &distribution.choice,
+                                      &mapping_file.choice,
+                                      &network_file.choice,
+                                      &fab.choice,
+                                      &contacts.choice,
+                                      &profile.choice,
+                                      &statistic_name.choice,
+                                      &function.choice,
+                                      &trace.choice,
+                                      NULL};
 
 void fuzz_fail(const char *condition)
 {

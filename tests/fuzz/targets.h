@@ -23,10 +23,13 @@ bool succeeded(status status, const failure *failure);
 
 void fuzz_options(char *text, size_t size);
 void fuzz_distribution(char *text, size_t size);
+void fuzz_statistic(char *text, size_t size);
 void fuzz_function(char *text, size_t size);
 void fuzz_mapping(char *text, size_t size);
 void fuzz_network(char *text, size_t size);
 void fuzz_fab(char *text, size_t size);
 extern const struct ls_model *const epidemic_model;
 void fuzz_contacts(char *text, size_t size);
+extern const struct ls_model *const calls_model;
+void fuzz_profile(char *text, size_t size);
 void fuzz_trace(char *text, size_t size);

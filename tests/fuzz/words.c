@@ -1,4 +1,4 @@
-/* What users type: options, distributions and the names of functions. */
+/* What users type: options, distributions, and the names of statistics and functions. */
 #include <string.h>
 
 #include "analysis/cli/axes.h"
@@ -7,11 +7,13 @@
 #include "analysis/predict/what_if.h"
 #include "analysis/sweep/plan.h"
 #include "core/engine/model/parameters.h"
+#include "core/engine/statistics/chosen.h"
 #include "core/models/built_in.h"
 #include "core/models/queueing/reader/distribution_text.h"
 #include "probes/profile/short_name.h"
 #include "probes/schema/time_range.h"
 #include "tests/fuzz/targets.h"
+#include "tests/support/testing.h"
 
 static void parse_changes(const word_list *texts)
 {
@@ -89,6 +91,19 @@ void fuzz_distribution(char *text, size_t size)
     REQUIRE(distribution_least(&distribution) >= 0 && isfinite(distribution_mean(&distribution)));
     REQUIRE(distribution_least(&distribution) <=
             distribution_mean(&distribution) * (1 + 1e-9) + 1e-300);
+}
+
+void fuzz_statistic(char *text, size_t size)
+{
+    (void)size;
+    network network;
+    failure failure = {0};
+    chosen_statistic chosen;
+    REQUIRE(network_build(&network, built_in("queues"), NULL, 0, 1, &failure) == STATUS_OK);
+    if (succeeded(statistic_choose(&network, text, &chosen, &failure), &failure))
+        REQUIRE(chosen.index < (chosen.is_group ? network.merged_count : network.statistic_count) &&
+                (chosen.figure != FIGURE_QUANTILE || (chosen.share >= 0 && chosen.share <= 1)));
+    network_free(&network);
 }
 
 /* The name must end within its buffer, whether that is too small or has room to spare. */

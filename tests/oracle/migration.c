@@ -3,6 +3,7 @@
 
 #include "backends/sync/wait.h"
 #include "core/protocols/protocols.h"
+#include "tests/support/bustle.h"
 #include "tests/support/chatter.h"
 #include "tests/support/restless.h"
 #include "tests/support/tangle.h"
@@ -41,8 +42,10 @@ static void with_timers_and_owned_memory(void **state)
     for (unsigned long shape = 0; shape < tested_shapes(); shape++) {
         char picked[32];
         snprintf(picked, sizeof picked, "shape=%lu", shape);
-        settings settings =
-            settings_for(&tangle_model, "sequential", (const char *[]){picked, "hoards=1", NULL});
+        settings settings = settings_for(
+            &tangle_model, "sequential",
+            (const char *[]){picked, "hoards=1", shape % 4 == 0 ? "notice=0.5" : NULL, NULL});
+        settings.wanted = (results_wanted){.distributions = true, .series = true};
         settings.end = 8;
         settings.warmup = 1;
         migrations += check_moves(settings, shape);
@@ -55,7 +58,8 @@ static void with_processes(void **state)
     (void)state;
     uint64_t migrations = 0;
     for (uint64_t seed = 1; seed <= 10; seed++) {
-        settings settings = settings_for(&chatter_model, "sequential", NULL);
+        settings settings =
+            settings_for(seed % 2 == 0 ? &chatter_model : &bustle_model, "sequential", NULL);
         settings.seed = seed;
         migrations += check_moves(settings, seed);
     }

@@ -6,6 +6,7 @@
 
 #include "backends/sync/wait.h"
 #include "core/protocols/protocols.h"
+#include "tests/support/bustle.h"
 #include "tests/support/chatter.h"
 #include "tests/support/restless.h"
 #include "tests/support/scarcity.h"
@@ -73,6 +74,8 @@ static void under_every_protocol_pool_and_mapping(void **state)
                                          (const char *[]){"shape=3", "hoards=1", NULL});
         settings.end = 2;
         settings.protocol = protocols[i];
+        /* A rank with no room for another's can only abort. */
+        settings.wanted.series = group() == NULL;
         settings.pool = in_turn(built_in_pools(), i + strlen(backend_name));
         settings.mapping = in_turn(mappers, i + (size_t)backend_name[0]);
         starve_in_turn(settings);
@@ -84,6 +87,16 @@ static void with_processes_and_timers(void **state)
     (void)state;
     settings settings = settings_for(&chatter_model, backend_name, NULL);
     settings.end = 10;
+    starve_in_turn(settings);
+}
+
+static void with_resources_and_stores(void **state)
+{
+    (void)state;
+    settings settings = settings_for(&bustle_model, backend_name, NULL);
+    settings.end = 1;
+    settings.pool = pick(pool_strategies, "malloc");
+    settings.wanted.distributions = strcmp(backend_name, "sequential") == 0;
     starve_in_turn(settings);
 }
 
@@ -115,6 +128,7 @@ int main(int count, char **words)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(under_every_protocol_pool_and_mapping),
         cmocka_unit_test(with_processes_and_timers),
+        cmocka_unit_test(with_resources_and_stores),
         cmocka_unit_test(while_lps_move),
         cmocka_unit_test(with_a_long_queue),
     };

@@ -25,6 +25,8 @@ typedef struct node {
     bool hoards;
     bool naps;
     bool breaks;
+    bool stops;
+    double fades; /* from then on, its handlers do nothing */
 } node;
 
 typedef struct keepsake {
@@ -116,6 +118,10 @@ static void handle(ls_lp *lp, void *state, const ls_event *event)
         memory->history = memory->history * 31 + bytes[i];
 
     const node *node = ls_config(lp);
+    if (ls_now(lp) >= node->fades)
+        return;
+    if (node->stops && memory->history % (8 * (uint64_t)node->lp_count) == 0)
+        ls_stop(lp);
     if (node->naps && memory->history % 64 == 0)
         nanosleep(&(struct timespec){.tv_nsec = 20000}, NULL);
     if (memory->is_broken)
@@ -158,6 +164,10 @@ static void build(ls_builder *builder)
     common.hoards = ls_parameter_value(builder, "hoards") > 0;
     common.breaks = ls_parameter_value(builder, "breaks") > 0;
     common.naps = ls_parameter_value(builder, "naps") > 0;
+    common.fades = ls_parameter_value(builder, "fades");
+    common.stops = ls_parameter_value(builder, "notice") >= 0;
+    if (common.stops)
+        ls_allow_stop(builder, ls_parameter_value(builder, "notice"));
     if (random_below(&random, 4) == 0) {
         common.any_lookahead = lookaheads[least + random_below(&random, 3)];
         ls_link_all(builder, common.any_lookahead);
@@ -184,6 +194,8 @@ static const ls_parameter parameters[] = {
     {"hoards", LS_WHOLE, "0", "memory, timers and a log", "", 0, 1},
     {"naps", LS_WHOLE, "0", "handlers that sleep", "", 0, 1},
     {"breaks", LS_WHOLE, "0", "handlers that fail", "", 0, 1},
+    {"fades", LS_REAL, "1e300", "from then on, handlers do nothing", "", 0, 0},
+    {"notice", LS_REAL, "-1", "of a stop at a random event; none if below 0", "", -1, 1e9},
     {0}};
 
 const ls_model tangle_model = {"tangle", "a random network", parameters, 25, build};

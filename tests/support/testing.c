@@ -175,13 +175,58 @@ const statistic *statistic_of(const run *run, const char *lp, const char *metric
     missing(metric);
 }
 
+static bool is_same_sum(const exact_sum *a, const exact_sum *b)
+{
+    return bits_of_real(exact_sum_value(a)) == bits_of_real(exact_sum_value(b));
+}
+
+static bool is_same_sketch(const sketch *ours, const sketch *theirs)
+{
+    for (uint32_t cursors[2] = {0, 0};;) {
+        const sketch_bin *a = sketch_next(ours, &cursors[0]), *b = sketch_next(theirs, &cursors[1]);
+        if (a == NULL || b == NULL)
+            return a == b;
+        if (a->min != b->min || a->max != b->max || !is_same_sum(&a->weight, &b->weight))
+            return false;
+    }
+}
+
+static bool is_same_series(const time_series *ours, const time_series *theirs)
+{
+    bool is_same = ours->interval == theirs->interval && ours->count == theirs->count;
+    for (size_t i = 0; is_same && i < ours->count; i++) {
+        const series_cell *a = &ours->cells[i], *b = &theirs->cells[i];
+        is_same = a->count == b->count && is_same_sum(&a->sum, &b->sum) &&
+                  is_same_sum(&a->moment, &b->moment);
+    }
+    return is_same;
+}
+
+/* What only the first process has. */
+static bool has_same_findings(const outcome *ours, const outcome *theirs)
+{
+    bool is_same = ours->waiters.count == theirs->waiters.count;
+    for (uint64_t i = 0; is_same && i < ours->waiters.listed; i++) {
+        const waiter *a = &ours->waiters.first[i], *b = &theirs->waiters.first[i];
+        is_same = a->lp == b->lp && a->number == b->number && strcmp(a->wanted, b->wanted) == 0;
+    }
+    for (uint32_t i = 0; is_same && i < theirs->collector.plan.subjects; i++) {
+        const collection *a = &ours->collector.of_subject[i], *b = &theirs->collector.of_subject[i];
+        is_same = is_same_sketch(&a->sketch, &b->sketch) && is_same_series(&a->series, &b->series);
+    }
+    return is_same;
+}
+
 void assert_same_result(const run *actual, const run *expected)
 {
     const outcome *ours = &actual->outcome;
     const outcome *theirs = &expected->outcome;
     const settings *settings = &actual->settings;
     if (ours->digest != theirs->digest || ours->events != theirs->events ||
-        ours->stop != theirs->stop || ours->statistic_count != theirs->statistic_count ||
+        ours->stop != theirs->stop || ours->time != theirs->time ||
+        ours->last_event_time != theirs->last_event_time ||
+        (actual->layout.process == 0 && !has_same_findings(ours, theirs)) ||
+        ours->statistic_count != theirs->statistic_count ||
         memcmp((const void *)ours->statistics, theirs->statistics,
                ours->statistic_count * sizeof(statistic)) != 0)
         fail_msg("%s [%s] differs on %s, %s, %u workers, threshold %u, %s, %s, %s: %llu events "

@@ -61,5 +61,5 @@ ls_log_sink append_to_log;
 
 const statistic *statistic_of(const run *run, const char *lp, const char *metric);
 
-/* The same events, digest, stop reason and statistics, to the bit. */
+/* The same events, digest, ending, statistics, distributions and series, to the bit. */
 void assert_same_result(const run *actual, const run *expected);
