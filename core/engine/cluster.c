@@ -30,6 +30,7 @@ static bool init_lp(cluster *cluster, uint32_t index)
     *handle = (ls_lp){cluster, lp};
     lp->state = (char *)(handle + 1);
     cluster->has_state = true;
+    facilities_open(lp);
     return true;
 }
 

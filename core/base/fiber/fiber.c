@@ -47,10 +47,16 @@ static void *swap_registers(fiber *from, fiber *to, void *message)
     return from->message;
 }
 
+static bool swap_registers_for_flag(fiber *from, fiber *to)
+{
+    return swap_registers(from, to, NULL) != NULL;
+}
+
 #else
 
 /* In switch_x86_64.S. */
 void *fiber_swap_stacks(void **save, void *resume, void *message);
+bool fiber_swap_stacks_for_flag(void **save, void *resume, void *message);
 void fiber_trampoline(void);
 
 /* Lays the stack out as fiber_swap_stacks leaves it, to return into the trampoline. */
@@ -78,6 +84,11 @@ static void prepare_registers(fiber *fiber)
 static void *swap_registers(fiber *from, fiber *to, void *message)
 {
     return fiber_swap_stacks(&from->stack_pointer, to->stack_pointer, message);
+}
+
+static bool swap_registers_for_flag(fiber *from, fiber *to)
+{
+    return fiber_swap_stacks_for_flag(&from->stack_pointer, to->stack_pointer, NULL);
 }
 
 #endif
@@ -132,4 +143,13 @@ void *fiber_switch(fiber *from, fiber *to, void *message)
     message = swap_registers(from, to, message);
     sanitizers_arrived(&from->stack, shadow_stack);
     return message;
+}
+
+bool fiber_switch_for_flag(fiber *from, fiber *to)
+{
+    void *shadow_stack = NULL;
+    sanitizers_leaving(&from->stack, &to->stack, &shadow_stack);
+    bool flag = swap_registers_for_flag(from, to);
+    sanitizers_arrived(&from->stack, shadow_stack);
+    return flag;
 }

@@ -42,3 +42,9 @@ void fiber_adopt(fiber *fiber);
  * returns the resumer's `message`. It is quickest as a tail call, which leaves no return to
  * mispredict. */
 void *fiber_switch(fiber *from, fiber *to, void *message);
+
+/* The same for a caller that will be given NULL or FIBER_TRUE, so that a function that returns a
+ * bool can end in a tail call too. */
+bool fiber_switch_for_flag(fiber *from, fiber *to);
+
+#define FIBER_TRUE ((void *)1) /* NOLINT(performance-no-int-to-ptr) */

@@ -9,7 +9,10 @@
     .globl fiber_swap_stacks
     .hidden fiber_swap_stacks
     .type fiber_swap_stacks, @function
+    .globl fiber_swap_stacks_for_flag
+    .hidden fiber_swap_stacks_for_flag
 fiber_swap_stacks:
+fiber_swap_stacks_for_flag: /* for a caller that takes the message as a bool */
     pushq %rbp
     pushq %rbx
     pushq %r12

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "core/engine/lp/send.h"
+#include "core/engine/process/dispatcher.h"
 #include "core/engine/simulation.h"
 #include "core/engine/trace/event_tracer.h"
 
@@ -30,6 +31,23 @@ ls_timer ls_timer_start(ls_lp *lp, double delay, uint32_t type, const void *payl
     assert(list->count == 0 || list->entries[list->count - 1] / 2 < serial);
     list->entries[list->count++] = 2 * serial;
     return serial + 1;
+}
+
+ls_timer timer_start_for_process(ls_lp *lp, double delay, uint32_t type, ls_process process)
+{
+    cluster *cluster = cluster_of(lp);
+    if (UNLIKELY(cluster->timers.of_lp == NULL) && !timers_make_lists(cluster)) {
+        cluster_out_of_memory(cluster);
+        return 0;
+    }
+    uint64_t serial = record_of(lp)->sends;
+    return send_timer(lp, delay, type, &process, sizeof process) ? serial + 1 : 0;
+}
+
+static inline bool is_of_process(const cluster *cluster, const event *timer)
+{
+    const lp_record *record = &cluster->lps[timer->target];
+    return record->group->equipment != NULL && dispatcher_addressee(record, timer) != NULL;
 }
 
 size_t timers_copy(const timer_list *list, uint64_t *into)
@@ -83,20 +101,25 @@ static bool end_timer(timer_list *list, uint64_t serial)
     return true;
 }
 
+void timer_note_cancelled(cluster *cluster)
+{
+    cluster->timers.of_lp[cluster->running.index].cancelled += !cluster->speculation.is_replaying;
+    cluster->timers.cancelled += !cluster->speculation.is_replaying;
+}
+
 bool ls_timer_cancel(ls_lp *lp, ls_timer timer)
 {
     cluster *cluster = cluster_of(lp);
     if (timer == 0 || cluster->timers.of_lp == NULL ||
         !end_timer(&cluster->timers.of_lp[callback_of(lp)->index], timer - 1))
         return false;
-    cluster->timers.of_lp[callback_of(lp)->index].cancelled += !cluster->speculation.is_replaying;
-    cluster->timers.cancelled += !cluster->speculation.is_replaying;
+    timer_note_cancelled(cluster);
     return true;
 }
 
 bool timer_is_cancelled(const cluster *cluster, const event *event)
 {
-    if (event->link != TIMER_LINK)
+    if (event->link != TIMER_LINK || is_of_process(cluster, event))
         return false;
     const timer_list *list = &cluster->timers.of_lp[event->target];
     return !timers_have(list->entries, list->count, event->body->serial);
@@ -133,7 +156,8 @@ bool timer_drop_if_cancelled(void *cluster, const event *queued)
 
 bool timer_goes_off(cluster *cluster, const event *event)
 {
-    return end_timer(&cluster->timers.of_lp[event->target], event->body->serial);
+    return is_of_process(cluster, event) ||
+           end_timer(&cluster->timers.of_lp[event->target], event->body->serial);
 }
 
 void timers_free(cluster *cluster)

@@ -2,6 +2,8 @@
  * time comes, or until there are enough of them to pay for a sweep. */
 #pragma once
 
+#include <lockstep/model.h>
+
 #include "core/engine/event.h"
 
 /* An LP's running timers, in the order of their serials. Starts zeroed. */
@@ -28,6 +30,11 @@ void timers_restore(timer_list *list, const uint64_t *copy, size_t count);
 bool timers_have(const uint64_t *entries, size_t count, uint64_t serial);
 
 struct cluster;
+
+/* A process has at most two timers, and knows them itself, so they are in no list. Its id is their
+ * payload. The second is for one that the running LP's process has stopped knowing. */
+ls_timer timer_start_for_process(ls_lp *lp, double delay, uint32_t type, ls_process process);
+void timer_note_cancelled(struct cluster *cluster);
 
 /* For any queued event of the cluster's. */
 bool timer_is_cancelled(const struct cluster *cluster, const event *event);

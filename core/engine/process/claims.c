@@ -12,7 +12,8 @@ static void put(claim_heap *heap, size_t place, claim *claim)
 
 static void rise_from(claim_heap *heap, size_t hole, claim *rising)
 {
-    for (; hole > 0 && claim_before(rising, heap->claims[(hole - 1) / 2]); hole = (hole - 1) / 2)
+    for (; !heap->is_unordered && hole > 0 && claim_before(rising, heap->claims[(hole - 1) / 2]);
+         hole = (hole - 1) / 2)
         put(heap, hole, heap->claims[(hole - 1) / 2]);
     put(heap, hole, rising);
 }
@@ -31,8 +32,10 @@ void claims_remove(claim_heap *heap, const claim *removed)
     size_t hole = removed->place;
     assert(hole < heap->count && heap->claims[hole] == removed);
     claim *last = heap->claims[--heap->count];
-    if (last == removed)
+    if (heap->is_unordered || last == removed) {
+        put(heap, hole, last);
         return;
+    }
     for (size_t child = 2 * hole + 1; child < heap->count; child = 2 * hole + 1) {
         child +=
             child + 1 < heap->count && claim_before(heap->claims[child + 1], heap->claims[child]);
@@ -40,4 +43,12 @@ void claims_remove(claim_heap *heap, const claim *removed)
         hole = child;
     }
     rise_from(heap, hole, last);
+}
+
+void claims_put_in_order(claim_heap *heap)
+{
+    size_t unordered = heap->is_unordered ? heap->count : 0;
+    heap->is_unordered = false;
+    for (size_t place = 1; place < unordered; place++)
+        rise_from(heap, place, heap->claims[place]);
 }

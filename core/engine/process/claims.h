@@ -25,6 +25,7 @@ typedef struct claim_heap {
     claim **claims;
     size_t count;
     size_t capacity;
+    bool is_unordered; /* then it is a mere set, which is quicker */
 } claim_heap;
 
 static inline bool claim_before(const claim *a, const claim *b)
@@ -40,3 +41,4 @@ static inline claim *claims_first(const claim_heap *heap)
 /* False if out of memory. */
 bool claims_add(claim_heap *heap, claim *added);
 void claims_remove(claim_heap *heap, const claim *removed);
+void claims_put_in_order(claim_heap *heap);

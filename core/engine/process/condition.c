@@ -39,7 +39,7 @@ void condition_confirm(coroutine *watcher)
     if (!holds(watcher))
         return;
     wait_list_remove(&dispatcher->watchers, watcher);
-    coroutine_resume(watcher, watcher);
+    coroutine_resume(watcher, FIBER_TRUE);
 }
 
 void condition_withdraw(coroutine *watcher)
@@ -48,7 +48,7 @@ void condition_withdraw(coroutine *watcher)
     wait_list_remove(&dispatcher->watchers, watcher);
     if (dispatcher->woken_watcher != watcher)
         return;
-    ls_timer_cancel(watcher->lp, watcher->wake);
+    coroutine_cancel_timer(watcher, &watcher->wake);
     dispatcher->woken_watcher = NULL;
 }
 
@@ -66,5 +66,5 @@ bool ls_wait_until(ls_lp *lp, ls_condition *condition, void *argument, double ti
     if (!coroutine_may_wait(caller, timeout))
         return false;
     wait_list_add(&dispatcher_of(record_of(lp))->watchers, caller);
-    return coroutine_wait(caller, COROUTINE_WATCHING, timeout) != NULL;
+    return coroutine_wait(caller, COROUTINE_WATCHING, timeout);
 }

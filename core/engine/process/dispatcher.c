@@ -46,12 +46,18 @@ static inline void switch_to(coroutine *coroutine, void *result)
     fiber_switch(&dispatcher->engine, &coroutine->fiber, result);
 }
 
-static inline const void *suspend(coroutine *caller, coroutine_state state)
+/* Returns the fiber to switch to. */
+static inline fiber *step_aside(coroutine *caller, coroutine_state state)
 {
     dispatcher *dispatcher = dispatcher_for(caller);
     caller->state = state;
     dispatcher->running = NULL;
-    return fiber_switch(&caller->fiber, &dispatcher->engine, NULL);
+    return &dispatcher->engine;
+}
+
+static inline bool suspend(coroutine *caller, coroutine_state state)
+{
+    return fiber_switch_for_flag(&caller->fiber, step_aside(caller, state));
 }
 
 void coroutine_abandon(ls_lp *lp)
@@ -75,24 +81,34 @@ static void send_wake(coroutine *coroutine)
             sizeof coroutine->id);
 }
 
-ls_timer coroutine_start_timer(const coroutine *coroutine, double delay)
+/* That of an LP's only process is an ordinary timer, with no payload. */
+static bool is_alone(const coroutine *coroutine)
 {
-    bool is_alone = record_of(coroutine->lp)->group->equipment == NULL;
-    return ls_timer_start(coroutine->lp, delay, event_type_of(coroutine), &coroutine->id,
-                          is_alone ? 0 : sizeof coroutine->id);
+    return record_of(coroutine->lp)->group->equipment == NULL;
 }
 
-static void cancel_alarm(coroutine *coroutine)
+ls_timer coroutine_start_timer(const coroutine *coroutine, double delay)
 {
-    if (coroutine->alarm != 0)
-        ls_timer_cancel(coroutine->lp, coroutine->alarm);
-    coroutine->alarm = 0;
+    return is_alone(coroutine) ? ls_timer_start(coroutine->lp, delay, 0, NULL, 0)
+                               : timer_start_for_process(coroutine->lp, delay,
+                                                         event_type_of(coroutine), coroutine->id);
+}
+
+void coroutine_cancel_timer(const coroutine *coroutine, ls_timer *timer)
+{
+    if (*timer == 0)
+        return;
+    if (is_alone(coroutine))
+        ls_timer_cancel(coroutine->lp, *timer);
+    else
+        timer_note_cancelled(cluster_of(coroutine->lp));
+    *timer = 0;
 }
 
 static void end_wait(coroutine *waiting, bool has_succeeded)
 {
     assert(waiting->state >= COROUTINE_HOLDING);
-    cancel_alarm(waiting);
+    coroutine_cancel_timer(waiting, &waiting->alarm);
     waiting->has_succeeded = has_succeeded;
     send_wake(waiting);
 }
@@ -104,7 +120,7 @@ void coroutine_wake(coroutine *waiting)
 
 void coroutine_resume(coroutine *waiting, void *result)
 {
-    cancel_alarm(waiting);
+    coroutine_cancel_timer(waiting, &waiting->alarm);
     switch_to(waiting, result);
 }
 
@@ -234,14 +250,6 @@ ls_process ls_this_process(const ls_lp *lp)
     return running_coroutine(lp) != NULL ? running_coroutine(lp)->id : 0;
 }
 
-static coroutine *living(const dispatcher *dispatcher, ls_process id)
-{
-    size_t slot = process_slot(id);
-    coroutine *found =
-        slot > 0 && slot <= dispatcher->slot_count ? dispatcher->slots[slot - 1].coroutine : NULL;
-    return found != NULL && found->id == id ? found : NULL;
-}
-
 coroutine *dispatcher_find(ls_lp *lp, ls_process id, const char *function)
 {
     const lp_record *record = record_of(lp);
@@ -252,7 +260,7 @@ coroutine *dispatcher_find(ls_lp *lp, ls_process id, const char *function)
         ls_fail(lp, "called %s with %" PRIu64 ", which is no process of this LP", function, id);
         return NULL;
     }
-    coroutine *found = living(dispatcher, id);
+    coroutine *found = dispatcher_living(dispatcher, id);
     if (found != NULL && found == dispatcher->running)
         ls_fail(lp, "called %s on itself", function);
     return found;
@@ -303,12 +311,23 @@ bool coroutine_may_wait(coroutine *caller, double timeout)
     return timeout > 0 && caller->interruption == 0;
 }
 
-const void *coroutine_wait(coroutine *caller, coroutine_state state, double timeout)
+static inline void begin_wait(coroutine *caller, double timeout)
 {
     caller->since = ls_now(caller->lp);
     if (timeout < LS_FOREVER)
         caller->alarm = coroutine_start_timer(caller, timeout);
+}
+
+bool coroutine_wait(coroutine *caller, coroutine_state state, double timeout)
+{
+    begin_wait(caller, timeout);
     return suspend(caller, state);
+}
+
+const ls_event *coroutine_wait_for_event(coroutine *caller, double timeout)
+{
+    begin_wait(caller, timeout);
+    return fiber_switch(&caller->fiber, step_aside(caller, COROUTINE_RECEIVING), NULL);
 }
 
 /* Nothing can interrupt an LP's only process, so its hold needs no timer. */
@@ -319,7 +338,7 @@ void ls_hold(ls_lp *lp, double delay)
         return;
     if (UNLIKELY(!(delay >= 0 && delay < INFINITY)))
         ls_fail(lp, "called ls_hold with delay %g; it must be finite and at least 0", delay);
-    if (record_of(lp)->group->equipment != NULL) {
+    if (!is_alone(caller)) {
         if (coroutine_may_wait(caller, LS_FOREVER))
             coroutine_wait(caller, COROUTINE_HOLDING, delay);
         return;
@@ -337,7 +356,7 @@ bool ls_join(ls_lp *lp, ls_process process, double timeout)
         return joined == NULL;
     caller->joined = joined;
     wait_list_add(&joined->joiners, caller);
-    return coroutine_wait(caller, COROUTINE_JOINING, timeout) != NULL;
+    return coroutine_wait(caller, COROUTINE_JOINING, timeout);
 }
 
 /* Takes it from where it waits. */
@@ -427,27 +446,7 @@ void dispatcher_handle_for_one(ls_lp *lp, void *state, const ls_event *event)
         letters_deliver(lp, event);
 }
 
-/* False unless the event is one that resumes a coroutine. The model's own may look like one, but
- * none has its serial. */
-static bool resume_addressee(ls_lp *lp, const ls_event *event)
-{
-    ls_timer timer = running_event_as_timer(lp);
-    coroutine *addressee =
-        event->size == sizeof(ls_process)
-            ? living(dispatcher_of(record_of(lp)), *(const ls_process *)event->payload)
-            : NULL;
-    if (addressee == NULL || (timer != addressee->alarm && timer != addressee->wake))
-        return false;
-    if (timer == addressee->alarm)
-        ring_alarm(addressee);
-    else if (addressee->state == COROUTINE_WATCHING)
-        condition_confirm(addressee);
-    else
-        switch_to(addressee, addressee->has_succeeded ? addressee : NULL);
-    return true;
-}
-
-static void handle_for_model(ls_lp *lp, const ls_event *event)
+static NOINLINE void handle_for_model(ls_lp *lp, const ls_event *event)
 {
     const lp_record *record = record_of(lp);
     const process_kind *kind = group_process_kind(record->group, event->type);
@@ -462,13 +461,33 @@ static void handle_for_model(ls_lp *lp, const ls_event *event)
     }
 }
 
+static inline void dispatch(ls_lp *lp, const ls_event *event)
+{
+    coroutine *addressee = dispatcher_addressee(record_of(lp), callback_of(lp)->event);
+    if (addressee == NULL)
+        handle_for_model(lp, event);
+    else if (addressee->state <= COROUTINE_HOLDING)
+        switch_to(addressee, addressee->has_succeeded ? FIBER_TRUE : NULL);
+    else if (running_event_as_timer(lp) == addressee->alarm)
+        ring_alarm(addressee);
+    else
+        condition_confirm(addressee);
+}
+
+static NOINLINE void dispatch_and_review(ls_lp *lp, const ls_event *event)
+{
+    dispatch(lp, event);
+    conditions_review(lp);
+}
+
+/* A watcher that this event adds has just found its condition false. */
 void dispatcher_handle(ls_lp *lp, void *state, const ls_event *event)
 {
     (void)state;
-    if (!resume_addressee(lp, event))
-        handle_for_model(lp, event);
-    if (dispatcher_of(record_of(lp))->watchers.first != NULL)
-        conditions_review(lp);
+    if (UNLIKELY(dispatcher_of(record_of(lp))->watchers.first != NULL))
+        dispatch_and_review(lp, event);
+    else
+        dispatch(lp, event);
 }
 
 static void free_dispatcher(const cluster *cluster, const lp_record *record)

@@ -59,6 +59,14 @@ static inline coroutine *running_coroutine(const ls_lp *lp)
     return LIKELY(group_has_dispatcher(record->group)) ? dispatcher_of(record)->running : NULL;
 }
 
+/* NULL if it has ended, or never was. */
+static inline coroutine *dispatcher_living(const dispatcher *dispatcher, ls_process id)
+{
+    size_t index = (size_t)process_slot(id) - 1;
+    coroutine *found = index < dispatcher->slot_count ? dispatcher->slots[index].coroutine : NULL;
+    return found != NULL && found->id == id ? found : NULL;
+}
+
 /* Around a call of a guard or a condition. The second takes what the first returns. */
 
 static inline coroutine *dispatcher_begin_asking(dispatcher *dispatcher)
@@ -81,6 +89,18 @@ void dispatcher_start_own(ls_lp *lp);
 void dispatcher_handle(ls_lp *lp, void *state, const ls_event *event);
 void dispatcher_handle_for_one(ls_lp *lp, void *state, const ls_event *event);
 
+/* The coroutine whose alarm or wake the LP's event is, if any. The model's own may look like one,
+ * but none has its serial. */
+static inline coroutine *dispatcher_addressee(const lp_record *record, const event *event)
+{
+    if (event->body->size != sizeof(ls_process) || event->sender != record->id)
+        return NULL;
+    coroutine *found =
+        dispatcher_living(dispatcher_of(record), *(const ls_process *)(event->body + 1));
+    ls_timer timer = event->body->serial + 1;
+    return found != NULL && ((timer == found->alarm) | (timer == found->wake)) ? found : NULL;
+}
+
 /* If the caller is a coroutine, this does not return. */
 void coroutine_abandon(ls_lp *lp);
 
@@ -98,16 +118,22 @@ bool dispatcher_allows_change(ls_lp *lp, const char *function);
  * waiting: for its timeout of 0, or for an interrupt that was pending. */
 bool coroutine_may_wait(coroutine *caller, double timeout);
 
-/* Suspends the caller, which has put itself where others will find it. NULL if the wait fails. */
-const void *coroutine_wait(coroutine *caller, coroutine_state state, double timeout);
+/* Suspends the caller, which has put itself where others will find it. False or NULL if the
+ * wait fails. Each return that follows a switch of stacks is mispredicted, so the API's functions
+ * end in a tail call of these. */
+bool coroutine_wait(coroutine *caller, coroutine_state state, double timeout);
+const ls_event *coroutine_wait_for_event(coroutine *caller, double timeout);
 
 /* Both end a wait with success, once the coroutine has been taken from where it waited. The first
- * has it go on in an event of its own, and the second in this one, from the handler. */
+ * has it go on in an event of its own, and the second in this one, from the handler,
+ * with FIBER_TRUE or the event that it has waited for. */
 void coroutine_wake(coroutine *waiting);
 void coroutine_resume(coroutine *waiting, void *result);
 
-/* One that the dispatcher will know for the coroutine's, if it is kept as its alarm or wake. */
+/* A timer that runs for as long as the coroutine keeps it as its alarm or its wake. */
 ls_timer coroutine_start_timer(const coroutine *coroutine, double delay);
+/* `timer` is one of those two, and may hold 0. */
+void coroutine_cancel_timer(const coroutine *coroutine, ls_timer *timer);
 
 /* As ls_interrupt, for any cause. */
 void coroutine_interrupt(coroutine *target, int cause);

@@ -5,12 +5,22 @@
 #include "core/engine/lp/observe.h"
 #include "core/engine/process/dispatcher.h"
 
+void facilities_open(const lp_record *record)
+{
+    const lp_group *group = record->group;
+    for (uint32_t index = 0; index < group_facility_count(group); index++)
+        dispatcher_of(record)->facilities[index] =
+            (facility){.plan = &group->equipment->facilities[index],
+                       .index = index,
+                       .first_metric = facility_first_metric(group, index),
+                       .holders.is_unordered = true};
+}
+
 facility_at facility_of(ls_lp *lp, uint32_t index)
 {
     const lp_record *record = record_of(lp);
     assert(index < group_facility_count(record->group));
-    return (facility_at){lp, &dispatcher_of(record)->facilities[index],
-                         &record->group->equipment->facilities[index], index};
+    return (facility_at){lp, &dispatcher_of(record)->facilities[index]};
 }
 
 static bool exists(ls_lp *lp, uint32_t index, const char *function)
@@ -27,32 +37,32 @@ facility_at facility_find(ls_lp *lp, uint32_t index, bool is_store, const char *
     if (!exists(lp, index, function) || !dispatcher_allows_change(lp, function))
         return (facility_at){0};
     facility_at at = facility_of(lp, index);
-    if (LIKELY(at.plan->is_store == is_store))
+    if (LIKELY(at.state->plan->is_store == is_store))
         return at;
-    ls_fail(lp, "called %s with '%s', which is a %s", function, at.plan->name,
+    ls_fail(lp, "called %s with '%s', which is a %s", function, at.state->plan->name,
             is_store ? "resource" : "store");
     return (facility_at){0};
 }
 
-static inline void note(const facility_at *at, facility_metric metric, double value)
+static inline void note(facility_at at, facility_metric metric, double value)
 {
-    observe(cluster_of(at->lp), facility_first_metric(record_of(at->lp)->group, at->index) + metric,
+    observe(cluster_of(at.lp), at.state->first_metric + metric,
             metric == FACILITY_USE || metric == FACILITY_QUEUE, value);
 }
 
-void facility_set_amount(const facility_at *at, double amount)
+void facility_set_amount(facility_at at, double amount)
 {
-    at->state->amount = amount;
-    note(at, FACILITY_USE, at->plan->is_store ? amount : amount / at->plan->capacity);
+    at.state->amount = amount;
+    note(at, FACILITY_USE, at.state->plan->is_store ? amount : amount / at.state->plan->capacity);
 }
 
-void facility_note_served(const facility_at *at, double waited)
+void facility_note_served(facility_at at, double waited)
 {
     note(at, FACILITY_WAIT, waited);
     note(at, FACILITY_TIMEOUTS, 0);
 }
 
-void facility_note_timeout(const facility_at *at)
+void facility_note_timeout(facility_at at)
 {
     note(at, FACILITY_TIMEOUTS, 1);
 }
@@ -67,61 +77,63 @@ static claim_heap *queue_for(facility *facility, coroutine_state state)
     return state == COROUTINE_PUTTING ? &facility->putters : &facility->takers;
 }
 
-claim *facility_claim(const facility_at *at, coroutine *caller, double priority)
+claim *facility_claim(facility_at at, coroutine *caller, double priority)
 {
-    claim *made = dispatcher_allocate(at->lp, sizeof *made);
+    claim *made = dispatcher_allocate(at.lp, sizeof *made);
     assert(made != NULL); /* or the caller would have been abandoned */
-    *made = (claim){
-        .priority = priority, .turn = at->state->turns++, .owner = caller, .facility = at->index};
+    *made = (claim){.priority = priority,
+                    .turn = at.state->turns++,
+                    .owner = caller,
+                    .facility = at.state->index};
     return made;
 }
 
-void facility_free_claim(const facility_at *at, claim *claim)
+void facility_free_claim(facility_at at, claim *claim)
 {
-    dispatcher_release(cluster_of(at->lp), record_of(at->lp), claim, sizeof *claim);
+    dispatcher_release(cluster_of(at.lp), record_of(at.lp), claim, sizeof *claim);
 }
 
-bool facility_enter(const facility_at *at, claim_heap *heap, claim *claim)
+bool facility_enter(facility_at at, claim_heap *heap, claim *claim)
 {
     if (LIKELY(claims_add(heap, claim)))
         return true;
     facility_free_claim(at, claim);
-    cluster_out_of_memory(cluster_of(at->lp));
-    coroutine_abandon(at->lp);
+    cluster_out_of_memory(cluster_of(at.lp));
+    coroutine_abandon(at.lp);
     return false;
 }
 
-bool facility_wait(const facility_at *at, claim *request, coroutine_state state, double timeout)
+bool facility_wait(facility_at at, claim *request, coroutine_state state, double timeout)
 {
-    if (!facility_enter(at, queue_for(at->state, state), request))
+    if (!facility_enter(at, queue_for(at.state, state), request))
         return false;
-    note(at, FACILITY_QUEUE, queue_length(at->state));
+    note(at, FACILITY_QUEUE, queue_length(at.state));
     request->owner->request = request;
-    return coroutine_wait(request->owner, state, timeout) != NULL;
+    return coroutine_wait(request->owner, state, timeout);
 }
 
-static void leave_queue(const facility_at *at, claim_heap *queue, const claim *request)
+static void leave_queue(facility_at at, claim_heap *queue, const claim *request)
 {
     claims_remove(queue, request);
-    note(at, FACILITY_QUEUE, queue_length(at->state));
+    note(at, FACILITY_QUEUE, queue_length(at.state));
 }
 
-coroutine *facility_serve(const facility_at *at, claim_heap *queue, const claim *request)
+coroutine *facility_serve(facility_at at, claim_heap *queue, const claim *request)
 {
     leave_queue(at, queue, request);
-    facility_note_served(at, ls_now(at->lp) - request->owner->since);
+    facility_note_served(at, ls_now(at.lp) - request->owner->since);
     return request->owner;
 }
 
 void facility_withdraw(coroutine *waiting, bool has_timed_out)
 {
     facility_at at = facility_of(waiting->lp, waiting->request->facility);
-    leave_queue(&at, queue_for(at.state, waiting->state), waiting->request);
-    facility_free_claim(&at, waiting->request);
+    leave_queue(at, queue_for(at.state, waiting->state), waiting->request);
+    facility_free_claim(at, waiting->request);
     if (has_timed_out)
-        facility_note_timeout(&at);
-    if (at.plan->is_store)
-        store_serve_waiting(&at); /* it may have held up smaller requests */
+        facility_note_timeout(at);
+    if (at.state->plan->is_store)
+        store_serve_waiting(at); /* it may have held up smaller requests */
 }
 
 double ls_amount(ls_lp *lp, uint32_t resource_or_store)

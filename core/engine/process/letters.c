@@ -86,7 +86,7 @@ const ls_event *ls_receive(ls_lp *lp, ls_guard *guard, void *argument, double ti
     if (!coroutine_may_wait(caller, timeout))
         return NULL;
     wait_list_add(&dispatcher->receivers, caller);
-    return coroutine_wait(caller, COROUTINE_RECEIVING, timeout);
+    return coroutine_wait_for_event(caller, timeout);
 }
 
 uint64_t letters_bytes(const lp_record *record)

@@ -2,22 +2,22 @@
 #include "core/engine/process/dispatcher.h"
 
 /* Makes a request a holding. */
-static void grant(const facility_at *at, claim *claim)
+static void grant(facility_at at, claim *claim)
 {
     claim->priority = -claim->priority;
     claim->turn = ~claim->turn;
-    if (!facility_enter(at, &at->state->holders, claim))
+    if (!facility_enter(at, &at.state->holders, claim))
         return;
     claim->next = claim->owner->holdings;
     claim->owner->holdings = claim;
 }
 
 /* Ends the holding that `*link` points to. The unit still counts as in use. */
-static void take_back(const facility_at *at, claim **link)
+static void take_back(facility_at at, claim **link)
 {
     claim *holding = *link;
     *link = holding->next;
-    claims_remove(&at->state->holders, holding);
+    claims_remove(&at.state->holders, holding);
     facility_free_claim(at, holding);
 }
 
@@ -35,9 +35,10 @@ static claim *find_victim(const facility *resource, const coroutine *caller, dou
     return victim->owner != caller && -victim->priority > priority ? victim : NULL;
 }
 
-static bool evict(const facility_at *at, const coroutine *caller, double priority)
+static bool evict(facility_at at, const coroutine *caller, double priority)
 {
-    const claim *victim = find_victim(at->state, caller, priority);
+    claims_put_in_order(&at.state->holders);
+    const claim *victim = find_victim(at.state, caller, priority);
     if (victim == NULL)
         return false;
     coroutine *loser = victim->owner;
@@ -45,7 +46,7 @@ static bool evict(const facility_at *at, const coroutine *caller, double priorit
     while (*link != victim)
         link = &(*link)->next;
     take_back(at, link);
-    coroutine_interrupt(loser, LS_PREEMPTED(at->index));
+    coroutine_interrupt(loser, LS_PREEMPTED(at.state->index));
     return true;
 }
 
@@ -59,20 +60,20 @@ static inline bool ask(ls_lp *lp, uint32_t resource, double priority, double tim
         ls_fail(lp, "called %s with a priority that is not a number", function);
     facility_at at = facility_find(lp, resource, false, function);
     assert(at.state != NULL); /* or the caller would have been abandoned */
-    bool is_free = at.state->amount < at.plan->capacity;
+    bool is_free = at.state->amount < at.state->plan->capacity;
     assert(!is_free || at.state->takers.count == 0);
     if (is_free)
-        facility_set_amount(&at, at.state->amount + 1);
-    if (is_free || (preempts && evict(&at, caller, priority))) {
-        grant(&at, facility_claim(&at, caller, priority));
-        facility_note_served(&at, 0);
+        facility_set_amount(at, at.state->amount + 1);
+    if (is_free || (preempts && evict(at, caller, priority))) {
+        grant(at, facility_claim(at, caller, priority));
+        facility_note_served(at, 0);
         return true;
     }
     if (coroutine_may_wait(caller, timeout))
-        return facility_wait(&at, facility_claim(&at, caller, priority), COROUTINE_ACQUIRING,
+        return facility_wait(at, facility_claim(at, caller, priority), COROUTINE_ACQUIRING,
                              timeout);
     if (timeout == 0)
-        facility_note_timeout(&at);
+        facility_note_timeout(at);
     return false;
 }
 
@@ -104,17 +105,17 @@ void ls_release(ls_lp *lp, uint32_t resource)
     while (*link != NULL && (*link)->facility != resource)
         link = &(*link)->next;
     if (UNLIKELY(*link == NULL)) {
-        ls_fail(lp, "released resource '%s', which it does not hold%s", at.plan->name,
+        ls_fail(lp, "released resource '%s', which it does not hold%s", at.state->plan->name,
                 caller->interruption == LS_PREEMPTED(resource) ? ", since it was preempted" : "");
         return;
     }
-    take_back(&at, link);
+    take_back(at, link);
     claim *next = claims_first(&at.state->takers);
     if (next == NULL) {
-        facility_set_amount(&at, at.state->amount - 1);
+        facility_set_amount(at, at.state->amount - 1);
         return;
     }
-    coroutine *served = facility_serve(&at, &at.state->takers, next);
-    grant(&at, next);
+    coroutine *served = facility_serve(at, &at.state->takers, next);
+    grant(at, next);
     coroutine_wake(served);
 }

@@ -4,9 +4,10 @@
 /* Beyond this a count of items would not be exact, and no memory would hold them. */
 #define MOST_ITEMS 0x1p40
 
-static bool is_possible(const facility_at *at, bool is_put, double amount)
+static bool is_possible(facility_at at, bool is_put, double amount)
 {
-    return is_put ? at->state->amount + amount <= at->plan->capacity : amount <= at->state->amount;
+    return is_put ? at.state->amount + amount <= at.state->plan->capacity
+                  : amount <= at.state->amount;
 }
 
 /* If the items wrapped round the old end, the first of them move to the new. */
@@ -43,21 +44,21 @@ static bool move_items(facility *store, size_t item_size, bool is_put, size_t co
     return true;
 }
 
-static bool transfer(const facility_at *at, bool is_put, double amount, void *items)
+static bool transfer(facility_at at, bool is_put, double amount, void *items)
 {
-    if (at->plan->item_size > 0 &&
-        !move_items(at->state, at->plan->item_size, is_put, (size_t)amount, items)) {
-        cluster_out_of_memory(cluster_of(at->lp));
-        coroutine_abandon(at->lp);
+    if (at.state->plan->item_size > 0 &&
+        !move_items(at.state, at.state->plan->item_size, is_put, (size_t)amount, items)) {
+        cluster_out_of_memory(cluster_of(at.lp));
+        coroutine_abandon(at.lp);
         return false;
     }
-    facility_set_amount(at, at->state->amount + (is_put ? amount : -amount));
+    facility_set_amount(at, at.state->amount + (is_put ? amount : -amount));
     return true;
 }
 
-static bool serve_first(const facility_at *at, bool is_put)
+static bool serve_first(facility_at at, bool is_put)
 {
-    claim_heap *queue = is_put ? &at->state->putters : &at->state->takers;
+    claim_heap *queue = is_put ? &at.state->putters : &at.state->takers;
     claim *first = claims_first(queue);
     if (first == NULL || !is_possible(at, is_put, first->amount) ||
         !transfer(at, is_put, first->amount, first->items))
@@ -68,19 +69,19 @@ static bool serve_first(const facility_at *at, bool is_put)
     return true;
 }
 
-void store_serve_waiting(const facility_at *at)
+void store_serve_waiting(facility_at at)
 {
     while (serve_first(at, false) || serve_first(at, true))
         ;
 }
 
 /* NULL if there is nothing wrong with the request. */
-static const char *flaw_of(const facility_at *at, bool is_put, double amount, const void *items)
+static const char *flaw_of(facility_at at, bool is_put, double amount, const void *items)
 {
-    bool has_items = at->plan->item_size > 0;
-    if (!(amount >= 0 && isfinite(amount + (is_put ? at->state->amount : 0))))
+    bool has_items = at.state->plan->item_size > 0;
+    if (!(amount >= 0 && isfinite(amount + (is_put ? at.state->amount : 0))))
         return "an amount must be finite and at least 0";
-    if (amount > at->plan->capacity)
+    if (amount > at.state->plan->capacity)
         return "that is more than it can ever hold";
     if (has_items && (amount != floor(amount) || amount > MOST_ITEMS))
         return "it holds items, so the amount is their count";
@@ -96,31 +97,32 @@ static bool ask(ls_lp *lp, uint32_t store, bool is_put, double amount, void *ite
     facility_at at = facility_find(lp, store, true, function);
     if (at.state == NULL)
         return false;
-    const char *flaw = flaw_of(&at, is_put, amount, items);
+    const char *flaw = flaw_of(at, is_put, amount, items);
     if (flaw == NULL && !is_process && timeout != 0)
         flaw = "only a process may wait, so the timeout must be 0";
     if (flaw != NULL) {
-        ls_fail(lp, "called %s for %g at store '%s'; %s", function, amount, at.plan->name, flaw);
+        ls_fail(lp, "called %s for %g at store '%s'; %s", function, amount, at.state->plan->name,
+                flaw);
         return false;
     }
     coroutine *caller = is_process ? dispatcher_caller(lp, function, timeout) : NULL;
     if ((is_put ? at.state->putters : at.state->takers).count == 0 &&
-        is_possible(&at, is_put, amount)) {
-        if (!transfer(&at, is_put, amount, items))
+        is_possible(at, is_put, amount)) {
+        if (!transfer(at, is_put, amount, items))
             return false;
-        facility_note_served(&at, 0);
-        store_serve_waiting(&at);
+        facility_note_served(at, 0);
+        store_serve_waiting(at);
         return true;
     }
     if (caller == NULL || !coroutine_may_wait(caller, timeout)) {
         if (timeout == 0)
-            facility_note_timeout(&at);
+            facility_note_timeout(at);
         return false;
     }
-    claim *claim = facility_claim(&at, caller, 0);
+    claim *claim = facility_claim(at, caller, 0);
     claim->amount = amount;
     claim->items = items;
-    return facility_wait(&at, claim, is_put ? COROUTINE_PUTTING : COROUTINE_GETTING, timeout);
+    return facility_wait(at, claim, is_put ? COROUTINE_PUTTING : COROUTINE_GETTING, timeout);
 }
 
 bool ls_put(ls_lp *lp, uint32_t store, double amount, const void *items, double timeout)

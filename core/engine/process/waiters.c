@@ -28,7 +28,7 @@ static void describe_request(const lp_record *record, const coroutine *waiting, 
 {
     const claim *request = waiting->request;
     const facility *facility = &dispatcher_of(record)->facilities[request->facility];
-    const facility_plan *plan = &record->group->equipment->facilities[request->facility];
+    const facility_plan *plan = facility->plan;
     if (plan->is_store) {
         APPEND_TEXT(into->wanted, "%s%g in store '%s', which holds %g",
                     waiting->state == COROUTINE_PUTTING ? "room for " : "", request->amount,
