@@ -9,6 +9,14 @@
 #include "core/pools/allocation.h"
 #include "probes/probe.h"
 
+/* Of the latest lognormal draw, since the next often has the same. Zeroed, it is that of a
+ * constant. */
+typedef struct lognormal_shape {
+    double variation; /* the deviation over the mean */
+    double variance;  /* of the logarithm */
+    double deviation;
+} lognormal_shape;
+
 typedef struct worker {
     _Alignas(CACHE_LINE) pool_client pool;
     parcel **open_parcels; /* one for each cluster; see outbox_add */
@@ -19,6 +27,7 @@ typedef struct worker {
     load_gauge gauge;
     collector collector;
     spare_coroutines spares;
+    lognormal_shape lognormal;
     probe probe;
 } worker;
 

@@ -59,8 +59,13 @@ double ls_random_lognormal(ls_lp *lp, double mean, double deviation)
                 deviation);
         return 0;
     }
-    double variance = log1p(deviation / mean * (deviation / mean));
-    return mean * exp(ls_random_normal(lp, -variance / 2, sqrt(variance)));
+    lognormal_shape *shape = &cluster_of(lp)->worker->lognormal;
+    if (deviation / mean != shape->variation) {
+        shape->variation = deviation / mean;
+        shape->variance = log1p(shape->variation * shape->variation);
+        shape->deviation = sqrt(shape->variance);
+    }
+    return mean * exp(ls_random_normal(lp, -shape->variance / 2, shape->deviation));
 }
 
 double ls_random_triangular(ls_lp *lp, double least, double mode, double most)
