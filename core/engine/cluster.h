@@ -80,7 +80,8 @@ typedef struct cluster {
     struct link_watch *watch_between_all; /* its own */
     double warmup;                        /* the run's */
     void *protocol_state;
-    uint64_t events; /* that are final */
+    uint64_t events;             /* that are final */
+    struct coroutine *coroutine; /* that is running; NULL while a guard or a condition is asked */
 
     health health;
     speculation speculation;

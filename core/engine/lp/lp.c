@@ -43,7 +43,7 @@ void ls_stop(ls_lp *lp)
         effects->stops = effects->is_used = true;
 }
 
-void ls_fail(ls_lp *lp, const char *format, ...)
+__attribute__((cold)) NOINLINE void ls_fail(ls_lp *lp, const char *format, ...)
 {
     cluster *cluster = cluster_of(lp);
     failure failure;

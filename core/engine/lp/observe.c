@@ -11,7 +11,7 @@ static void collect(cluster *cluster, const observation *seen)
         cluster_out_of_memory(cluster);
 }
 
-void observe_for_collector(cluster *cluster, uint32_t metric, double value)
+NOINLINE void observe_for_collector(cluster *cluster, uint32_t metric, double value)
 {
     const network *network = cluster->simulation->network;
     const lp_record *record = cluster->running.handle.record;

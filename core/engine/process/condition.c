@@ -5,9 +5,9 @@
 static bool holds(const coroutine *watcher)
 {
     const lp_record *record = record_of(watcher->lp);
-    coroutine *running = dispatcher_begin_asking(dispatcher_of(record));
+    coroutine *running = coroutine_begin_asking(watcher);
     bool is_true = watcher->condition(watcher->lp, lp_own_state(record), watcher->argument);
-    dispatcher_end_asking(dispatcher_of(record), running);
+    coroutine_end_asking(watcher, running);
     return is_true;
 }
 
@@ -32,7 +32,7 @@ void conditions_review(ls_lp *lp)
 
 void condition_confirm(coroutine *watcher)
 {
-    dispatcher *dispatcher = dispatcher_of(record_of(watcher->lp));
+    dispatcher *dispatcher = watcher->dispatcher;
     assert(dispatcher->woken_watcher == watcher);
     dispatcher->woken_watcher = NULL;
     watcher->wake = 0;
@@ -44,7 +44,7 @@ void condition_confirm(coroutine *watcher)
 
 void condition_withdraw(coroutine *watcher)
 {
-    dispatcher *dispatcher = dispatcher_of(record_of(watcher->lp));
+    dispatcher *dispatcher = watcher->dispatcher;
     wait_list_remove(&dispatcher->watchers, watcher);
     if (dispatcher->woken_watcher != watcher)
         return;
@@ -65,6 +65,6 @@ bool ls_wait_until(ls_lp *lp, ls_condition *condition, void *argument, double ti
         return true;
     if (!coroutine_may_wait(caller, timeout))
         return false;
-    wait_list_add(&dispatcher_of(record_of(lp))->watchers, caller);
+    wait_list_add(&caller->dispatcher->watchers, caller);
     return coroutine_wait(caller, COROUTINE_WATCHING, timeout);
 }

@@ -29,7 +29,10 @@ typedef struct coroutine {
     fiber fiber;
     ls_lp *lp;
     const process_kind *kind; /* NULL for the LP's own process */
+    struct dispatcher *dispatcher;
     ls_process id;
+    uint32_t event_type; /* of the events that resume it, so that they are traced under its name */
+    bool is_alone;       /* its LP has no equipment, so nothing can interrupt it */
     coroutine_state state;
     bool has_succeeded; /* its wait, once it is ready */
     int interruption;   /* of its latest wait */

@@ -17,11 +17,6 @@ typedef struct interrupt {
     int cause;
 } interrupt;
 
-static dispatcher *dispatcher_for(const coroutine *coroutine)
-{
-    return dispatcher_of(record_of(coroutine->lp));
-}
-
 void *dispatcher_allocate(ls_lp *lp, size_t size)
 {
     void *block = pool_allocate(&cluster_of(lp)->worker->pool, record_of(lp)->id, size);
@@ -36,10 +31,10 @@ void *dispatcher_allocate(ls_lp *lp, size_t size)
 
 static inline void switch_to(coroutine *coroutine, void *result)
 {
-    dispatcher *dispatcher = dispatcher_for(coroutine);
-    assert(dispatcher->running == NULL && coroutine->state != COROUTINE_FAILED);
+    dispatcher *dispatcher = coroutine->dispatcher;
+    assert(running_coroutine(coroutine->lp) == NULL && coroutine->state != COROUTINE_FAILED);
     fiber_adopt(&dispatcher->engine);
-    dispatcher->running = coroutine;
+    cluster_of(coroutine->lp)->coroutine = coroutine;
     coroutine->state = COROUTINE_RUNNING;
     coroutine->alarm = coroutine->wake = 0;
     coroutine->polls = 0;
@@ -49,10 +44,9 @@ static inline void switch_to(coroutine *coroutine, void *result)
 /* Returns the fiber to switch to. */
 static inline fiber *step_aside(coroutine *caller, coroutine_state state)
 {
-    dispatcher *dispatcher = dispatcher_for(caller);
     caller->state = state;
-    dispatcher->running = NULL;
-    return &dispatcher->engine;
+    cluster_of(caller->lp)->coroutine = NULL;
+    return &caller->dispatcher->engine;
 }
 
 static inline bool suspend(coroutine *caller, coroutine_state state)
@@ -66,39 +60,28 @@ void coroutine_abandon(ls_lp *lp)
         suspend(running_coroutine(lp), COROUTINE_FAILED);
 }
 
-/* The events that resume a coroutine have its type, so they are traced under its name. */
-static uint32_t event_type_of(const coroutine *coroutine)
-{
-    return coroutine->kind != NULL ? coroutine->kind->event_type : 0;
-}
-
 static void send_wake(coroutine *coroutine)
 {
     const lp_record *record = record_of(coroutine->lp);
     coroutine->state = COROUTINE_READY;
     coroutine->wake = record->sends + 1;
-    ls_send(coroutine->lp, record->id, 0, event_type_of(coroutine), &coroutine->id,
+    ls_send(coroutine->lp, record->id, 0, coroutine->event_type, &coroutine->id,
             sizeof coroutine->id);
 }
 
 /* That of an LP's only process is an ordinary timer, with no payload. */
-static bool is_alone(const coroutine *coroutine)
-{
-    return record_of(coroutine->lp)->group->equipment == NULL;
-}
-
 ls_timer coroutine_start_timer(const coroutine *coroutine, double delay)
 {
-    return is_alone(coroutine) ? ls_timer_start(coroutine->lp, delay, 0, NULL, 0)
+    return coroutine->is_alone ? ls_timer_start(coroutine->lp, delay, 0, NULL, 0)
                                : timer_start_for_process(coroutine->lp, delay,
-                                                         event_type_of(coroutine), coroutine->id);
+                                                         coroutine->event_type, coroutine->id);
 }
 
 void coroutine_cancel_timer(const coroutine *coroutine, ls_timer *timer)
 {
     if (*timer == 0)
         return;
-    if (is_alone(coroutine))
+    if (coroutine->is_alone)
         ls_timer_cancel(coroutine->lp, *timer);
     else
         timer_note_cancelled(cluster_of(coroutine->lp));
@@ -140,7 +123,7 @@ static void free_belongings(const cluster *cluster, const lp_record *record, cor
 static void retire(coroutine *ended)
 {
     ls_lp *lp = ended->lp;
-    dispatcher *dispatcher = dispatcher_for(ended);
+    dispatcher *dispatcher = ended->dispatcher;
     if (UNLIKELY(ended->holdings != NULL))
         ls_fail(lp, "ended while holding resource '%s'; release it first",
                 record_of(lp)->group->equipment->facilities[ended->holdings->facility].name);
@@ -203,6 +186,9 @@ static coroutine *create(ls_lp *lp, const process_kind *kind, const ls_event *st
     dispatcher->alive++;
     made->lp = lp;
     made->kind = kind;
+    made->dispatcher = dispatcher;
+    made->event_type = start->type;
+    made->is_alone = record_of(lp)->group->equipment == NULL;
     made->id = (kind != NULL ? ++dispatcher->started << SLOT_BITS : 0) | slot;
     made->state = COROUTINE_READY;
     made->interruption = 0;
@@ -223,7 +209,8 @@ void dispatcher_start_own(ls_lp *lp)
         switch_to(own, NULL);
 }
 
-ls_process ls_start(ls_lp *lp, uint32_t event_type, const void *payload, size_t size)
+__attribute__((flatten)) ls_process ls_start(ls_lp *lp, uint32_t event_type, const void *payload,
+                                             size_t size)
 {
     const process_kind *kind = group_process_kind(record_of(lp)->group, event_type);
     if (UNLIKELY(kind == NULL || size > LS_MAX_PAYLOAD)) {
@@ -261,25 +248,12 @@ coroutine *dispatcher_find(ls_lp *lp, ls_process id, const char *function)
         return NULL;
     }
     coroutine *found = dispatcher_living(dispatcher, id);
-    if (found != NULL && found == dispatcher->running)
+    if (found != NULL && found == running_coroutine(lp))
         ls_fail(lp, "called %s on itself", function);
     return found;
 }
 
 /* Waiting */
-
-coroutine *dispatcher_caller(ls_lp *lp, const char *function, double timeout)
-{
-    coroutine *caller = running_coroutine(lp);
-    if (UNLIKELY(caller == NULL)) {
-        ls_fail(lp, "called %s, which only a process may do", function);
-        return NULL;
-    }
-    if (UNLIKELY(!(timeout >= 0)))
-        ls_fail(lp, "called %s with timeout %g; it must be at least 0", function, timeout);
-    caller->interruption = 0;
-    return caller;
-}
 
 bool dispatcher_allows_change(ls_lp *lp, const char *function)
 {
@@ -299,16 +273,16 @@ static int take_interrupt(const coroutine *coroutine, interrupt **link)
     return cause;
 }
 
-bool coroutine_may_wait(coroutine *caller, double timeout)
+NOINLINE bool coroutine_refuse_wait(coroutine *caller, double timeout)
 {
     if (timeout == 0 && ++caller->polls == MOST_POLLS)
         ls_fail(caller->lp,
                 "tried %d times in vain with a timeout of 0, and with no time passing; the loop "
                 "seems endless",
                 MOST_POLLS);
-    if (timeout > 0 && UNLIKELY(caller->pending != NULL))
+    if (timeout > 0)
         caller->interruption = take_interrupt(caller, &caller->pending);
-    return timeout > 0 && caller->interruption == 0;
+    return false;
 }
 
 static inline void begin_wait(coroutine *caller, double timeout)
@@ -331,14 +305,14 @@ const ls_event *coroutine_wait_for_event(coroutine *caller, double timeout)
 }
 
 /* Nothing can interrupt an LP's only process, so its hold needs no timer. */
-void ls_hold(ls_lp *lp, double delay)
+__attribute__((flatten)) void ls_hold(ls_lp *lp, double delay)
 {
     coroutine *caller = dispatcher_caller(lp, "ls_hold", 0);
     if (caller == NULL)
         return;
     if (UNLIKELY(!(delay >= 0 && delay < INFINITY)))
         ls_fail(lp, "called ls_hold with delay %g; it must be finite and at least 0", delay);
-    if (!is_alone(caller)) {
+    if (!caller->is_alone) {
         if (coroutine_may_wait(caller, LS_FOREVER))
             coroutine_wait(caller, COROUTINE_HOLDING, delay);
         return;
@@ -363,7 +337,7 @@ bool ls_join(ls_lp *lp, ls_process process, double timeout)
 static void withdraw(coroutine *waiting, bool has_timed_out)
 {
     if (waiting->state == COROUTINE_RECEIVING)
-        wait_list_remove(&dispatcher_for(waiting)->receivers, waiting);
+        wait_list_remove(&waiting->dispatcher->receivers, waiting);
     else if (waiting->state == COROUTINE_JOINING)
         wait_list_remove(&waiting->joined->joiners, waiting);
     else if (waiting->state == COROUTINE_WATCHING)

@@ -17,7 +17,6 @@ typedef struct process_slot_entry {
 /* It lies in the LP's memory, at its group's `dispatcher_offset`. Starts zeroed. */
 typedef struct dispatcher {
     fiber engine;         /* to switch back to */
-    coroutine *running;   /* NULL in any other callback, and while a guard or condition is asked */
     coroutine *own;       /* the type's `process`, until it has ended */
     struct letter *first; /* the mailbox */
     struct letter *last;
@@ -27,6 +26,7 @@ typedef struct dispatcher {
     bool is_asking;           /* a guard or a condition */
     uint32_t first_free;
     uint32_t alive;
+    uint32_t facility_count;
     uint64_t started;
     process_slot_entry *slots; /* slot 1 first */
     size_t slot_count;
@@ -55,8 +55,7 @@ static inline dispatcher *dispatcher_of(const lp_record *record)
 /* NULL unless the caller is a coroutine of the running LP. */
 static inline coroutine *running_coroutine(const ls_lp *lp)
 {
-    const lp_record *record = record_of(lp);
-    return LIKELY(group_has_dispatcher(record->group)) ? dispatcher_of(record)->running : NULL;
+    return cluster_of(lp)->coroutine;
 }
 
 /* NULL if it has ended, or never was. */
@@ -69,18 +68,18 @@ static inline coroutine *dispatcher_living(const dispatcher *dispatcher, ls_proc
 
 /* Around a call of a guard or a condition. The second takes what the first returns. */
 
-static inline coroutine *dispatcher_begin_asking(dispatcher *dispatcher)
+static inline coroutine *coroutine_begin_asking(const coroutine *asker)
 {
-    coroutine *running = dispatcher->running;
-    dispatcher->running = NULL;
-    dispatcher->is_asking = true;
+    coroutine *running = running_coroutine(asker->lp);
+    cluster_of(asker->lp)->coroutine = NULL;
+    asker->dispatcher->is_asking = true;
     return running;
 }
 
-static inline void dispatcher_end_asking(dispatcher *dispatcher, coroutine *running)
+static inline void coroutine_end_asking(const coroutine *asker, coroutine *running)
 {
-    dispatcher->running = running;
-    dispatcher->is_asking = false;
+    cluster_of(asker->lp)->coroutine = running;
+    asker->dispatcher->is_asking = false;
 }
 
 /* For the engine. The second handler is for an LP that has nothing but its own process. */
@@ -109,14 +108,31 @@ void dispatchers_free(cluster *cluster);
 /* For the functions that wait. */
 
 /* The caller, if it is a coroutine and the timeout is fit. Otherwise this fails the run. */
-coroutine *dispatcher_caller(ls_lp *lp, const char *function, double timeout);
+static inline coroutine *dispatcher_caller(ls_lp *lp, const char *function, double timeout)
+{
+    coroutine *caller = running_coroutine(lp);
+    if (UNLIKELY(caller == NULL)) {
+        ls_fail(lp, "called %s, which only a process may do", function);
+        return NULL;
+    }
+    if (UNLIKELY(!(timeout >= 0)))
+        ls_fail(lp, "called %s with timeout %g; it must be at least 0", function, timeout);
+    caller->interruption = 0;
+    return caller;
+}
 
 /* False, having failed the run, if a guard or a condition has called `function`. */
 bool dispatcher_allows_change(ls_lp *lp, const char *function);
 
+/* The next one's rare half, which returns false. */
+bool coroutine_refuse_wait(coroutine *caller, double timeout);
+
 /* For a caller that cannot have what it wants now. False if it must fail at once instead of
  * waiting: for its timeout of 0, or for an interrupt that was pending. */
-bool coroutine_may_wait(coroutine *caller, double timeout);
+static inline bool coroutine_may_wait(coroutine *caller, double timeout)
+{
+    return LIKELY(timeout > 0 && caller->pending == NULL) || coroutine_refuse_wait(caller, timeout);
+}
 
 /* Suspends the caller, which has put itself where others will find it. False or NULL if the
  * wait fails. Each return that follows a switch of stacks is mispredicted, so the API's functions

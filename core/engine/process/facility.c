@@ -9,7 +9,7 @@ void facilities_open(const lp_record *record)
 {
     const lp_group *group = record->group;
     for (uint32_t index = 0; index < group_facility_count(group); index++)
-        dispatcher_of(record)->facilities[index] =
+        dispatcher_of(record)->facilities[dispatcher_of(record)->facility_count++] =
             (facility){.plan = &group->equipment->facilities[index],
                        .index = index,
                        .first_metric = facility_first_metric(group, index),
@@ -32,7 +32,7 @@ static bool exists(ls_lp *lp, uint32_t index, const char *function)
     return index < count;
 }
 
-facility_at facility_find(ls_lp *lp, uint32_t index, bool is_store, const char *function)
+NOINLINE facility_at facility_find(ls_lp *lp, uint32_t index, bool is_store, const char *function)
 {
     if (!exists(lp, index, function) || !dispatcher_allows_change(lp, function))
         return (facility_at){0};

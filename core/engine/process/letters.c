@@ -14,11 +14,10 @@ letter *letter_copy(ls_lp *lp, const ls_event *event)
 
 static NOINLINE bool guard_accepts(const coroutine *receiver, const letter *letter)
 {
-    dispatcher *dispatcher = dispatcher_of(record_of(receiver->lp));
     ls_event view = letter_view(letter);
-    coroutine *running = dispatcher_begin_asking(dispatcher);
+    coroutine *running = coroutine_begin_asking(receiver);
     bool accepted = receiver->guard(&view, receiver->argument);
-    dispatcher_end_asking(dispatcher, running);
+    coroutine_end_asking(receiver, running);
     return accepted;
 }
 
@@ -75,7 +74,7 @@ const ls_event *ls_receive(ls_lp *lp, ls_guard *guard, void *argument, double ti
     coroutine *caller = dispatcher_caller(lp, "ls_receive", timeout);
     if (caller == NULL)
         return NULL;
-    dispatcher *dispatcher = dispatcher_of(record_of(lp));
+    dispatcher *dispatcher = caller->dispatcher;
     caller->guard = guard;
     caller->argument = argument;
     const ls_event *waiting = take_from_mailbox(dispatcher, caller);

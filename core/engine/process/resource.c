@@ -1,6 +1,16 @@
 /* Resources: units that processes acquire, hold and release. */
 #include "core/engine/process/dispatcher.h"
 
+/* If there is no such resource, the caller is abandoned. */
+static inline facility_at resource_of(const coroutine *caller, uint32_t index, const char *function)
+{
+    dispatcher *dispatcher = caller->dispatcher;
+    if (UNLIKELY(index >= dispatcher->facility_count ||
+                 dispatcher->facilities[index].plan->is_store))
+        facility_find(caller->lp, index, false, function);
+    return (facility_at){caller->lp, &dispatcher->facilities[index]};
+}
+
 /* Makes a request a holding. */
 static void grant(facility_at at, claim *claim)
 {
@@ -35,7 +45,7 @@ static claim *find_victim(const facility *resource, const coroutine *caller, dou
     return victim->owner != caller && -victim->priority > priority ? victim : NULL;
 }
 
-static bool evict(facility_at at, const coroutine *caller, double priority)
+static NOINLINE bool evict(facility_at at, const coroutine *caller, double priority)
 {
     claims_put_in_order(&at.state->holders);
     const claim *victim = find_victim(at.state, caller, priority);
@@ -58,8 +68,7 @@ static inline bool ask(ls_lp *lp, uint32_t resource, double priority, double tim
         return false;
     if (UNLIKELY(isnan(priority)))
         ls_fail(lp, "called %s with a priority that is not a number", function);
-    facility_at at = facility_find(lp, resource, false, function);
-    assert(at.state != NULL); /* or the caller would have been abandoned */
+    facility_at at = resource_of(caller, resource, function);
     bool is_free = at.state->amount < at.state->plan->capacity;
     assert(!is_free || at.state->takers.count == 0);
     if (is_free)
@@ -77,7 +86,8 @@ static inline bool ask(ls_lp *lp, uint32_t resource, double priority, double tim
     return false;
 }
 
-bool ls_acquire(ls_lp *lp, uint32_t resource, double priority, double timeout)
+__attribute__((flatten)) bool ls_acquire(ls_lp *lp, uint32_t resource, double priority,
+                                         double timeout)
 {
     return ask(lp, resource, priority, timeout, false);
 }
@@ -89,15 +99,14 @@ bool ls_preempt(ls_lp *lp, uint32_t resource, double priority, double timeout)
 
 /* A process may release a unit that it has lost, if it has had no wait in which to learn of that.
  */
-void ls_release(ls_lp *lp, uint32_t resource)
+__attribute__((flatten)) void ls_release(ls_lp *lp, uint32_t resource)
 {
     coroutine *caller = running_coroutine(lp);
     if (UNLIKELY(caller == NULL)) {
         ls_fail(lp, "called ls_release, which only a process may do");
         return;
     }
-    facility_at at = facility_find(lp, resource, false, "ls_release");
-    assert(at.state != NULL);
+    facility_at at = resource_of(caller, resource, "ls_release");
     if (UNLIKELY(caller->pending != NULL) &&
         coroutine_forget_interrupt(caller, LS_PREEMPTED(resource)))
         return;
