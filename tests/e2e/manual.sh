@@ -49,6 +49,7 @@ check_output() {
 # check_console PAGE ; runs each line that starts with "$ " in its console blocks
 check_console() {
     local line command='' shown=''
+    export LC_ALL=C.UTF-8 # for the bars
     mkdir -p build
     ln -sf "$LOCKSTEP" build/lockstep
     ln -sf -t . "$SOURCE"/{core,docs,traces}
@@ -77,7 +78,7 @@ declarations() {
 
 test_the_tutorial_lists_the_examples_whole() {
     blocks c "$MANUAL/tutorial.md" >listed
-    cat "$EXAMPLES"/{desk,breaks,offices}.c >examples
+    cat "$EXAMPLES"/{desk,breaks,offices,calls}.c >examples
     diff --ignore-blank-lines examples listed
 }
 
@@ -86,7 +87,7 @@ test_the_tutorial_shows_what_its_commands_print() { check_console "$MANUAL/tutor
 # The pages that are not named here show timings, or what one machine can do.
 test_other_pages_show_what_their_commands_print() {
     local page
-    for page in analysis json mapping network-files protocols; do
+    for page in analysis json mapping network-files protocols results; do
         check_console "$MANUAL/$page.md"
     done
 }

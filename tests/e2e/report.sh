@@ -34,6 +34,16 @@ test_the_page_shows_every_part_and_keeps_names_as_text() {
     holds seen '.background == "rgb(18, 21, 26)"'
 }
 
+test_the_page_of_a_runs_results_draws_them_and_keeps_names_as_text() {
+    sed 's|\blathe\b|"</script><b>"|g' "$EXAMPLES/shop.dot" >shop.dot
+    exits 0 lockstep run shop.dot --statistic '</script><b>.wait:0.9' --report results.html --backend bsp
+    look results.html
+    holds seen '.sections == ["Groups", "Bottlenecks", "Curves", "Histograms"]' '.verdicts[0] | contains("</script><b>.wait:0.9")'
+    exits 0 lockstep sweep shop.dot -p mill.servers=2,3 --replications 2 --end 500 --statistic server.wait -o folder
+    look folder/report.html
+    holds seen '.sections == ["Statistics", "Every cell"]'
+}
+
 test_a_million_lps_and_many_steps_make_a_small_page() {
     lockstep record phold -p lps=1000000 --end 0.3 -o wide >/dev/null
     lockstep record phold -p lps=2 -p lookahead=1 --end 120000 --workers 2 --mapping auto -o long >/dev/null 2>&1

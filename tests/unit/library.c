@@ -59,6 +59,7 @@ static void results_are_read_by_name_and_a_simulation_runs_again(void **state)
     for (ls_figure figure = LS_COUNT; figure <= LS_STDDEV; figure++)
         assert_near(ls_simulation_statistic(simulation, "big.ben.time", figure), expected[figure],
                     1e-12);
+    assert_near(ls_simulation_statistic(simulation, "clock.time", LS_COUNT), 12 * 5, 0);
     assert_true(isnan(ls_simulation_statistic(simulation, "spare10.never", LS_MEAN)));
     assert_string_equal(ls_simulation_error(simulation), "");
     assert_true(isnan(ls_simulation_statistic(simulation, "spare10.tiem", LS_MEAN)));

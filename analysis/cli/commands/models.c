@@ -27,7 +27,9 @@ static void describe_model(const model_source *source)
     print_plain(model->name, stdout);
     fputs(model->summary != NULL ? ": " : "", stdout);
     print_plain(or_empty(model->summary), stdout);
-    if (model->end > 0)
+    if (isinf(model->end))
+        puts("\nIt runs to its last event unless --end says otherwise.");
+    else if (model->end > 0)
         printf("\nIt runs to time %g unless --end says otherwise.\n", model->end);
     else
         puts("\nIt needs --end.");
