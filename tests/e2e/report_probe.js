@@ -1,13 +1,16 @@
 /* Added to a report by report.sh. It uses the page as a reader would, and puts what it saw in the DOM. */
 addEventListener("load", () => {
     const section = (title) => [...document.querySelectorAll("section")].find((found) => found.querySelector("h2").textContent === title);
-    const lps = section("LPs").querySelector("table");
+    const lps = section("LPs")?.querySelector("table");
     const column = (index) => [...lps.tBodies[0].rows].map((row) => row.cells[index].textContent);
-    const seen = { byBusy: column(0) };
-    lps.querySelectorAll("th button")[2].click();
-    seen.eventsFalling = column(2).map((text) => Number(text.replaceAll(",", "")));
-    lps.querySelector("th button").click();
-    seen.byName = column(0);
+    const seen = {};
+    if (lps) {
+        seen.byBusy = column(0);
+        lps.querySelectorAll("th button")[2].click();
+        seen.eventsFalling = column(2).map((text) => Number(text.replaceAll(",", "")));
+        lps.querySelector("th button").click();
+        seen.byName = column(0);
+    }
     seen.tips = [...document.querySelectorAll("canvas.grid")].map((canvas) => {
         const box = canvas.getBoundingClientRect();
         canvas.dispatchEvent(new MouseEvent("mousemove", { clientX: box.left + box.width * 0.7, clientY: box.top + 4 }));

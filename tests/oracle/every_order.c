@@ -190,6 +190,9 @@ static exploration explore_barrier(uint32_t threads, uint32_t parties, uint32_t 
 {
     simulated.active_workers = threads;
     simulated.settings.end = steps;
+    static const network endless = {.notice = INFINITY};
+    simulated.network = &endless;
+    simulated.stop_time = INFINITY;
     parties_each = parties;
     return explore(&(scenario){threads, reset_barrier, meet, hash_barrier, all_saw_every_step});
 }
