@@ -145,4 +145,12 @@ test_the_quick_protocol_study() {
     has page "Speedup against lookahead"
 }
 
+test_the_trace_of_a_run_that_its_model_stops_is_complete() {
+    local protocol
+    for protocol in "${PROTOCOLS[@]}"; do
+        analysed "$protocol" "$BUILD/torus.so" -p side=4 -p load=5 -p limit=30 --protocol "$protocol" --workers 2
+        holds json .complete '.run.stop_reason == "model"'
+    done
+}
+
 run_tests

@@ -228,14 +228,19 @@ static request run_step(cluster *cluster, const step *step)
     return (request){INFINITY, report_chase(warp)};
 }
 
-/* While there is history, GST stops at the end time, so that one more step commits it. With none,
- * a timer that has been cancelled stays so. */
+/* While there is history, GST stops at the last time that may have run, so that one more step
+ * commits it. That is the end time, or the soonest stop that the history could hold. Once a stop is
+ * known, GST stops there too, for the history of others. With no history, a timer that has been
+ * cancelled stays so. */
 static moment earliest(cluster *cluster)
 {
     warp *warp = warp_of(cluster);
-    double end = cluster->simulation->settings.end;
-    if (warp->stretch_count > 0)
-        return moment_min(event_loop_first_queued(cluster), through_time(end));
+    moment reach = through_time(simulation_reach(cluster->simulation, warp->gst.time));
+    if (moment_before(warp->gst, reach) &&
+        (warp->stretch_count > 0 || simulation_stop_time(cluster->simulation) < INFINITY))
+        return moment_min(event_loop_first_queued(cluster), reach);
+    if (warp->stretch_count > 0) /* all of which is after the stop */
+        return event_loop_first_queued(cluster);
     while (timer_is_left_over(cluster, find_next(cluster)))
         timer_drop_early(cluster, event_queue_pop(&warp->queue, MOMENT_NEVER));
     return event_loop_first_queued(cluster);
