@@ -25,6 +25,12 @@ typedef struct wait_list {
     struct coroutine *last;
 } wait_list;
 
+/* One that came while its coroutine was not waiting. */
+typedef struct interrupt {
+    struct interrupt *next;
+    int cause;
+} interrupt;
+
 typedef struct coroutine {
     fiber fiber;
     ls_lp *lp;

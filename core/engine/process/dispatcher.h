@@ -157,6 +157,9 @@ void coroutine_interrupt(coroutine *target, int cause);
 /* Drops the oldest pending interrupt with that cause. False if there is none. */
 bool coroutine_forget_interrupt(coroutine *target, int cause);
 
+/* One that has yet to be switched to. NULL if that failed, which has stopped the run. */
+coroutine *coroutine_create(ls_lp *lp, const process_kind *kind, const ls_event *start);
+
 /* NULL if it has ended. Fails the run if the LP never had such a process. */
 coroutine *dispatcher_find(ls_lp *lp, ls_process id, const char *function);
 
