@@ -77,7 +77,7 @@ static void use_stores(ls_lp *lp, books *books)
     if (!ended_in_time(lp, has_succeeded, deadline) || choice > 1)
         return;
     *(choice == 0 ? &books->put : &books->got) += (int)count;
-    for (uint32_t i = 0; i < count; i++)
+    for (uint32_t i = 0; i < count && i < 3; i++)
         books->numbers += choice == 0 ? parts[i] : -parts[i];
 }
 
@@ -140,6 +140,7 @@ static void audit(ls_lp *lp, void *state)
     const books *books = state;
     require(lp, ls_amount(lp, SHELF) == books->put - books->got, "parts are lost");
     require(lp, books->put > books->got || books->numbers == 0, "parts have changed");
+    ls_get(lp, TANK, ls_amount(lp, TANK), NULL, 0); /* which must wake nobody */
 }
 
 static void build(ls_builder *builder)

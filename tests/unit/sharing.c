@@ -37,7 +37,7 @@ static bool follow_word(ls_lp *lp, shop *shop, char verb, int digit, double time
     int parts[9] = {0};
     switch (verb) {
     case 'h':
-        ls_hold(lp, digit);
+        ls_hold(lp, digit == 'f' - '0' ? LS_FOREVER : digit);
         return ls_interruption(lp) == 0;
     case 'a':
         return ls_acquire(lp, DESK, digit, timeout);
@@ -200,6 +200,14 @@ static void an_interrupt_ends_any_wait_and_leaves_no_event_behind(void **state)
                         "0: 2 fails h3 for 7; 0: 2 fails h4 for 7; 5: 2 did h5; ");
 }
 
+static void the_interrupted_goes_on_before_those_it_has_held_up(void **state)
+{
+    (void)state;
+    assert_string_equal(PLAY("f2 d4", "d1!", "h1 i1 i4", "hf hf"),
+                        "1: 1 fails d4 for 7; 1: 2 did d1; 1: 4 fails hf for 7; "
+                        "job 4 since 1 for an interrupt; ");
+}
+
 static void joining_waits_for_the_end_and_no_longer(void **state)
 {
     (void)state;
@@ -228,6 +236,7 @@ static void a_condition_holds_when_its_wait_ends(void **state)
     assert_string_equal(PLAY("w1! c0", "w1!", "w3/4", "h1 c1 h1 c2"),
                         "1: 1 did w1; 2: 2 did w1; 4: 3 fails w3 for 0; ");
     assert_string_equal(PLAY("w1!", "h1 c1", "h1 c0 h1 c1"), "2: 1 did w1; ");
+    assert_string_equal(PLAY("h2 c1", "w1/2!"), "2: 2 did w1; "); /* just as it times out */
 }
 
 static void the_mailbox_serves_the_process_that_has_waited_longest(void **state)
@@ -313,6 +322,7 @@ int main(void)
         cmocka_unit_test(preemption_takes_from_the_least_important_and_latest),
         cmocka_unit_test(one_that_is_preempted_before_it_has_run_learns_at_its_next_wait),
         cmocka_unit_test(an_interrupt_ends_any_wait_and_leaves_no_event_behind),
+        cmocka_unit_test(the_interrupted_goes_on_before_those_it_has_held_up),
         cmocka_unit_test(joining_waits_for_the_end_and_no_longer),
         cmocka_unit_test(a_store_keeps_its_items_and_its_callers_in_order),
         cmocka_unit_test(a_condition_holds_when_its_wait_ends),

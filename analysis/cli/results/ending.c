@@ -90,6 +90,6 @@ void ending_warn(const results *results)
     const waiters *waiters = &run->outcome.waiters;
     if (has_drained_early(run) && has_levels(&run->network) && !results->request->is_brief)
         warn("%s", tell_drain(run).text);
-    for (uint64_t i = 0; i < waiters->listed && !waiters->first[i].wants_event; i++)
+    for (uint64_t i = 0; i < waiters->listed && !waiters->first[i].is_idle; i++)
         warn("no event is left, and %s", tell_waiter(&run->network, &waiters->first[i]).text);
 }

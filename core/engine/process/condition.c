@@ -2,7 +2,7 @@
 
 #include "core/engine/process/dispatcher.h"
 
-static bool holds(const coroutine *watcher)
+bool condition_holds(const coroutine *watcher)
 {
     const lp_record *record = record_of(watcher->lp);
     coroutine *running = coroutine_begin_asking(watcher);
@@ -23,7 +23,7 @@ void conditions_review(ls_lp *lp)
     if (dispatcher->woken_watcher != NULL || has_just_failed(lp))
         return;
     coroutine *watcher = dispatcher->watchers.first;
-    while (watcher != NULL && !holds(watcher))
+    while (watcher != NULL && !condition_holds(watcher))
         watcher = watcher->next;
     dispatcher->woken_watcher = watcher;
     if (watcher != NULL)
@@ -36,7 +36,7 @@ void condition_confirm(coroutine *watcher)
     assert(dispatcher->woken_watcher == watcher);
     dispatcher->woken_watcher = NULL;
     watcher->wake = 0;
-    if (!holds(watcher))
+    if (!condition_holds(watcher))
         return;
     wait_list_remove(&dispatcher->watchers, watcher);
     coroutine_resume(watcher, FIBER_TRUE);
@@ -61,7 +61,7 @@ bool ls_wait_until(ls_lp *lp, ls_condition *condition, void *argument, double ti
         return false;
     caller->condition = condition;
     caller->argument = argument;
-    if (holds(caller))
+    if (condition_holds(caller))
         return true;
     if (!coroutine_may_wait(caller, timeout))
         return false;

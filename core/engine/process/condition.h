@@ -12,3 +12,4 @@ void conditions_review(ls_lp *lp);
 void condition_confirm(coroutine *watcher);
 
 void condition_withdraw(coroutine *watcher);
+bool condition_holds(const coroutine *watcher);

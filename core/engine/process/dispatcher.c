@@ -119,8 +119,9 @@ __attribute__((flatten)) void ls_hold(ls_lp *lp, double delay)
     coroutine *caller = dispatcher_caller(lp, "ls_hold", 0);
     if (caller == NULL)
         return;
-    if (UNLIKELY(!(delay >= 0 && delay < INFINITY)))
-        ls_fail(lp, "called ls_hold with delay %g; it must be finite and at least 0", delay);
+    if (UNLIKELY(!(delay >= 0 && (delay < INFINITY || !caller->is_alone))))
+        ls_fail(lp, "called ls_hold with delay %g; it must be %sat least 0", delay,
+                caller->is_alone ? "finite and " : "");
     if (!caller->is_alone) {
         if (coroutine_may_wait(caller, LS_FOREVER))
             coroutine_wait(caller, COROUTINE_HOLDING, delay);
@@ -152,7 +153,7 @@ static void withdraw(coroutine *waiting, bool has_timed_out)
     else if (waiting->state == COROUTINE_WATCHING)
         condition_withdraw(waiting);
     else if (waiting->state != COROUTINE_HOLDING)
-        facility_withdraw(waiting, has_timed_out);
+        facility_withdraw(waiting, waiting->state, has_timed_out);
 }
 
 /* Interrupts */
@@ -160,9 +161,14 @@ static void withdraw(coroutine *waiting, bool has_timed_out)
 void coroutine_interrupt(coroutine *target, int cause)
 {
     if (target->state >= COROUTINE_HOLDING) {
-        withdraw(target, false);
+        coroutine_state state = target->state;
+        bool is_at_store = state == COROUTINE_PUTTING || state == COROUTINE_GETTING;
+        if (!is_at_store)
+            withdraw(target, false);
         target->interruption = cause;
         end_wait(target, false);
+        if (is_at_store) /* so that it goes on before those whom it has held up */
+            facility_withdraw(target, state, false);
         return;
     }
     interrupt **end = &target->pending;
@@ -214,7 +220,8 @@ static inline void ring_alarm(coroutine *waiting)
 {
     if (waiting->state != COROUTINE_HOLDING)
         withdraw(waiting, true);
-    switch_to(waiting, NULL);
+    switch_to(waiting,
+              waiting->state == COROUTINE_WATCHING && condition_holds(waiting) ? FIBER_TRUE : NULL);
 }
 
 void dispatcher_handle_for_one(ls_lp *lp, void *state, const ls_event *event)

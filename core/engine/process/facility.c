@@ -125,10 +125,10 @@ coroutine *facility_serve(facility_at at, claim_heap *queue, const claim *reques
     return request->owner;
 }
 
-void facility_withdraw(coroutine *waiting, bool has_timed_out)
+void facility_withdraw(coroutine *waiting, coroutine_state state, bool has_timed_out)
 {
     facility_at at = facility_of(waiting->lp, waiting->request->facility);
-    leave_queue(at, queue_for(at.state, waiting->state), waiting->request);
+    leave_queue(at, queue_for(at.state, state), waiting->request);
     facility_free_claim(at, waiting->request);
     if (has_timed_out)
         facility_note_timeout(at);

@@ -53,8 +53,8 @@ bool facility_wait(facility_at at, claim *request, coroutine_state state, double
  * this returns. */
 coroutine *facility_serve(facility_at at, claim_heap *queue, const claim *request);
 
-/* Takes back the request of a coroutine that no longer waits. */
-void facility_withdraw(coroutine *waiting, bool has_timed_out);
+/* Takes back the request of a coroutine that no longer waits, as it did in `state`. */
+void facility_withdraw(coroutine *waiting, coroutine_state state, bool has_timed_out);
 
 void facilities_open(const lp_record *record);
 void facilities_free(const cluster *cluster, const lp_record *record);

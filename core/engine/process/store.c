@@ -69,8 +69,11 @@ static bool serve_first(facility_at at, bool is_put)
     return true;
 }
 
+/* Once the run is over, nobody can be woken. */
 void store_serve_waiting(facility_at at)
 {
+    if (cluster_of(at.lp)->is_finishing)
+        return;
     while (serve_first(at, false) || serve_first(at, true))
         ;
 }

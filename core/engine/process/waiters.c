@@ -1,12 +1,13 @@
 #include "core/engine/process/waiters.h"
 
+#include "core/base/text/number.h"
 #include "core/base/text/text.h"
 #include "core/engine/process/dispatcher.h"
 
 static bool is_listed_before(const waiter *a, const waiter *b)
 {
-    if (a->wants_event != b->wants_event)
-        return b->wants_event;
+    if (a->is_idle != b->is_idle)
+        return b->is_idle;
     return a->lp != b->lp ? a->lp < b->lp : a->number < b->number;
 }
 
@@ -30,9 +31,10 @@ static void describe_request(const lp_record *record, const coroutine *waiting, 
     const facility *facility = &dispatcher_of(record)->facilities[request->facility];
     const facility_plan *plan = facility->plan;
     if (plan->is_store) {
-        APPEND_TEXT(into->wanted, "%s%g in store '%s', which holds %g",
-                    waiting->state == COROUTINE_PUTTING ? "room for " : "", request->amount,
-                    plan->name, facility->amount);
+        APPEND_TEXT(into->wanted, "%s%s in store '%s', which holds %s",
+                    waiting->state == COROUTINE_PUTTING ? "room for " : "",
+                    format_exact(request->amount).text, plan->name,
+                    format_exact(facility->amount).text);
         return;
     }
     APPEND_TEXT(into->wanted, "resource '%s', held by %s", plan->name,
@@ -46,6 +48,8 @@ static void describe(const lp_record *record, const coroutine *waiting, waiter *
     APPEND_TEXT(into->process, "%s", coroutine_name(waiting).text);
     if (waiting->state == COROUTINE_RECEIVING)
         APPEND_TEXT(into->wanted, "an event");
+    else if (waiting->state == COROUTINE_HOLDING)
+        APPEND_TEXT(into->wanted, "an interrupt");
     else if (waiting->state == COROUTINE_WATCHING)
         APPEND_TEXT(into->wanted, "a condition");
     else if (waiting->state == COROUTINE_JOINING)
@@ -63,11 +67,10 @@ void waiters_add_lp(waiters *waiters, const lp_record *record)
         const coroutine *waiting = dispatcher->slots[slot].coroutine;
         if (waiting == NULL)
             continue;
-        assert(waiting->state > COROUTINE_HOLDING);
-        waiter added = {waiting->state == COROUTINE_RECEIVING, record->id,
+        assert(waiting->state >= COROUTINE_HOLDING);
+        waiter added = {waiting->state <= COROUTINE_RECEIVING, record->id,
                         process_number(waiting->id), .since = waiting->since};
         waiters->count++;
-        waiters->wanting_events += added.wants_event;
         waiter *place = list(waiters, &added);
         if (place != NULL)
             describe(record, waiting, place);
@@ -77,7 +80,6 @@ void waiters_add_lp(waiters *waiters, const lp_record *record)
 void waiters_merge(waiters *into, const waiters *other)
 {
     into->count += other->count;
-    into->wanting_events += other->wanting_events;
     for (uint64_t i = 0; i < other->listed; i++)
         list(into, &other->first[i]);
 }

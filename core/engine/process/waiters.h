@@ -8,7 +8,8 @@ enum {
 };
 
 typedef struct waiter {
-    bool wants_event; /* as a server does that has served everyone; those come last */
+    bool is_idle; /* it wants an event or an interrupt, as one does that has done all; those come
+                     last */
     ls_lp_id lp;
     uint64_t number; /* of the process, within its LP */
     double since;
@@ -19,7 +20,6 @@ typedef struct waiter {
 /* Starts zeroed. Holds no pointer, so it can be copied between processes. */
 typedef struct waiters {
     uint64_t count;
-    uint64_t wanting_events; /* of those */
     uint64_t listed;
     waiter first[MOST_WAITERS_LISTED];
 } waiters;
