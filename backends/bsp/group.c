@@ -284,8 +284,7 @@ static void combine(outcome *outcome)
     reduce(&outcome->setup_ns, MPI_MAX);
     overlay(outcome->statistics, outcome->statistic_count * sizeof *outcome->statistics);
     overlay(outcome->link_watches, outcome->link_watch_count * sizeof *outcome->link_watches);
-    if (outcome->stop == STOP_NO_EVENTS)
-        combine_waiters(&outcome->waiters);
+    combine_waiters(&outcome->waiters);
     if (outcome->collector.plan.subjects > 0)
         gather_collectors(outcome);
 }

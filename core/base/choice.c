@@ -7,6 +7,8 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "core/base/text/text.h"
+
 enum {
     COMPARED_LENGTH = 48
 };
@@ -46,8 +48,9 @@ suggestion suggestion_start(const char *given)
 void suggestion_add(suggestion *suggestion, const char *name)
 {
     size_t used = strlen(suggestion->allowed);
-    snprintf(suggestion->allowed + used, sizeof suggestion->allowed - used, "%s%s",
-             used > 0 ? ", " : "", name);
+    bool fits = used + strlen(name) + sizeof ", , ..." <= sizeof suggestion->allowed;
+    if (!ends_with(suggestion->allowed, ", ..."))
+        APPEND_TEXT(suggestion->allowed, "%s%s", used > 0 ? ", " : "", fits ? name : "...");
 
     size_t length = strlen(suggestion->given);
     size_t shorter = MIN(length, strlen(name));

@@ -51,7 +51,7 @@ typedef struct outcome {
     link_watch *link_watches; /* each process fills in its own, too */
     size_t link_watch_count;
     collector collector; /* once the shares are combined, only the first process has it whole */
-    waiters waiters;     /* if no event is left */
+    waiters waiters;
 } outcome;
 
 static inline void outcome_free(outcome *outcome)

@@ -277,9 +277,8 @@ status simulation_conclude(simulation *simulation, outcome *outcome, failure *fa
     bool has_failed = last->stop == STOP_FAILED || simulation->failure.status != STATUS_OK;
     for (uint32_t index = simulation->local.first; index < simulation->local.end; index++) {
         cluster *cluster = &simulation->clusters[index];
-        for (uint32_t lp = 0; !has_failed && last->stop == STOP_NO_EVENTS && lp < cluster->lp_count;
-             lp++)
-            waiters_add_lp(&outcome->waiters, &cluster->lps[lp]);
+        for (uint32_t lp = 0; !has_failed && lp < cluster->lp_count; lp++)
+            waiters_add_lp(&outcome->waiters, &cluster->lps[lp], last->stop == STOP_NO_EVENTS);
         if (!has_failed)
             cluster_finish(cluster, outcome->time, last->stop == STOP_INTERRUPTED);
         outcome->events += cluster->events;

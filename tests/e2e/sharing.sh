@@ -48,6 +48,11 @@ test_a_run_in_which_all_wait_says_who_waits_for_what() {
     has_lines 1 err "no event is left, and process 'person 1'"
 }
 
+test_the_log_of_events_names_the_processes() {
+    exits 0 lockstep run "${CROWD[@]}" -p people=2 --log-events
+    has_lines 1 err "handles type 1 .*, for process 'person 2'"
+}
+
 test_time_warp_refuses_them_by_name() {
     exits 2 lockstep run "$BUILD/scenario.so" --protocol time-warp
     has err "time-warp cannot roll back LP 'works'"

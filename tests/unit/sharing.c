@@ -244,6 +244,10 @@ static void the_mailbox_serves_the_process_that_has_waited_longest(void **state)
     (void)state;
     assert_string_equal(PLAY("h1 m0!", "m0!", "h2 s1 h1 s1 s1 h1 m0/0!"),
                         "2: 2 did m0; 3: 1 did m0; 4: 3 did m0; ");
+    PLAY("s2 s3 h1 m0");
+    assert_int_equal(latest.outcome.waiters.unread, 0);
+    PLAY("s2 s3");
+    assert_true(latest.outcome.waiters.unread == 2 && latest.outcome.waiters.unread_type == 12);
 }
 
 static void those_that_wait_for_ever_say_for_what(void **state)

@@ -79,6 +79,7 @@ static void warn_of_results(const arguments *arguments, const results *results)
     bool is_interrupted = results->run->outcome.stop == STOP_INTERRUPTED;
     if (arguments->json || request->is_csv)
         ending_warn(results);
+    ending_warn_of_unread(results);
     if (request->is_csv && is_interrupted)
         warn("interrupted; the statistics cover only a part of the run");
     if (request->interval > 0 && results_interval(results) > request->interval)

@@ -66,6 +66,10 @@ static const cluster *running_cluster(void)
 static void describe(const char *what)
 {
     const cluster *cluster = running_cluster();
+    char process[2 * sizeof(process_name)] = "";
+    if (cluster != NULL && cluster->coroutine != NULL && !cluster->coroutine->is_alone)
+        snprintf(process, sizeof process, " in process '%s'",
+                 coroutine_name(cluster->coroutine).text);
     if (tether_last_word() == TETHER_JOINING)
         failure_set(&last_words, STATUS_FAILED, "MPI %s while it was starting", what);
     else if (model_being_built != NULL)
@@ -74,11 +78,11 @@ static void describe(const char *what)
     else if (cluster != NULL)
         failure_set(
             &last_words, STATUS_FAILED,
-            "LP '%s' at time %s: model %.100s %s%s. To find the line, run it under gdb with "
+            "LP '%s' at time %s: model %.100s %s%s%s. To find the line, run it under gdb with "
             "--backend sequential",
             network_lp_name(cluster->simulation->network, cluster->running.handle.record->id).text,
             format_exact(cluster->running.now.time).text, cluster->simulation->network->model->name,
-            what,
+            what, process,
             cluster->speculation.effects != NULL
                 ? ", in an event that the protocol might have undone"
                 : "");

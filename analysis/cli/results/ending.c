@@ -84,6 +84,16 @@ void ending_json(const results *results, json_stream *stream)
     json_stream_close(stream, ']');
 }
 
+void ending_warn_of_unread(const results *results)
+{
+    const waiters *waiters = &results->run->outcome.waiters;
+    if (waiters->unread > 0)
+        warn("%s event%s started no process, and nobody called ls_receive; one is of type %u, at "
+             "LP '%s'",
+             words_count(waiters->unread).text, plural(waiters->unread), waiters->unread_type,
+             network_lp_name(&results->run->network, waiters->unread_lp).text);
+}
+
 void ending_warn(const results *results)
 {
     const run *run = results->run;

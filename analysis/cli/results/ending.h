@@ -11,3 +11,6 @@ void ending_json(const results *results, json_stream *stream);
 
 /* For an output that has no place for those sentences: warns of what makes its figures mislead. */
 void ending_warn(const results *results);
+
+/* For any output: warns of events that were probably sent with a wrong type. */
+void ending_warn_of_unread(const results *results);

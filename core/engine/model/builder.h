@@ -13,7 +13,9 @@ struct lp_group *builder_latest_lps(ls_builder *builder, const char *function);
 /* Makes room in those LPs for the equipment that they now have. */
 void builder_lay_out_again(ls_builder *builder);
 
-#define LP_NEEDS_A_TYPE "LP '%s' needs a type with a name and either an event handler or a process"
+#define LP_NEEDS_A_TYPE                                                                            \
+    "LP '%s' needs a type with a name and either an event handler or a process, which "            \
+    "ls_add_process can also give it"
 
 /* Gives the LP that was added last a grain of its own. */
 void builder_set_grain(ls_builder *builder, uint64_t grain_ns);

@@ -64,6 +64,15 @@ void coroutine_resume(coroutine *waiting, void *result)
 
 /* Waiting */
 
+NOINLINE void dispatcher_refuse_caller(ls_lp *lp, const char *function)
+{
+    const lp_record *record = record_of(lp);
+    ls_fail(lp, "called %s, which only a process may do%s", function,
+            group_has_dispatcher(record->group) && dispatcher_of(record)->is_asking
+                ? ", and not from a guard or a condition"
+                : "");
+}
+
 bool dispatcher_allows_change(ls_lp *lp, const char *function)
 {
     if (LIKELY(!dispatcher_of(record_of(lp))->is_asking))
@@ -204,7 +213,7 @@ int ls_interruption(ls_lp *lp)
 {
     if (running_coroutine(lp) != NULL)
         return running_coroutine(lp)->interruption;
-    ls_fail(lp, "called ls_interruption, which only a process may do");
+    dispatcher_refuse_caller(lp, "ls_interruption");
     return 0;
 }
 

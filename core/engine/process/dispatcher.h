@@ -24,6 +24,7 @@ typedef struct dispatcher {
     wait_list watchers;
     coroutine *woken_watcher; /* whose `wake` is queued */
     bool is_asking;           /* a guard or a condition */
+    bool has_receiver;        /* some coroutine has called ls_receive */
     uint32_t first_free;
     uint32_t alive;
     uint32_t facility_count;
@@ -107,12 +108,15 @@ void dispatchers_free(cluster *cluster);
 
 /* For the functions that wait. */
 
+/* Fails the run because the caller of `function` is no coroutine. */
+void dispatcher_refuse_caller(ls_lp *lp, const char *function);
+
 /* The caller, if it is a coroutine and the timeout is fit. Otherwise this fails the run. */
 static inline coroutine *dispatcher_caller(ls_lp *lp, const char *function, double timeout)
 {
     coroutine *caller = running_coroutine(lp);
     if (UNLIKELY(caller == NULL)) {
-        ls_fail(lp, "called %s, which only a process may do", function);
+        dispatcher_refuse_caller(lp, function);
         return NULL;
     }
     if (UNLIKELY(!(timeout >= 0)))

@@ -75,6 +75,7 @@ const ls_event *ls_receive(ls_lp *lp, ls_guard *guard, void *argument, double ti
     if (caller == NULL)
         return NULL;
     dispatcher *dispatcher = caller->dispatcher;
+    dispatcher->has_receiver = true;
     caller->guard = guard;
     caller->argument = argument;
     const ls_event *waiting = take_from_mailbox(dispatcher, caller);

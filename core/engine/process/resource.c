@@ -103,7 +103,7 @@ __attribute__((flatten)) void ls_release(ls_lp *lp, uint32_t resource)
 {
     coroutine *caller = running_coroutine(lp);
     if (UNLIKELY(caller == NULL)) {
-        ls_fail(lp, "called ls_release, which only a process may do");
+        dispatcher_refuse_caller(lp, "ls_release");
         return;
     }
     facility_at at = resource_of(caller, resource, "ls_release");

@@ -3,6 +3,7 @@
 #include "core/base/text/number.h"
 #include "core/base/text/text.h"
 #include "core/engine/process/dispatcher.h"
+#include "core/engine/process/letters.h"
 
 static bool is_listed_before(const waiter *a, const waiter *b)
 {
@@ -58,12 +59,25 @@ static void describe(const lp_record *record, const coroutine *waiting, waiter *
         describe_request(record, waiting, into);
 }
 
-void waiters_add_lp(waiters *waiters, const lp_record *record)
+static void add_unread(waiters *waiters, uint64_t count, ls_lp_id lp, uint32_t type)
+{
+    if (count > 0 && (waiters->unread == 0 || lp < waiters->unread_lp)) {
+        waiters->unread_lp = lp;
+        waiters->unread_type = type;
+    }
+    waiters->unread += count;
+}
+
+void waiters_add_lp(waiters *waiters, const lp_record *record, bool has_drained)
 {
     if (!group_has_dispatcher(record->group))
         return;
     const dispatcher *dispatcher = dispatcher_of(record);
-    for (size_t slot = 0; slot < dispatcher->slot_count; slot++) {
+    bool is_unread = record->group->equipment != NULL && !dispatcher->has_receiver;
+    for (const letter *letter = dispatcher->first; is_unread && letter != NULL;
+         letter = letter->next)
+        add_unread(waiters, 1, record->id, letter->type);
+    for (size_t slot = 0; has_drained && slot < dispatcher->slot_count; slot++) {
         const coroutine *waiting = dispatcher->slots[slot].coroutine;
         if (waiting == NULL)
             continue;
@@ -80,6 +94,7 @@ void waiters_add_lp(waiters *waiters, const lp_record *record)
 void waiters_merge(waiters *into, const waiters *other)
 {
     into->count += other->count;
+    add_unread(into, other->unread, other->unread_lp, other->unread_type);
     for (uint64_t i = 0; i < other->listed; i++)
         list(into, &other->first[i]);
 }

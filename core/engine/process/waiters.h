@@ -1,4 +1,5 @@
-/* Who waits for what, once no event is left that could end a wait. */
+/* What is left waiting when a run ends: processes that no event will wake, and events that no
+ * process has looked for. */
 #pragma once
 
 #include <lockstep/model.h>
@@ -22,9 +23,13 @@ typedef struct waiters {
     uint64_t count;
     uint64_t listed;
     waiter first[MOST_WAITERS_LISTED];
+    uint64_t unread;      /* events at equipped LPs that have never called ls_receive */
+    ls_lp_id unread_lp;   /* the first such LP, */
+    uint32_t unread_type; /* and the type of its first */
 } waiters;
 
 struct lp_record;
 
-void waiters_add_lp(waiters *waiters, const struct lp_record *record);
+/* Its processes count only if no event is left. */
+void waiters_add_lp(waiters *waiters, const struct lp_record *record, bool has_drained);
 void waiters_merge(waiters *into, const waiters *other);

@@ -3,6 +3,8 @@
 #include <inttypes.h>
 
 #include "core/base/text/number.h"
+#include "core/base/text/text.h"
+#include "core/engine/process/dispatcher.h"
 #include "core/engine/simulation.h"
 
 static uint64_t short_hash(const void *bytes, size_t size)
@@ -31,10 +33,20 @@ void journal_deliver(cluster *cluster, uint32_t to, uint32_t target, double time
 void journal_before(cluster *cluster)
 {
     const event *event = cluster->running.event;
+    const lp_record *lp = cluster->running.handle.record;
+    const coroutine *resumed =
+        lp->group->equipment != NULL ? dispatcher_addressee(lp, event) : NULL;
+    const process_kind *started = group_process_kind(lp->group, event->body->type);
+    char effect[2 * sizeof(process_name)] = "";
+    if (resumed != NULL)
+        APPEND_TEXT(effect, ", for process '%s'", coroutine_name(resumed).text);
+    else if (started != NULL)
+        APPEND_TEXT(effect, ", for process '%s %" PRIu64 "'", started->name,
+                    dispatcher_of(lp)->started + 1);
     ls_log(&cluster->running.handle,
-           JOURNAL_HANDLES "%u from '%s' (its send %" PRIu64 ", depth %u)", event->body->type,
+           JOURNAL_HANDLES "%u from '%s' (its send %" PRIu64 ", depth %u)%s", event->body->type,
            network_lp_name(cluster->simulation->network, event->sender).text, event->body->serial,
-           event->depth);
+           event->depth, effect);
 }
 
 /* The LP's own state stays out, since it may hold pointers and padding. */
