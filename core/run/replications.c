@@ -34,27 +34,41 @@ static void add_mean(statistic *means, const statistic *one)
         statistic_add(means, one->mean, 1);
 }
 
-static bool is_precise(const relay *relay)
+bool replications_are_precise(const statistic *values, replication_plan plan)
 {
-    bool is_precise = relay->plan.precision > 0;
-    for (size_t i = 0; i < relay->first->network.chosen_count; i++) {
-        const statistic *values = &relay->result->chosen[i];
-        is_precise &=
-            values->count >= (FEWEST_RUNS < relay->plan.most ? FEWEST_RUNS : relay->plan.most) &&
-            confidence_half_width(values) <= relay->plan.precision * fabs(values->mean);
-    }
-    return is_precise;
+    return values->count >= (FEWEST_RUNS < plan.most ? FEWEST_RUNS : plan.most) &&
+           values->mean != 0 &&
+           confidence_half_width(values) <= plan.precision * fabs(values->mean);
+}
+
+/* Keeps those of the first run that has the worst kind. */
+static void add_waiters(relay *relay, const waiters *waiters)
+{
+    const struct waiters *kept = &relay->whole.waiters;
+    bool is_stuck = waiters->count > 0 && !waiters->first[0].is_idle;
+    bool was_stuck = kept->count > 0 && !kept->first[0].is_idle;
+    if (is_stuck ? was_stuck : kept->count + kept->unread > 0)
+        return;
+    relay->whole.waiters = *waiters;
+    relay->result->waiters_seed = relay->first->settings.seed + relay->merged;
+}
+
+static bool is_cold(const relay *relay, const outcome *outcome)
+{
+    return !is_warm(outcome->time, relay->first->settings.warmup);
 }
 
 static void add_chosen(const relay *relay, const outcome *outcome, const group_total *groups)
 {
     const network *network = &relay->first->network;
+    relay->result->is_precise = relay->plan.precision > 0;
     for (size_t i = 0; i < network->chosen_count; i++) {
         double value = chosen_value(&network->chosen[i], outcome, groups);
-        if (isfinite(value))
+        if (isfinite(value) && !is_cold(relay, outcome))
             statistic_add(&relay->result->chosen[i], value, 1);
+        relay->result->is_precise &=
+            replications_are_precise(&relay->result->chosen[i], relay->plan);
     }
-    relay->result->is_precise = is_precise(relay);
 }
 
 static status merge(relay *relay, const outcome *outcome)
@@ -65,17 +79,21 @@ static status merge(relay *relay, const outcome *outcome)
         free(groups);
         return out_of_memory(&relay->failure);
     }
-    relay->result->count++;
+    replications *result = relay->result;
+    result->soonest_end =
+        result->count++ == 0 ? outcome->time : fmin(result->soonest_end, outcome->time);
+    result->cold += is_cold(relay, outcome);
+    add_waiters(relay, &outcome->waiters);
     relay->whole.events += outcome->events;
     relay->whole.time = fmax(relay->whole.time, outcome->time);
     relay->whole.last_event_time = fmax(relay->whole.last_event_time, outcome->last_event_time);
     relay->whole.digest = scramble(relay->whole.digest + outcome->digest);
     for (size_t i = 0; i < outcome->statistic_count; i++)
         add_mean(&relay->whole.statistics[i], &outcome->statistics[i]);
-    for (size_t i = 0; i < network->merged_count; i++) {
-        group_total *all = &relay->result->groups[i];
+    for (size_t i = 0; i < network->merged_count && !is_cold(relay, outcome); i++) {
+        group_total *all = &result->groups[i];
         add_mean(&all->merged, &groups[i].merged);
-        all->sum += (groups[i].sum - all->sum) / relay->result->count;
+        all->sum += (groups[i].sum - all->sum) / (result->count - result->cold);
     }
     add_chosen(relay, outcome, groups);
     free(groups);

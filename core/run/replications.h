@@ -5,10 +5,13 @@
 #include "core/run/run.h"
 
 typedef struct replications {
-    uint32_t count;      /* that finished */
-    group_total *groups; /* tallies of the runs' means, and the mean of their sums */
-    statistic *chosen;   /* tallies of the runs' values */
-    bool is_precise;     /* as was asked */
+    uint32_t count;        /* that finished */
+    group_total *groups;   /* tallies of the runs' means, and the mean of their sums */
+    statistic *chosen;     /* tallies of the runs' values */
+    uint32_t cold;         /* runs that ended within the warm-up */
+    double soonest_end;    /* the outcome has the latest */
+    uint64_t waiters_seed; /* of the run whose waiters the outcome has */
+    bool is_precise;       /* as was asked */
 } replications;
 
 typedef struct replication_plan {
@@ -27,4 +30,7 @@ typedef struct replication_plan {
  * even after a failure. */
 status replicate(run *run, replication_plan plan, monitor *monitor, replications *result,
                  failure *failure);
+
+/* Of a chosen statistic's values. A mean of 0 never is: it may be of an event that is only rare. */
+bool replications_are_precise(const statistic *values, replication_plan plan);
 void replications_free(replications *replications);

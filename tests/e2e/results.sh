@@ -136,6 +136,16 @@ test_replications_end_at_the_precision_on_any_number_of_workers() {
     has err "did not reach the precision"
 }
 
+test_replications_do_not_hide_what_single_runs_show() {
+    exits 0 lockstep run "$BUILD/crowd.so" -p people=2 --replications 12 --statistic hall.desk_timeouts --precision 0.5
+    has out "No event is left under seed 1, so 3 processes wait for ever"
+    has err "12 replications did not reach the precision for hall.desk_timeouts; its mean is still 0"
+    exits 0 lockstep run "$BUILD/calls.so" -p profile="$EXAMPLES/calls.txt" -p enough=20 --warmup 0 --replications 9
+    has out "they ended at times from"
+    exits 0 lockstep run "$BUILD/torus.so" -p side=3 -p load=5 -p limit=40 --warmup 55 --replications 20 --json
+    matches err "lockstep: warning: 1?[1-9] of the 20 replications ended within the warm-up"
+}
+
 test_a_sweep_gives_each_statistic_with_its_interval() {
     local sweep=(sweep "${TORUS[@]}" -p "load=0.1,0.5" --replications 4 --seed 3 --statistic router.latency:0.9 -o folder)
     exits 0 lockstep "${sweep[@]}"

@@ -73,6 +73,23 @@ static void warn_of_fixed_mapping(const arguments *arguments, const settings *in
              arguments->settings.mapping->name, protocols[0]->name, in_force->mapping->name);
 }
 
+static void warn_of_replications(const arguments *arguments, const run *run,
+                                 const replications *done)
+{
+    replication_plan plan = {arguments->replications, arguments->precision, 0};
+    if (done->cold > 0)
+        warn("%u of the %u replications ended within the warm-up, and count for nothing",
+             done->cold, done->count);
+    for (size_t i = 0; arguments->precision > 0 && i < run->network.chosen_count; i++) {
+        if (!replications_are_precise(&done->chosen[i], plan))
+            warn("%u replications did not reach the precision for %s; %s", done->count,
+                 run->network.chosen[i].name,
+                 done->chosen[i].count == 0  ? "none has observed it"
+                 : done->chosen[i].mean == 0 ? "its mean is still 0"
+                                             : "raise --replications");
+    }
+}
+
 static void warn_of_results(const arguments *arguments, const results *results)
 {
     const results_request *request = results->request;
@@ -85,9 +102,8 @@ static void warn_of_results(const arguments *arguments, const results *results)
     if (request->interval > 0 && results_interval(results) > request->interval)
         warn("--series %g would have given over %s points, so the interval is %g",
              request->interval, words_count(MOST_SERIES_POINTS).text, results_interval(results));
-    if (arguments->precision > 0 && !results->replications->is_precise && !is_interrupted)
-        warn("%u replications did not reach the precision; raise --replications",
-             results->replications->count);
+    if (results->replications != NULL && !is_interrupted)
+        warn_of_replications(arguments, results->run, results->replications);
     if (results->run->network.merged_count == 0 &&
         (results->run->settings.wanted.distributions || results->run->settings.wanted.series))
         warn("the model has no statistics to give quantiles, histograms or series of");

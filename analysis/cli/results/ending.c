@@ -1,5 +1,7 @@
 #include "analysis/cli/results/ending.h"
 
+#include <inttypes.h>
+
 #include "analysis/cli/commands/commands.h"
 #include "analysis/report/text/table.h"
 #include "core/base/text/words.h"
@@ -46,15 +48,29 @@ static sentence tell_waiter(const network *network, const waiter *waiter)
     return said;
 }
 
-static void print_waiters(const run *run, FILE *out)
+typedef struct seed_words {
+    char text[48];
+} seed_words;
+
+static seed_words which_run(const results *results)
 {
+    seed_words said = {""};
+    if (results->replications != NULL)
+        snprintf(said.text, sizeof said.text, " under seed %" PRIu64,
+                 results->replications->waiters_seed);
+    return said;
+}
+
+static void print_waiters(const results *results, FILE *out)
+{
+    const run *run = results->run;
     const waiters *waiters = &run->outcome.waiters;
     table table = table_start("l");
     for (uint64_t i = 0; i < waiters->listed; i++)
         TABLE_ROW(&table, tell_waiter(&run->network, &waiters->first[i]).text);
-    char title[2 * sizeof(words)];
-    snprintf(title, sizeof title, "No event is left, so %s %s for ever%s",
-             words_count(waiters->count).text,
+    char title[3 * sizeof(words)];
+    snprintf(title, sizeof title, "No event is left%s, so %s %s for ever%s",
+             which_run(results).text, words_count(waiters->count).text,
              waiters->count == 1 ? "process waits" : "processes wait",
              waiters->count > waiters->listed ? "; these are the first" : "");
     table_finish(&table, title, out);
@@ -65,7 +81,7 @@ void ending_text(const results *results, FILE *out)
     if (has_drained_early(results->run))
         fprintf(out, "%s\n", tell_drain(results->run).text);
     if (results->run->outcome.waiters.count > 0)
-        print_waiters(results->run, out);
+        print_waiters(results, out);
 }
 
 void ending_json(const results *results, json_stream *stream)
@@ -100,6 +116,9 @@ void ending_warn(const results *results)
     const waiters *waiters = &run->outcome.waiters;
     if (has_drained_early(run) && has_levels(&run->network) && !results->request->is_brief)
         warn("%s", tell_drain(run).text);
+    if (results->replications == NULL && !is_warm(run->outcome.time, run->settings.warmup))
+        warn("the run ended at time %s, within the warm-up", words_number(run->outcome.time).text);
     for (uint64_t i = 0; i < waiters->listed && !waiters->first[i].is_idle; i++)
-        warn("no event is left, and %s", tell_waiter(&run->network, &waiters->first[i]).text);
+        warn("no event is left%s, and %s", which_run(results).text,
+             tell_waiter(&run->network, &waiters->first[i]).text);
 }

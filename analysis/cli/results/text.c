@@ -212,6 +212,11 @@ static void print_heading(const results *results, FILE *out)
             "%u replications%s; the figures are of their means, with a 95 %% confidence interval\n",
             results->replications->count,
             results->replications->is_precise ? " reached the precision" : "");
+        if (results->replications->count > 0 &&
+            results->replications->soonest_end < run->outcome.time)
+            fprintf(out, "they ended at times from %s to %s\n",
+                    words_number(results->replications->soonest_end).text,
+                    words_number(run->outcome.time).text);
         return;
     }
     if (run->outcome.stop == STOP_INTERRUPTED)
@@ -229,8 +234,9 @@ static bool has_none_yet(const results *results, FILE *out)
     const run *run = results->run;
     if (results->replications != NULL && results->replications->count == 0)
         fputs("\nThere are no statistics yet: no replication has finished.\n", out);
-    else if (run->settings.warmup > 0 && run->outcome.time <= run->settings.warmup)
-        fprintf(out, "\nThere are no statistics yet: the warm-up lasts until time %s.\n",
+    else if (!is_warm(run->outcome.time, run->settings.warmup))
+        fprintf(out, "\nThere are no statistics%s: the warm-up lasts until time %s.\n",
+                run->outcome.stop == STOP_INTERRUPTED ? " yet" : "",
                 words_number(run->settings.warmup).text);
     else
         return false;
