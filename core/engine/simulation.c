@@ -248,10 +248,11 @@ void simulation_settle(simulation *simulation, outcome *outcome)
     }
 }
 
-static bool merge_collectors(const simulation *simulation, outcome *outcome)
+static bool merge_collectors(simulation *simulation, outcome *outcome)
 {
-    outcome->collector.plan = simulation->network->collecting;
-    for (uint32_t index = 0; index < simulation->worker_count; index++) {
+    outcome->collector = simulation->workers[0].collector;
+    simulation->workers[0].collector.of_subject = NULL;
+    for (uint32_t index = 1; index < simulation->worker_count; index++) {
         if (!collector_merge(&outcome->collector, &simulation->workers[index].collector))
             return false;
     }

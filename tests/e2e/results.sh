@@ -64,6 +64,7 @@ test_each_table_comes_as_text_and_as_csv() {
     lockstep run ./plain.so --table series --series 4 --statistic up.seen >csv
     has csv "lamp,on,4,2,1.25,0.625"
     has csv "lp:up,seen,8,0,0,"
+    same "$(lockstep run ./plain.so --table chosen --statistic up.seen:max | tail -1)" "up.seen:max,10,1,,"
     lockstep run ./plain.so --table histograms >csv
     has csv "lamp,on,1,1,7"
     same "$(lockstep run ./plain.so --csv | head -1)" "lp,metric,count,mean,stddev,min,max"
@@ -140,10 +141,11 @@ test_replications_do_not_hide_what_single_runs_show() {
     exits 0 lockstep run "$BUILD/crowd.so" -p people=2 --replications 12 --statistic hall.desk_timeouts --precision 0.5
     has out "No event is left under seed 1, so 3 processes wait for ever"
     has err "12 replications did not reach the precision for hall.desk_timeouts; its mean is still 0"
-    exits 0 lockstep run "$BUILD/calls.so" -p profile="$EXAMPLES/calls.txt" -p enough=20 --warmup 0 --replications 9
+    exits 0 lockstep run "$BUILD/calls.so" -p profile="$EXAMPLES/calls.txt" -p enough=20 --replications 9
     has out "they ended at times from"
-    exits 0 lockstep run "$BUILD/torus.so" -p side=3 -p load=5 -p limit=40 --warmup 55 --replications 20 --json
-    matches err "lockstep: warning: 1?[1-9] of the 20 replications ended within the warm-up"
+    exits 0 lockstep run "$BUILD/processes.so" -p customers=50 --end last --warmup 60 --replications 20 --statistic server.sojourn:sum --json
+    matches err "1?[1-9] of the 20 replications ended within the warm-up"
+    holds out '.chosen[].runs < 20' '.groups["server.sojourn"].sum / .chosen[].value | near(1; 1e-12)'
 }
 
 test_a_sweep_gives_each_statistic_with_its_interval() {

@@ -63,6 +63,19 @@ static void add_histogram(const results *results, const row *row, void *out)
     }
 }
 
+static void write_chosen(const results *results, FILE *out)
+{
+    const network *network = &results->run->network;
+    fputs("statistic,value,runs,ci95_low,ci95_high\n", out);
+    for (size_t i = 0; i < network->chosen_count; i++) {
+        chosen_result result = results_chosen(results, i);
+        csv_text(network->chosen[i].name, out);
+        csv_end_row((double[]){result.value, (double)result.runs, result.value - result.half_width,
+                               result.value + result.half_width},
+                    4, out);
+    }
+}
+
 void results_csv(const results *results, FILE *out)
 {
     const results_request *request = results->request;
@@ -79,6 +92,8 @@ void results_csv(const results *results, FILE *out)
     } else if (request->table == result_tables[TABLE_SERIES]) {
         fputs("group,metric,time,count,sum,mean\n", out);
         rows_of_subjects(results, add_series, out);
+    } else if (request->table == result_tables[TABLE_CHOSEN]) {
+        write_chosen(results, out);
     } else {
         fputs("group,metric,low,high,weight\n", out);
         rows_of_subjects(results, add_histogram, out);

@@ -10,6 +10,7 @@ const choice *const result_tables[] = {
     [TABLE_GROUPS] = &(choice){"groups", "the statistics of each group, with any --quantiles"},
     [TABLE_SERIES] = &(choice){"series", "each point of each series"},
     [TABLE_HISTOGRAMS] = &(choice){"histograms", "each bin of each histogram"},
+    [TABLE_CHOSEN] = &(choice){"chosen", "each --statistic"},
     NULL};
 
 static status add_quantile(quantile_list *list, const char *text, size_t length, failure *failure)
@@ -70,6 +71,8 @@ status request_settle(results_request *request, bool is_json, failure *failure)
 
 results_wanted request_wants(const results_request *request)
 {
+    if (request->is_brief && request->page == NULL)
+        return (results_wanted){.distributions = false};
     return (results_wanted){.distributions = request->quantiles.count > 0 || request->histograms ||
                                              request->page != NULL ||
                                              request->table == result_tables[TABLE_HISTOGRAMS],

@@ -29,7 +29,8 @@ typedef enum result_table {
     TABLE_LPS,
     TABLE_GROUPS,
     TABLE_SERIES,
-    TABLE_HISTOGRAMS
+    TABLE_HISTOGRAMS,
+    TABLE_CHOSEN
 } result_table;
 
 /* In that order. */

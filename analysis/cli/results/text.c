@@ -13,6 +13,10 @@ enum {
     HISTOGRAM_ROWS = 12
 };
 
+/* Of the width of a bar. A value such as 0.6 begins its bar, though that edge is rounded upwards.
+ */
+#define EDGE 1e-9
+
 static void add_figure(table *table, double figure)
 {
     table_cell(table, isnan(figure) ? "-" : words_number(figure).text);
@@ -126,14 +130,15 @@ static void print_histogram(const results *results, const row *row, void *out)
     double width =
         round_width(fmax(high / HISTOGRAM_ROWS - low / HISTOGRAM_ROWS,
                          fmax(has_only_whole_values(sketch), fabs(high) / 50 + DBL_MIN)));
-    double first = floor(low / width);
-    size_t rows = (size_t)fmin(floor(high / width) - first, HISTOGRAM_ROWS) + 1;
+    double first = floor(low / width + EDGE);
+    size_t rows = (size_t)fmin(floor(high / width + EDGE) - first, HISTOGRAM_ROWS) + 1;
     double total = sketch_weight(sketch);
     double passed = 0;
     table table = table_start("rlrrl");
     for (size_t i = 0; i < rows; i++) {
         double from = (first + (double)i) * width;
-        double below = i + 1 < rows ? sketch_weight_below(sketch, from + width) : total;
+        double below =
+            i + 1 < rows ? sketch_weight_below(sketch, from + width * (1 - EDGE)) : total;
         add_figure(&table, i > 0 ? from : fmin(from, sketch_quantile(sketch, 0)));
         table_cell(&table, "to");
         add_figure(&table,

@@ -27,8 +27,8 @@ function colour(name) {
 const orUnknown = (format) => (value) => (Number.isFinite(value) ? format(value) : "unknown");
 
 /** @type {Format} */
-const asNumber = orUnknown((value) =>
-    value.toLocaleString("en-US", Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 }));
+const asNumber = orUnknown((value) => (value !== 0 && Math.abs(Math.log10(Math.abs(value))) > 15 ? value.toPrecision(3)
+    : value.toLocaleString("en-US", Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 })));
 
 /** @param {number} base @param {string[]} units @param {number} first the size of the first unit @returns {Format} */
 const scaled = (base, units, first) => orUnknown((value) => {

@@ -5,6 +5,7 @@
 const MOST_CHARTS = 36;
 const MOST_POINTS = 1000;
 const HISTOGRAM_BARS = 50;
+const EDGE = 1e-9; /* of a bar's width: 0.6 begins its bar, though that edge is rounded upwards */
 
 const chosenKeys = Object.keys(data.chosen ?? {});
 /** @param {Subject} subject @returns {boolean} */
@@ -69,10 +70,10 @@ function barsOf({ histogram }) {
     const least = Math.max(high / HISTOGRAM_BARS - low / HISTOGRAM_BARS, Math.abs(high) / 64, isWhole ? 1 : 1e-300);
     const width = [1, 2, 5, 10].map((digit) => digit * 10 ** Math.floor(Math.log10(least))).find((round) => round >= least);
     const below = (value) => histogram.reduce((sum, bin) => sum + bin.weight * (bin.high < value ? 1 : bin.low < value ? (value - bin.low) / (bin.high - bin.low) : 0), 0);
-    const first = Math.floor(low / width);
-    return Array.from({ length: Math.floor(high / width) - first + 1 }, (_, index) => {
+    const first = Math.floor(low / width + EDGE);
+    return Array.from({ length: Math.floor(high / width + EDGE) - first + 1 }, (_, index) => {
         const [from, to] = [first + index, first + index + 1].map((place) => place * width);
-        return { x: isWhole && width === 1 ? from : from + width / 2, y: (below(to) - below(from)) / total, from, to: isWhole ? to - 1 : to };
+        return { x: isWhole && width === 1 ? from : from + width / 2, y: (below(to - EDGE * width) - below(from - EDGE * width)) / total, from, to: isWhole ? to - 1 : to };
     });
 }
 
@@ -98,7 +99,7 @@ function addTable() {
     const figure = (title, key = title) => ({ title, value: (subject) => subject[key], format: orDash });
     const spread = data.replications ? [figure("95 % low", "ci95_low"), figure("95 % high", "ci95_high")] : [figure("stddev")];
     const quantiles = Object.keys(data.subjects[0].quantiles).sort((a, b) => a - b).map((share) => ({ title: share, value: (subject) => subject.quantiles[share], format: orDash }));
-    addSection("Groups", "Each statistic is merged over the LPs of a group. The numbered columns are quantiles. Click a heading to sort.", panels(card("", table([{ title: "statistic", value: (subject) => subject.key },
+    addSection("Groups", `Each statistic is merged over the LPs of a group. The numbered columns are quantiles${data.replications ? " of all observations, whereas min and max are of the runs' means" : ""}. Click a heading to sort.`, panels(card("", table([{ title: "statistic", value: (subject) => subject.key },
         figure("LPs", "lps"), figure(data.replications ? "runs" : "count", "count"), figure("mean"), ...spread, figure("min"), figure("max"), figure("sum"), ...quantiles], data.subjects))));
 }
 
