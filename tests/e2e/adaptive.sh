@@ -92,4 +92,10 @@ test_prediction_knows_that_thin_steps_would_be_gathered() {
         '.predictions[1] | .active_workers == 2 and .speedup < 0.5' '.plateaus[0].code == "synchronization"'
 }
 
+test_a_short_notice_of_a_stop_is_named_as_the_cause() {
+    sed 's/ls_allow_stop(builder, config->wire)/ls_allow_stop(builder, 0)/' "$EXAMPLES/torus.c" | compile_plugin abrupt.so -O2
+    analysed trace ./abrupt.so -p side=8 -p limit=1e6 --end 500 --workers 2 --mapping block
+    holds json 'any(.findings[]; .code == "short-lookahead" and (.message | contains("a notice of 0")))'
+}
+
 run_tests

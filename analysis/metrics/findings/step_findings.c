@@ -54,10 +54,29 @@ static bool has_room(double limit, double next)
     return isfinite(next) && next > ROOM_FACTOR * limit;
 }
 
+/* The notice of a stop is a lookahead to every LP. Returns whether it is the shortest. */
+static bool find_short_notice(analysis *analysis, double waiting)
+{
+    const lookahead_figures *figures = &analysis->lookahead;
+    if (!analysis->detail.may_stop ||
+        (figures->class_count > 0 &&
+         analysis->detail.notice >= figures->classes[figures->limiting].lookahead))
+        return false;
+    finding *found = add_finding(analysis, "short-lookahead", waiting,
+                                 "The model gives a notice of %s of a stop, and no LP can run "
+                                 "further than that ahead of the slowest.",
+                                 words_number(analysis->detail.notice).text);
+    advise(found, true,
+           "Give ls_allow_stop a longer notice, or call it only when a stop is wanted.");
+    return true;
+}
+
 void find_short_lookahead(analysis *analysis, double waiting)
 {
     const lookahead_figures *figures = &analysis->lookahead;
     const link_class_record *link = &figures->classes[figures->limiting];
+    if (find_short_notice(analysis, waiting))
+        return;
     if (figures->class_count == 0 ||
         (figures->held_share < 0.5 && !analysis->protocol.declared.traits.has_channels))
         return;
