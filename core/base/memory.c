@@ -11,7 +11,7 @@
 #define HUGE_PAGE ((size_t)2 << 20)
 #define MOST_UNASKED ((int64_t)32 << 20)
 
-bool memory_claim(size_t bytes)
+NOINLINE bool memory_claim(size_t bytes)
 {
     /* What may be taken before the kernel is asked again. Memory belongs to the whole process, and
      * so does this. It is only an estimate, so relaxed. */
@@ -41,7 +41,7 @@ void *allocate_lines(size_t count, size_t size)
     return memset(memory, 0, bytes);
 }
 
-bool array_grow(void *items, size_t *capacity, size_t needed, size_t item_size)
+NOINLINE bool array_grow(void *items, size_t *capacity, size_t needed, size_t item_size)
 {
     size_t larger = *capacity * 2 > needed ? *capacity * 2 : needed;
     if (larger > SIZE_MAX / 2 / item_size || !memory_claim((larger - *capacity) * item_size))

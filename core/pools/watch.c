@@ -117,7 +117,7 @@ static inline void release_unwatched(pool_client *inner, uint32_t lp, void *bloc
         inner->pool->strategy->release(inner, lp, block, size_class_of(size));
 }
 
-void *pool_watch_allocate(pool_client *client, uint32_t lp, size_t size)
+NOINLINE void *pool_watch_allocate(pool_client *client, uint32_t lp, size_t size)
 {
     pool_watch *watch = client->watch;
     void *block = NULL;
@@ -134,7 +134,7 @@ void *pool_watch_allocate(pool_client *client, uint32_t lp, size_t size)
     return block;
 }
 
-void pool_watch_release(pool_client *client, uint32_t lp, void *block, size_t size)
+NOINLINE void pool_watch_release(pool_client *client, uint32_t lp, void *block, size_t size)
 {
     pool_watch *watch = client->watch;
     watch->releases++;

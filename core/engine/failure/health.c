@@ -37,7 +37,7 @@ void cluster_halt(cluster *cluster, const failure *failure)
     simulation_fail(cluster->simulation, KEY_BEFORE_ALL, failure);
 }
 
-void cluster_out_of_memory(cluster *cluster)
+NOINLINE void cluster_out_of_memory(cluster *cluster)
 {
     if (cluster->health.is_halted)
         return;

@@ -12,8 +12,8 @@ enum {
 };
 
 /* Says which of the conditions in ls_send does not hold. */
-__attribute__((cold)) static void refuse_send(ls_lp *lp, ls_lp_id to, double delay,
-                                              double lookahead, size_t size)
+__attribute__((cold)) NOINLINE static void refuse_send(ls_lp *lp, ls_lp_id to, double delay,
+                                                       double lookahead, size_t size)
 {
     const network *network = cluster_of(lp)->simulation->network;
     if (to >= network->lp_count) {

@@ -18,7 +18,7 @@ void *dispatcher_allocate(ls_lp *lp, size_t size)
     return block;
 }
 
-void coroutine_abandon(ls_lp *lp)
+NOINLINE void coroutine_abandon(ls_lp *lp)
 {
     if (running_coroutine(lp) != NULL)
         suspend(running_coroutine(lp), COROUTINE_FAILED);

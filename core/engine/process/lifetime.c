@@ -63,6 +63,12 @@ static bool has_free_slot(dispatcher *dispatcher)
     return true;
 }
 
+static NOINLINE void refuse_for_room(ls_lp *lp, uint32_t alive, const char *limit)
+{
+    ls_fail(lp, "there is no room for a process's stack, with %s alive in this LP: %s",
+            words_count(alive).text, limit);
+}
+
 coroutine *coroutine_create(ls_lp *lp, const process_kind *kind, const ls_event *start)
 {
     dispatcher *dispatcher = dispatcher_of(record_of(lp));
@@ -71,8 +77,7 @@ coroutine *coroutine_create(ls_lp *lp, const process_kind *kind, const ls_event 
                           ? coroutine_take(&cluster_of(lp)->worker->spares, live, &limit)
                           : NULL;
     if (UNLIKELY(made == NULL)) {
-        ls_fail(lp, "there is no room for a process's stack, with %s alive in this LP: %s",
-                words_count(dispatcher->alive).text, limit);
+        refuse_for_room(lp, dispatcher->alive, limit);
         return NULL;
     }
     assert(made->holdings == NULL && made->joiners.first == NULL && made->pending == NULL);
