@@ -225,10 +225,9 @@ static inline ls_timer running_event_as_timer(const ls_lp *lp)
     return event->sender == record_of(lp)->id ? event->body->serial + 1 : UINT64_MAX;
 }
 
-static inline void ring_alarm(coroutine *waiting)
+static NOINLINE void time_out(coroutine *waiting)
 {
-    if (waiting->state != COROUTINE_HOLDING)
-        withdraw(waiting, true);
+    withdraw(waiting, true);
     switch_to(waiting,
               waiting->state == COROUTINE_WATCHING && condition_holds(waiting) ? FIBER_TRUE : NULL);
 }
@@ -239,10 +238,12 @@ void dispatcher_handle_for_one(ls_lp *lp, void *state, const ls_event *event)
     coroutine *own = dispatcher_of(record_of(lp))->own;
     if (UNLIKELY(own == NULL || own->state == COROUTINE_FAILED))
         return;
-    if (running_event_as_timer(lp) == own->alarm)
-        ring_alarm(own);
-    else
+    if (running_event_as_timer(lp) != own->alarm)
         letters_deliver(lp, event);
+    else if (own->state == COROUTINE_HOLDING)
+        switch_to(own, NULL);
+    else
+        time_out(own);
 }
 
 static NOINLINE void handle_for_model(ls_lp *lp, const ls_event *event)
@@ -268,7 +269,7 @@ static inline void dispatch(ls_lp *lp, const ls_event *event)
     else if (addressee->state <= COROUTINE_HOLDING)
         switch_to(addressee, addressee->has_succeeded ? FIBER_TRUE : NULL);
     else if (running_event_as_timer(lp) == addressee->alarm)
-        ring_alarm(addressee);
+        time_out(addressee);
     else
         condition_confirm(addressee);
 }

@@ -12,18 +12,37 @@ letter *letter_copy(ls_lp *lp, const ls_event *event)
     return copy;
 }
 
-static NOINLINE bool guard_accepts(const coroutine *receiver, const letter *letter)
+static inline bool guard_accepts(const coroutine *receiver, const letter *letter)
 {
     ls_event view = letter_view(letter);
-    coroutine *running = coroutine_begin_asking(receiver);
-    bool accepted = receiver->guard(&view, receiver->argument);
-    coroutine_end_asking(receiver, running);
-    return accepted;
+    return receiver->guard(&view, receiver->argument);
 }
 
-static bool is_wanted(const coroutine *receiver, const letter *letter)
+/* The oldest letter that the guard accepts, or NULL. */
+static NOINLINE letter *take_accepted(const coroutine *receiver)
 {
-    return receiver->guard == NULL || guard_accepts(receiver, letter);
+    dispatcher *dispatcher = receiver->dispatcher;
+    letter *previous = NULL;
+    letter *taken = dispatcher->first;
+    coroutine *running = coroutine_begin_asking(receiver);
+    for (; taken != NULL && !guard_accepts(receiver, taken); taken = taken->next)
+        previous = taken;
+    coroutine_end_asking(receiver, running);
+    if (taken == NULL)
+        return NULL;
+    *(previous != NULL ? &previous->next : &dispatcher->first) = taken->next;
+    if (dispatcher->last == taken)
+        dispatcher->last = previous;
+    return taken;
+}
+
+/* From the handler. */
+static NOINLINE bool asks_for(const coroutine *receiver, const letter *letter)
+{
+    receiver->dispatcher->is_asking = true;
+    bool is_accepted = guard_accepts(receiver, letter);
+    receiver->dispatcher->is_asking = false;
+    return is_accepted;
 }
 
 /* Only now does the previous letter go, since a guard's argument may point into it. */
@@ -35,23 +54,17 @@ static ls_event *hand_over(coroutine *receiver, letter *letter)
     return &receiver->received;
 }
 
-/* NULL if no letter is wanted. */
-static ls_event *take_from_mailbox(dispatcher *dispatcher, coroutine *receiver)
+/* There must be one. */
+static inline letter *take_oldest(dispatcher *dispatcher)
 {
-    letter *previous = NULL;
-    for (letter *letter = dispatcher->first; letter != NULL;
-         previous = letter, letter = letter->next) {
-        if (!is_wanted(receiver, letter))
-            continue;
-        *(previous != NULL ? &previous->next : &dispatcher->first) = letter->next;
-        if (dispatcher->last == letter)
-            dispatcher->last = previous;
-        return hand_over(receiver, letter);
-    }
-    return NULL;
+    letter *taken = dispatcher->first;
+    dispatcher->first = taken->next;
+    if (taken->next == NULL)
+        dispatcher->last = NULL;
+    return taken;
 }
 
-NOINLINE void letters_deliver(ls_lp *lp, const ls_event *event)
+NOINLINE __attribute__((flatten)) void letters_deliver(ls_lp *lp, const ls_event *event)
 {
     dispatcher *dispatcher = dispatcher_of(record_of(lp));
     letter *letter = letter_copy(lp, event);
@@ -59,7 +72,7 @@ NOINLINE void letters_deliver(ls_lp *lp, const ls_event *event)
         return;
     for (coroutine *receiver = dispatcher->receivers.first; receiver != NULL;
          receiver = receiver->next) {
-        if (is_wanted(receiver, letter)) {
+        if (receiver->guard == NULL || asks_for(receiver, letter)) {
             wait_list_remove(&dispatcher->receivers, receiver);
             coroutine_resume(receiver, hand_over(receiver, letter));
             return;
@@ -78,9 +91,11 @@ const ls_event *ls_receive(ls_lp *lp, ls_guard *guard, void *argument, double ti
     dispatcher->has_receiver = true;
     caller->guard = guard;
     caller->argument = argument;
-    const ls_event *waiting = take_from_mailbox(dispatcher, caller);
+    letter *waiting = dispatcher->first == NULL ? NULL
+                      : guard == NULL           ? take_oldest(dispatcher)
+                                                : take_accepted(caller);
     if (waiting != NULL)
-        return waiting;
+        return hand_over(caller, waiting);
     if (UNLIKELY(record_of(lp)->group->type->event != NULL))
         ls_fail(lp, "called ls_receive, but the LP's events go to its handler");
     if (!coroutine_may_wait(caller, timeout))
