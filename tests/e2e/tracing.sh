@@ -34,7 +34,8 @@ test_threads_that_outnumber_cpus_are_accounted_in_processor_time() {
 
 # check_recorded_run BACKEND ; its trace and its analysis in BACKEND.json, against what the run printed in run.json
 check_recorded_run() {
-    local not_traced='.statistics, .bottlenecks, .reached_time, .format, .partition, .lookahead' digest
+    local not_traced='.statistics, .groups, .bottlenecks, .reached_time, .last_event_time, .waiting_processes, .waiting, .format,
+        .partition, .lookahead' digest
     jq -S "del($not_traced)" run.json >printed
     jq -S .run "$1.json" | diff - printed
     holds "$1.json" .complete .same_simulation '.speedup > 0' breakdown_adds_up '.level == "step"' \
