@@ -139,7 +139,7 @@ test_recorded_cells_get_a_breakdown_and_names_stay_text() {
 test_a_brief_run_has_all_but_the_statistics() {
     exits 0 lockstep run "${SMALL[@]}" --brief --json
     lockstep run "${SMALL[@]}" --json >full
-    holds out "keys == $(value full 'keys - ["statistics", "bottlenecks"]')"
+    holds out "keys == $(value full 'keys - ["statistics", "groups", "bottlenecks"]')"
     exits 0 lockstep run "${SMALL[@]}" --brief
     lacks out Statistics
     exits 2 lockstep run "${SMALL[@]}" --brief --csv
