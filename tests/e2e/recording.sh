@@ -28,7 +28,7 @@ is_incomplete() {
 
 test_a_crash_leaves_a_trace_marked_incomplete() {
     see_crashes
-    exits 134 lockstep record "$WRECKER" -p fault=abort -o trace --level event
+    exits 134 lockstep record "$WRECKER" -p fault=abort -o trace --level event --mapping auto
     has err "LP 'n3' at time 50: model wrecker crashed"
     is_incomplete
 }
