@@ -187,10 +187,8 @@ static void add_row(table *table, const json_t *cell)
     table_cell(table, protocol_of(cell));
     table_cell(table, how);
     table_cell(table, words_speedup(cell_median(cell, "speedup")).text);
-    for (size_t i = 0; i < COUNT_OF(counts); i++) {
-        double count = number_at(json_object_get(cell, "per_event"), counts[i]);
-        table_cell(table, isnan(count) ? "-" : words_number(count).text);
-    }
+    for (size_t i = 0; i < COUNT_OF(counts); i++)
+        table_figure(table, number_at(json_object_get(cell, "per_event"), counts[i]));
     TABLE_ROW(table, remark_on(cell));
 }
 

@@ -104,11 +104,6 @@ static bool is_varied(const json_t *points, const char *option)
     return is_varied;
 }
 
-static void add_figure(table *table, double figure)
-{
-    table_cell(table, isnan(figure) ? "-" : words_number(figure).text);
-}
-
 /* With `is_heading`, the names of the point's columns. */
 static void add_row(table *table, json_t *varied, const json_t *point, bool is_heading)
 {
@@ -126,8 +121,8 @@ static void add_row(table *table, json_t *varied, const json_t *point, bool is_h
             table_cell(table, key);
             table_cell(table, "+/-");
         } else {
-            add_figure(table, number_at(value, "mean"));
-            add_figure(table, number_at(value, "ci95_high") - number_at(value, "mean"));
+            table_figure(table, number_at(value, "mean"));
+            table_figure(table, number_at(value, "ci95_high") - number_at(value, "mean"));
         }
     }
     TABLE_ROW(table, is_heading ? "seeds" : words_count(runs).text);

@@ -97,11 +97,6 @@ static bottleneck_name name_of(const network *network, const bottleneck *row)
     return name;
 }
 
-static void add_mean(table *table, double mean)
-{
-    table_cell(table, isnan(mean) ? "-" : words_number(mean).text);
-}
-
 static void print_resources(const run *run, const ranking *ranking, FILE *out)
 {
     table table = table_start("lr");
@@ -110,8 +105,8 @@ static void print_resources(const run *run, const ranking *ranking, FILE *out)
         const lp_group *group = network_group(&run->network, row->lp);
         table_cell(&table, name_of(&run->network, row).text);
         for (uint32_t metric = 0; metric < FACILITY_METRICS; metric++)
-            add_mean(&table, mean_of(run, group, row->lp,
-                                     facility_first_metric(group, row->resource) + metric));
+            table_figure(&table, mean_of(run, group, row->lp,
+                                         facility_first_metric(group, row->resource) + metric));
         table_end_row(&table);
     }
     table_finish(&table, "Resources: the most used first", out);
@@ -134,7 +129,7 @@ static void print_means(const run *run, const ls_lp_id *lps, size_t count, const
         }
         table_cell(&table, network_lp_name(&run->network, lps[i]).text);
         for (uint32_t metric = 0; metric < group->metric_count; metric++)
-            add_mean(&table, mean_of(run, group, lps[i], metric));
+            table_figure(&table, mean_of(run, group, lps[i], metric));
         table_end_row(&table);
     }
     table_finish(&table, title, out);

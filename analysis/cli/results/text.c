@@ -17,11 +17,6 @@ enum {
  */
 #define EDGE 1e-9
 
-static void add_figure(table *table, double figure)
-{
-    table_cell(table, isnan(figure) ? "-" : words_number(figure).text);
-}
-
 /* Statistics */
 
 static void add_row(const results *results, const row *row, void *table)
@@ -33,7 +28,7 @@ static void add_row(const results *results, const row *row, void *table)
     table_cell(table, row->key);
     table_cell(table, words_count(figures->count).text);
     for (size_t i = 0; i < COUNT_OF(cells) - !row->is_group; i++)
-        add_figure(table, cells[i]);
+        table_figure(table, cells[i]);
     table_end_row(table);
 }
 
@@ -69,10 +64,10 @@ static void print_chosen(const results *results, FILE *out)
     for (size_t i = 0; i < network->chosen_count; i++) {
         chosen_result result = results_chosen(results, i);
         table_cell(&table, network->chosen[i].name);
-        add_figure(&table, result.value);
+        table_figure(&table, result.value);
         if (results->replications != NULL) {
             table_cell(&table, "+/-");
-            add_figure(&table, result.half_width);
+            table_figure(&table, result.half_width);
         }
         table_end_row(&table);
     }
@@ -86,7 +81,7 @@ static void add_quantiles(const results *results, const row *row, void *table)
     const quantile_list *quantiles = &results->request->quantiles;
     table_cell(table, row->key);
     for (size_t i = 0; i < quantiles->count; i++)
-        add_figure(table, sketch_quantile(&row->collection->sketch, quantiles->shares[i]));
+        table_figure(table, sketch_quantile(&row->collection->sketch, quantiles->shares[i]));
     table_end_row(table);
 }
 
@@ -139,10 +134,10 @@ static void print_histogram(const results *results, const row *row, void *out)
         double from = (first + (double)i) * width;
         double below =
             i + 1 < rows ? sketch_weight_below(sketch, from + width * (1 - EDGE)) : total;
-        add_figure(&table, i > 0 ? from : fmin(from, sketch_quantile(sketch, 0)));
+        table_figure(&table, i > 0 ? from : fmin(from, sketch_quantile(sketch, 0)));
         table_cell(&table, "to");
-        add_figure(&table,
-                   i + 1 < rows ? from + width : fmax(from + width, sketch_quantile(sketch, 1)));
+        table_figure(&table,
+                     i + 1 < rows ? from + width : fmax(from + width, sketch_quantile(sketch, 1)));
         TABLE_ROW(&table, words_percent((below - passed) / total).text,
                   words_bar((below - passed) / total).text);
         passed = below;
@@ -172,7 +167,8 @@ static void print_columns(series_columns *columns)
         for (size_t i = 0; i < columns->count; i++) {
             if (i > 0)
                 time_series_read(&columns->readers[i], &point);
-            add_figure(&columns->table, columns->readers[i].level_lps > 0 ? point.sum : point.mean);
+            table_figure(&columns->table,
+                         columns->readers[i].level_lps > 0 ? point.sum : point.mean);
         }
         table_end_row(&columns->table);
     }

@@ -30,6 +30,9 @@ const orUnknown = (format) => (value) => (Number.isFinite(value) ? format(value)
 const asNumber = orUnknown((value) => (value !== 0 && Math.abs(Math.log10(Math.abs(value))) > 15 ? value.toPrecision(3)
     : value.toLocaleString("en-US", Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 })));
 
+/** @type {Format} */
+const orDash = (value) => (Number.isFinite(value) ? asNumber(value) : "-");
+
 /** @param {number} base @param {string[]} units @param {number} first the size of the first unit @returns {Format} */
 const scaled = (base, units, first) => orUnknown((value) => {
     let unit = 0;

@@ -174,7 +174,7 @@ function addResponses() {
     const statistics = Object.keys(data.points[0].statistics);
     const count = (name) => new Set(data.points.map((point) => point.options[name])).size;
     const names = varied(data.points).sort((a, b) => count(b) - count(a));
-    const figure = (name, part, title) => ({ title, value: (point) => point.statistics[name][part], format: (value) => (Number.isFinite(value) ? asNumber(value) : "-") });
+    const figure = (name, part, title) => ({ title, value: (point) => point.statistics[name][part], format: orDash });
     addSection("Statistics", "Means over the seeds, with 95 % confidence intervals.", panels(...statistics.map((name) => responseCard(name, names[0] ?? "", names.slice(1)))),
         panels(card("", table([...names.map((name) => ({ title: name, value: (point) => point.options[name] })), figure(statistics[0], "runs", "seeds"),
             ...statistics.flatMap((name) => [figure(name, "mean", name), figure(name, "ci95_low", "low"), figure(name, "ci95_high", "high")])], data.points))));
@@ -241,7 +241,7 @@ function protocolCard(model) {
     const winner = data.winners?.find(({ baseline }) => baseline === model[0].baseline);
     const names = varied(model.filter((cell) => cell.options.protocol)).filter((name) => name !== "protocol");
     const name = (cell) => (cell.options.protocol ? nameOf(cell, ["protocol", ...names]) : "sequential");
-    const count = (title, key) => ({ title, value: (cell) => cell.per_event?.[key], format: (value) => (Number.isFinite(value) ? asNumber(value) : "-") });
+    const count = (title, key) => ({ title, value: (cell) => cell.per_event?.[key], format: orDash });
     return card(winner?.model ?? model[0].model,
         winner?.protocol && element("p", element("strong", winner.protocol), ` is quickest, at ${asSpeedup(winner.speedup)}.`, winner.ties.length > 0 && ` Within the noise of it: ${winner.ties.join(", ")}.`),
         winner?.olps && element("p.note", `In OLPS, ${winner.olps}.`),

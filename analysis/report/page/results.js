@@ -15,9 +15,6 @@ const isChosen = ({ key }) => chosenKeys.some((name) => [name, `lp:${name}`].som
 const charted = data.subjects.filter((subject) => subject.histogram.length > 0).sort((a, b) => isChosen(b) - isChosen(a));
 const someOnly = charted.length > MOST_CHARTS ? ` These are the first ${MOST_CHARTS} of ${charted.length}; --statistic puts others first.` : "";
 
-/** @type {Format} */
-const orDash = (value) => (Number.isFinite(value) ? asNumber(value) : "-");
-
 function addHeading() {
     const endings = { "end-time": "the end time", "no-events": "the lack of events", model: "the model", interrupted: "an interrupt" };
     const isQuiet = data.stop_reason === "no-events" && data.last_event_time < 0.8 * data.reached_time;

@@ -1,9 +1,11 @@
 #include "analysis/report/text/table.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/base/text/words.h"
 
 #define ROW_END "\n"
 
@@ -58,6 +60,11 @@ void table_cell(table *table, const char *text)
 {
     for (char *letter = append(table, text); letter != NULL && *letter != '\0'; letter++)
         *letter = plain(*letter);
+}
+
+void table_figure(table *table, double figure)
+{
+    table_cell(table, isnan(figure) ? "-" : words_number(figure).text);
 }
 
 void table_end_row(table *table)

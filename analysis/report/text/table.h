@@ -19,6 +19,7 @@ static inline table table_start(const char *alignment)
 
 /* Control characters are shown as '?', so that users' text cannot steer the terminal. */
 void table_cell(table *table, const char *text);
+void table_figure(table *table, double figure); /* a dash for NAN */
 void table_end_row(table *table);
 void table_add_row(table *table, const char *const *cells, size_t count);
 
