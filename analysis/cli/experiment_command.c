@@ -12,7 +12,6 @@
 #include "analysis/cli/process/signals.h"
 #include "analysis/report/page.h"
 #include "analysis/report/text/table.h"
-#include "analysis/sweep/responses.h"
 #include "analysis/sweep/results_table.h"
 #include "analysis/sweep/summary.h"
 #include "analysis/sweep/summary_text.h"
@@ -222,7 +221,7 @@ static void print_sweep(const arguments *arguments, const json_t *summary)
     if (json_array_size(points) == 0 || arguments->replications == 0)
         print_cells(json_object_get(summary, "cells"), stdout);
     if (json_array_size(points) > 0)
-        responses_print(points, stdout);
+        print_points(points, stdout);
 }
 
 /* Whatever goes wrong in a study's conclusion, the results so far are written. */

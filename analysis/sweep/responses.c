@@ -3,10 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "analysis/report/text/table.h"
 #include "analysis/sweep/plan.h"
 #include "core/base/memory.h"
-#include "core/base/text/words.h"
 #include "core/engine/statistics/confidence.h"
 
 typedef struct survey {
@@ -91,58 +89,4 @@ json_t *responses_summarise(const logbook *logbook)
     free((void *)survey.results);
     json_decref(survey.by_options);
     return survey.points;
-}
-
-static bool is_varied(const json_t *points, const char *option)
-{
-    const json_t *first =
-        json_object_get(json_object_get(json_array_get(points, 0), "options"), option);
-    bool is_varied = false;
-    for (size_t i = 1; i < json_array_size(points); i++)
-        is_varied |= !json_equal(
-            first, json_object_get(json_object_get(json_array_get(points, i), "options"), option));
-    return is_varied;
-}
-
-/* With `is_heading`, the names of the point's columns. */
-static void add_row(table *table, json_t *varied, const json_t *point, bool is_heading)
-{
-    const char *key = NULL;
-    json_t *value = NULL;
-    size_t runs = 0;
-    json_object_foreach(varied, key, value)
-    {
-        table_cell(table, is_heading ? key : cell_option(point, key));
-    }
-    json_object_foreach(json_object_get(point, "statistics"), key, value)
-    {
-        runs = cell_index(value, "runs") > runs ? cell_index(value, "runs") : runs;
-        if (is_heading) {
-            table_cell(table, key);
-            table_cell(table, "+/-");
-        } else {
-            table_figure(table, number_at(value, "mean"));
-            table_figure(table, number_at(value, "ci95_high") - number_at(value, "mean"));
-        }
-    }
-    TABLE_ROW(table, is_heading ? "seeds" : words_count(runs).text);
-}
-
-void responses_print(const json_t *points, FILE *out)
-{
-    json_t *varied = json_copy(json_object_get(json_array_get(points, 0), "options"));
-    const char *key = NULL;
-    json_t *value = NULL;
-    void *next = NULL;
-    json_object_foreach_safe(varied, next, key, value)
-    {
-        if (!is_varied(points, key))
-            json_object_del(varied, key);
-    }
-    table table = table_start("r");
-    add_row(&table, varied, json_array_get(points, 0), true);
-    for (size_t i = 0; i < json_array_size(points); i++)
-        add_row(&table, varied, json_array_get(points, i), false);
-    table_finish(&table, "Means over the seeds, with a 95 % confidence interval", out);
-    json_decref(varied);
 }

@@ -2,12 +2,8 @@
  * are one design point, and its seeds are its replications. */
 #pragma once
 
-#include <stdio.h>
-
 #include "analysis/sweep/logbook.h"
 
 /* An array of {options, cells, statistics: {NAME: {runs, mean, ci95_low, ci95_high}}}, which is
  * empty if no statistic was chosen. NULL if out of memory. */
 json_t *responses_summarise(const logbook *logbook);
-
-void responses_print(const json_t *points, FILE *out);

@@ -21,11 +21,10 @@ cell_name name_cell(const json_t *cell)
     return name;
 }
 
-/* For each option, its value if all the cells that have it agree, and otherwise true. NULL if out
- * of memory. */
-static json_t *collect_options(const json_t *cells)
+/* Adds to `seen`, for each option, its value if all the cells that have it agree, and otherwise
+ * true. Returns `seen`, which is NULL if out of memory. */
+static json_t *collect_options(const json_t *cells, json_t *seen)
 {
-    json_t *seen = json_pack("{sb}", "backend", true);
     for (size_t i = 0; seen != NULL && i < json_array_size(cells); i++) {
         const char *key = NULL;
         json_t *value = NULL;
@@ -75,7 +74,7 @@ const char *remark_on(const json_t *cell)
 
 void print_cells(const json_t *cells, FILE *out)
 {
-    json_t *options = collect_options(cells);
+    json_t *options = collect_options(cells, json_pack("{sb}", "backend", true));
     table table = table_start("l");
     double confidence = 1;
     table_cell(&table, "cell");
@@ -101,5 +100,39 @@ void print_cells(const json_t *cells, FILE *out)
             "\nMedians, with intervals of at least %.0f %% confidence. A tie is within the noise "
             "of the quickest.\n",
             floor(100 * confidence));
+    json_decref(options);
+}
+
+static void add_point(table *table, json_t *options, const json_t *point)
+{
+    const char *name = NULL;
+    json_t *estimate = NULL;
+    size_t runs = 0;
+    add_varied(table, options, point);
+    json_object_foreach(json_object_get(point, "statistics"), name, estimate)
+    {
+        runs = cell_index(estimate, "runs") > runs ? cell_index(estimate, "runs") : runs;
+        table_figure(table, number_at(estimate, "mean"));
+        table_figure(table, number_at(estimate, "ci95_high") - number_at(estimate, "mean"));
+    }
+    TABLE_ROW(table, words_count(runs).text);
+}
+
+void print_points(const json_t *points, FILE *out)
+{
+    json_t *options = collect_options(points, json_object());
+    table table = table_start("r");
+    const char *name = NULL;
+    json_t *estimate = NULL;
+    add_varied(&table, options, NULL);
+    json_object_foreach(json_object_get(json_array_get(points, 0), "statistics"), name, estimate)
+    {
+        table_cell(&table, name);
+        table_cell(&table, "+/-");
+    }
+    TABLE_ROW(&table, "seeds");
+    for (size_t i = 0; i < json_array_size(points); i++)
+        add_point(&table, options, json_array_get(points, i));
+    table_finish(&table, "Means over the seeds, with a 95 % confidence interval", out);
     json_decref(options);
 }

@@ -6,6 +6,9 @@
 
 void print_cells(const json_t *cells, FILE *out);
 
+/* `points` are those of responses_summarise. */
+void print_points(const json_t *points, FILE *out);
+
 typedef struct cell_name {
     char text[512];
 } cell_name;
