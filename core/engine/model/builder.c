@@ -166,6 +166,16 @@ void *ls_allocate_config(ls_builder *builder, size_t size)
     return memory;
 }
 
+const char *builder_keep_text(ls_builder *builder, const char *text)
+{
+    if (failed(builder))
+        return NULL;
+    const char *kept = arena_copy_text(&builder->network->memory, text);
+    if (kept == NULL)
+        note_no_memory(builder);
+    return kept;
+}
+
 static uint32_t count_metrics(ls_builder *builder, const ls_lp_type *type)
 {
     uint32_t count = 0;
@@ -233,12 +243,11 @@ static ls_lp_id add_group(ls_builder *builder, lp_group group)
         ls_reject(builder, "a model may have at most %d LPs", LS_MAX_LPS);
     if (!ARRAY_RESERVE(network->groups, builder->group_capacity, network->group_count + 1))
         note_no_memory(builder);
-    char *name = ls_allocate_config(builder, name_size);
+    group.name = builder_keep_text(builder, group.name);
     builder->added_none = group.count == 0;
-    if (name == NULL || group.type == NULL || group.count == 0)
+    if (group.name == NULL || group.type == NULL || group.count == 0)
         return network->lp_count;
 
-    group.name = memcpy(name, group.name, name_size);
     group.grain_ns = USUAL_GRAIN;
     group.type_index = (uint16_t)handler_names_index(&network->names, group.type);
     group.metrics = group.type->metrics;
@@ -285,9 +294,8 @@ void ls_name_group(ls_builder *builder, const char *format, ...)
     va_end(arguments);
     if (length <= 0 || length > LONGEST_NAME)
         ls_reject(builder, "the name of a group must be 1 to %d bytes long", LONGEST_NAME);
-    else if (group != NULL &&
-             (group->title = arena_copy_text(&builder->network->memory, title.text)) == NULL)
-        note_no_memory(builder);
+    else if (group != NULL)
+        group->title = builder_keep_text(builder, title.text);
 }
 
 void ls_name_event(ls_builder *builder, const ls_lp_type *type, uint32_t event_type,

@@ -10,6 +10,9 @@ const ls_model *builder_model(const ls_builder *builder);
 /* For `function`, which changes them. NULL after an error, or if the latest call added no LP. */
 struct lp_group *builder_latest_lps(ls_builder *builder, const char *function);
 
+/* A copy that lasts as long as the network, or NULL if the build has failed. */
+const char *builder_keep_text(ls_builder *builder, const char *text);
+
 /* Makes room in those LPs for the equipment that they now have. */
 void builder_lay_out_again(ls_builder *builder);
 

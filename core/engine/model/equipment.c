@@ -27,13 +27,6 @@ static void *make_room(ls_builder *builder, void *items, uint32_t count, size_t 
     return larger != NULL && count > 0 ? memcpy(larger, items, count * item_size) : larger;
 }
 
-static const char *keep_name(ls_builder *builder, const char *name)
-{
-    size_t size = strlen(name) + 1;
-    char *kept = ls_allocate_config(builder, size);
-    return kept != NULL ? memcpy(kept, name, size) : NULL;
-}
-
 static void check_kind(ls_builder *builder, const lp_group *group, process_kind kind)
 {
     if (kind.body == NULL)
@@ -55,7 +48,7 @@ void ls_add_process(ls_builder *builder, uint32_t event_type, const char *name,
         ls_name_event(builder, group->type, event_type, name);
     if (builder_latest_lps(builder, "ls_add_process") == NULL)
         return;
-    process_kind kind = {event_type, keep_name(builder, name), body};
+    process_kind kind = {event_type, builder_keep_text(builder, name), body};
     equipment *equipment = equipment_of(builder, group);
     if (kind.name == NULL || equipment == NULL)
         return;
@@ -94,7 +87,7 @@ static uint32_t add_facility(ls_builder *builder, const char *function, facility
         return 0;
     if (equipment->facility_count == MOST_FACILITIES)
         ls_reject(builder, "an LP may have at most %d resources and stores", MOST_FACILITIES);
-    plan.name = keep_name(builder, plan.name);
+    plan.name = builder_keep_text(builder, plan.name);
     facility_plan *plans =
         make_room(builder, equipment->facilities, equipment->facility_count, sizeof plan);
     if (plans == NULL || plan.name == NULL)
