@@ -112,11 +112,12 @@ static void warn_of_results(const arguments *arguments, const results *results)
 static status print(const arguments *arguments, const run *run, const replications *replications,
                     failure *failure)
 {
-    group_total *own = groups_total(&run->network, run->outcome.statistics);
-    if (own == NULL)
-        return out_of_memory(failure);
+    group_total *own =
+        replications == NULL ? groups_total(&run->network, run->outcome.statistics) : NULL;
     results results = {run, replications, &arguments->results,
                        replications != NULL ? replications->groups : own};
+    if (results.groups == NULL)
+        return out_of_memory(failure);
     status status = STATUS_OK;
     if (arguments->json) {
         status = results_json(&results, stdout, failure);
