@@ -48,13 +48,9 @@ static sentence tell_waiter(const network *network, const waiter *waiter)
     return said;
 }
 
-typedef struct seed_words {
-    char text[48];
-} seed_words;
-
-static seed_words which_run(const results *results)
+static words which_run(const results *results)
 {
-    seed_words said = {""};
+    words said = {""};
     if (results->replications != NULL)
         snprintf(said.text, sizeof said.text, " under seed %" PRIu64,
                  results->replications->waiters_seed);

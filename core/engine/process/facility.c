@@ -16,7 +16,7 @@ void facilities_open(const lp_record *record)
                        .holders.is_unordered = true};
 }
 
-facility_at facility_of(ls_lp *lp, uint32_t index)
+static facility_at facility_of(ls_lp *lp, uint32_t index)
 {
     const lp_record *record = record_of(lp);
     assert(index < group_facility_count(record->group));

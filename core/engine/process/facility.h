@@ -28,9 +28,7 @@ typedef struct facility_at {
     facility *state; /* NULL if there is none, and then the run has failed */
 } facility_at;
 
-facility_at facility_of(ls_lp *lp, uint32_t index);
-
-/* The same for a number that the model has passed to `function`, which would change it. */
+/* For a number that the model has passed to `function`, which would change the facility. */
 facility_at facility_find(ls_lp *lp, uint32_t index, bool is_store, const char *function);
 
 /* Sets `amount`, and its statistic. */
