@@ -86,10 +86,12 @@ test_a_moving_load_is_followed_and_each_lps_figures_stay_whole() {
 }
 
 test_prediction_knows_that_thin_steps_would_be_gathered() {
+    local most=0.5
+    [ -z "${SANITIZE:-}" ] || most=0.9 # a sanitizer slows the work, but not the made-up costs
     lockstep record "${THIN[@]}" --end 2000 --workers 1 --level lp -o trace >/dev/null
     lockstep predict trace --workers 2 --backend posix,bsp "${COSTS[@]}" --json >json
     holds json '.predictions[0] | .active_workers == 1 and (.speedup | near(1; 1e-9))' \
-        '.predictions[1] | .active_workers == 2 and .speedup < 0.9' '.plateaus[0].code == "synchronization"'
+        ".predictions[1] | .active_workers == 2 and .speedup < $most" '.plateaus[0].code == "synchronization"'
 }
 
 test_a_short_notice_of_a_stop_is_named_as_the_cause() {
