@@ -1,7 +1,6 @@
 #include "core/models/plugin.h"
 
 #include <dlfcn.h>
-#include <errno.h>
 #include <fcntl.h>
 #include <gelf.h>
 #include <limits.h>
@@ -11,6 +10,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "core/base/system/shared_library.h"
 #include "core/engine/model/network.h"
 
 typedef struct elf_file {
@@ -32,37 +32,12 @@ static void elf_file_close(elf_file file)
         close(file.descriptor);
 }
 
-/* The loader maps a file without checking its length, and would die of SIGBUS. */
-static bool is_cut_short(const char *path)
-{
-    elf_file file = elf_file_open(path);
-    uint64_t size = (uint64_t)lseek(file.descriptor, 0, SEEK_END);
-    bool cut = false;
-    GElf_Phdr segment;
-    for (int i = 0; gelf_getphdr(file.elf, i, &segment) != NULL; i++)
-        cut |= segment.p_offset + segment.p_filesz > size;
-    elf_file_close(file);
-    return cut;
-}
-
 static status load(const char *path, const ls_model **model, failure *failure)
 {
-    char absolute[PATH_MAX]; /* or the loader would search for it */
-    if (realpath(path, absolute) == NULL)
-        return reject(failure, "%s", strerror(errno));
-    if (is_cut_short(absolute))
-        return reject(failure, "the file is cut short; build it again");
-    void *library = dlopen(absolute, RTLD_NOW | RTLD_LOCAL);
-    if (library == NULL) {
-        const char *cause = dlerror();
-        if (strstr(cause, "undefined symbol: ls_") != NULL ||
-            strstr(cause, "liblockstep.so") != NULL)
-            return reject(failure,
-                          "it was built for another version of the API; rebuild it against "
-                          "Lockstep " LOCKSTEP_VERSION " (%s)",
-                          cause);
-        return reject(failure, "it cannot be loaded: %s", cause);
-    }
+    void *library = NULL;
+    TRY(shared_library_open(path, &library, failure));
+    if (dlsym(library, "ls_plugin") == NULL && dlsym(library, "ls_pool_plugin") != NULL)
+        return reject(failure, "it is a pool, not a model; give it after --pool");
     const ls_plugin_entry *entry = dlsym(library, "ls_plugin");
     if (entry == NULL)
         return reject(failure, "it offers no model; add LS_PLUGIN(your_model); to its source");
@@ -131,7 +106,9 @@ static void exit_at_once(int exit_status, void *unused)
 
 void plugin_skip_destructors(void)
 {
-    on_exit(exit_at_once, NULL);
+    static bool is_arranged; /* only the main thread asks */
+    if (!is_arranged)
+        is_arranged = on_exit(exit_at_once, NULL) == 0;
 }
 
 static bool is_variable(Elf *elf, const GElf_Sym *symbol)
