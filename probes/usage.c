@@ -30,7 +30,9 @@ thread_usage_record usage_so_far(void)
                                  .voluntary_switches = (uint64_t)usage.ru_nvcsw,
                                  .involuntary_switches = (uint64_t)usage.ru_nivcsw,
                                  .queued_ns = read_queued_ns(),
-                                 .running_ns = clock_processor()};
+                                 .running_ns = clock_processor(),
+                                 .system_ns = (uint64_t)usage.ru_stime.tv_sec * 1000000000 +
+                                              (uint64_t)usage.ru_stime.tv_usec * 1000};
 }
 
 thread_usage_record usage_since(const thread_usage_record *before)
@@ -42,5 +44,6 @@ thread_usage_record usage_since(const thread_usage_record *before)
     usage.involuntary_switches -= before->involuntary_switches;
     usage.queued_ns -= usage.queued_ns > 0 ? before->queued_ns : 0;
     usage.running_ns -= before->running_ns;
+    usage.system_ns -= before->system_ns;
     return usage;
 }

@@ -91,6 +91,7 @@ target_compile_definitions(oracle_reference PRIVATE REFERENCE="$<TARGET_FILE:ref
                                                     AWKWARD_PLUGIN="$<TARGET_FILE:awkward>")
 
 lockstep_scarce(oracle_starvation)
+lockstep_scarce(unit_pools)
 foreach(backend sequential posix active cilk)
     lockstep_test(oracle_interrupt_${backend} threads oracle_interrupt ${backend})
     lockstep_test(oracle_starvation_${backend} threads oracle_starvation ${backend})

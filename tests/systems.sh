@@ -29,7 +29,8 @@ build_mpich() {
         echo "bootstrap installed Open MPI beside MPICH"
         return 1
     fi
-    add_packages babeltrace2 jq procps iproute2 locales graphviz libmimalloc3 libjemalloc2
+    add_packages babeltrace2 jq procps iproute2 locales graphviz libmimalloc3 libjemalloc2 \
+        libtcmalloc-minimal4t64
     add_packages openmpi-bin # `mpirun` is now Open MPI's, and must not be used
     cmake --build build -j "$(nproc)" --target wrecker faulty host counted localised ring desk breaks offices processes \
         oracle_{agreement,interrupt,reference,results,starvation,stragglers}
@@ -53,7 +54,7 @@ build_aarch64() {
     "${apt[@]}" update
     "${apt[@]}" install --download-only --no-install-recommends libc6-dev liblttng-ust-dev liblttng-ctl-dev \
         libbabeltrace2-dev libmpich12 libmetis-dev libjansson-dev libgraphviz-dev libelf-dev libdw-dev libpapi-dev \
-        libcmocka-dev libjemalloc2 libmimalloc3
+        libcmocka-dev libjemalloc2 libmimalloc3 libtcmalloc-minimal4t64
     (cd ~/apt/archives && "${apt[@]}" download libmpich-dev)
     for package in ~/apt/archives/*.deb; do dpkg-deb --extract "$package" "$system"; done
     ln -sfn usr/lib "$system/lib"

@@ -25,7 +25,7 @@ static json_t *make_axes(bool is_quick, json_t *notes)
     json_t *parallel = json_array();
     for (const choice *const *pool = pool_strategies; *pool != NULL; pool++) {
         failure missing;
-        if (pool_check((const pool_strategy *)*pool, &missing) == STATUS_OK)
+        if (pool_check(*pool, NULL, &missing) == STATUS_OK)
             json_array_append_new(pools, json_string((*pool)->name));
         else
             json_array_append_new(

@@ -126,6 +126,14 @@ static bool arrive(post_office *office, const wire_event *wire, const event *eve
                       event, MOMENT_NEVER);
 }
 
+/* An optimistic protocol has put a ticket in its place, so GST stands in. */
+static double sending_time(const simulation *simulation, const wire_event *wire)
+{
+    if (!simulation->protocol->traits.is_optimistic)
+        return wire->body.sent_at;
+    return fmin(wire->time, atomic_load_explicit(&simulation->monitor->gst, memory_order_relaxed));
+}
+
 /* False if out of memory. */
 static bool unpack_event(post_office *office, const wire_event *wire)
 {
@@ -135,7 +143,11 @@ static bool unpack_event(post_office *office, const wire_event *wire)
                    wire->target, wire->link,  {.note = wire->body.serial}};
     if (UNLIKELY(wire->link == NOTE_LINK))
         return arrive(office, wire, &event);
-    event.body = pool_allocate(pool, wire->sender, bytes);
+    const simulation *simulation = office->worker->simulation;
+    event.body =
+        POOL_ALLOCATE(pool, bytes, sending_time(simulation, wire), wire->time, wire->sender,
+                      mapping_member(&simulation->mapping, (uint32_t)wire->cluster, wire->target),
+                      wire->body.type);
     if (event.body == NULL)
         return false;
     memcpy(event.body, (const char *)wire + offsetof(wire_event, body), bytes);

@@ -8,7 +8,6 @@
 
 #include "core/base/system/machine_memory.h"
 
-#define HUGE_PAGE ((size_t)2 << 20)
 #define MOST_UNASKED ((int64_t)32 << 20)
 
 NOINLINE bool memory_claim(size_t bytes)
@@ -26,19 +25,26 @@ NOINLINE bool memory_claim(size_t bytes)
     return left >= bytes;
 }
 
+void *allocate_aligned(size_t bytes, size_t alignment)
+{
+    size_t least = bytes >= HUGE_PAGE ? HUGE_PAGE : _Alignof(max_align_t);
+    void *memory = NULL;
+    if (bytes > SIZE_MAX / 2 || !memory_claim(bytes) ||
+        posix_memalign(&memory, alignment > least ? alignment : least, bytes) != 0)
+        return NULL;
+    if (bytes >= HUGE_PAGE)
+        madvise(memory, bytes, MADV_HUGEPAGE); /* only a hint: without it, more TLB misses */
+    return memory;
+}
+
 void *allocate_lines(size_t count, size_t size)
 {
     size_t bytes = 0;
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2)
         return NULL;
-    size_t alignment = bytes >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE;
     bytes = round_up(bytes > 0 ? bytes : 1, CACHE_LINE);
-    void *memory = NULL;
-    if (!memory_claim(bytes) || posix_memalign(&memory, alignment, bytes) != 0)
-        return NULL;
-    if (alignment == HUGE_PAGE)
-        madvise(memory, bytes, MADV_HUGEPAGE); /* only a hint: without it, more TLB misses */
-    return memset(memory, 0, bytes);
+    void *memory = allocate_aligned(bytes, CACHE_LINE);
+    return memory != NULL ? memset(memory, 0, bytes) : NULL;
 }
 
 NOINLINE bool array_grow(void *items, size_t *capacity, size_t needed, size_t item_size)

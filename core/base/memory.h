@@ -5,6 +5,7 @@
 #include <stddef.h>
 
 #define CACHE_LINE 64
+#define HUGE_PAGE ((size_t)2 << 20)
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
@@ -32,7 +33,9 @@ static inline size_t round_up(size_t size, size_t unit)
  * below do. */
 bool memory_claim(size_t bytes);
 
-/* A zeroed array on cache lines of its own, in huge pages if it is large. Released with free. */
+/* In huge pages if it is large. `alignment` is a power of two. Released with free. */
+void *allocate_aligned(size_t bytes, size_t alignment);
+/* The same for a zeroed array on cache lines of its own. */
 void *allocate_lines(size_t count, size_t size);
 
 /* Grows the array that `*items` points to until it holds `needed` items. On failure it is kept. */

@@ -75,6 +75,7 @@ bool cluster_make_lps(cluster *cluster)
 
 void cluster_free(cluster *cluster)
 {
+    memory_watch_forget(cluster);
     event_tracer_free(cluster);
     dispatchers_free(cluster);
     timers_free(cluster);
@@ -178,6 +179,7 @@ static report take_turn(cluster *cluster, worker *worker, const step *step)
         if (cluster->tracer != NULL)
             event_tracer_end_step(cluster);
         describe_load_now_and_then(cluster);
+        memory_watch_now_and_then(cluster);
     }
     trace_mailing(cluster);
     report report = end_step(cluster, step->number, request);

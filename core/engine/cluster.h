@@ -16,6 +16,7 @@
 #include "core/engine/protocol.h"
 #include "core/engine/statistics/statistic.h"
 #include "core/engine/trace/load_sampler.h"
+#include "core/engine/trace/memory_watch.h"
 #include "core/engine/worker.h"
 #include "core/mapping/mapping.h"
 
@@ -95,6 +96,8 @@ typedef struct cluster {
     timer_lists timers;
     lp_block **blocks;    /* a list for each, once one has called ls_resize */
     event_key *last_keys; /* if ASSERTS_ORDER */
+
+    cluster_memory memory;
 } cluster;
 
 static inline cluster *cluster_of(const ls_lp *lp)

@@ -78,6 +78,8 @@ static void time_handler(cluster *cluster, lp_record *lp, const ls_event *event,
     if (sample.cost_ns > samples->longest_ns)
         samples->longest_ns = sample.cost_ns;
     samples->lp_events = lp_event_count(lp, samples->lp_events);
+    if (UNLIKELY(probe->run->watches_pool))
+        memory_watch_now_and_then(cluster); /* a step may be long */
 }
 
 /* For a run that is not traced. Two readings in a row tell what the clock itself takes. */

@@ -6,6 +6,7 @@
 #include "core/engine/step_rule.h"
 
 struct cluster;
+struct memory_use;
 struct simulation;
 
 /* Queues or mails an event that the running LP sends to LP `target` of cluster `to`. The event
@@ -72,6 +73,8 @@ typedef struct protocol {
     void (*settle)(struct cluster *cluster, moment gst);
     /* Traces what it has counted for the cluster since the last call. */
     void (*describe)(struct cluster *cluster);
+    /* Adds the memory that it holds for the cluster, but for the queue of event_loop.h. */
+    void (*measure)(const struct cluster *cluster, struct memory_use *use);
 } protocol;
 
 static inline const protocol *settings_protocol(const settings *settings)

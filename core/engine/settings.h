@@ -41,6 +41,7 @@ typedef struct settings {
     const choice *backend;
     const choice *protocol;
     const choice *pool;
+    const char *pool_file; /* for library_pool */
     const choice *mapping;
     const char *mapping_file; /* for the file mapper */
     const choice *wait;
@@ -62,6 +63,11 @@ typedef struct settings {
     protocol_setting of_protocols[MOST_PROTOCOL_OPTIONS]; /* see protocol_option_get */
 } settings;
 
+static inline const char *settings_pool_name(const settings *settings)
+{
+    return settings->pool_file != NULL ? settings->pool_file : settings->pool->name;
+}
+
 typedef struct layout {
     uint32_t run_id;
     uint32_t process; /* this one */
@@ -73,8 +79,9 @@ typedef struct layout {
     uint32_t most_clusters; /* that it may come to have, if it adapts */
     /* Clusters go on between steps, and read their mail as it comes. A step only reduces GST. */
     bool is_asynchronous;
-    double cpu_quota;  /* this process's; see machine_cpu_quota */
-    cpu_set_t cpu_set; /* on this host */
+    uint64_t program_bytes; /* of heap and stack that the process had before the model was built */
+    double cpu_quota;       /* this process's; see machine_cpu_quota */
+    cpu_set_t cpu_set;      /* on this host */
     char cpu_set_text[256];
 } layout;
 

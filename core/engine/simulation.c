@@ -36,6 +36,9 @@ static bool allocate_parts(simulation *simulation)
     simulation->link_watches =
         link_watches_make(simulation->network, simulation->layout.most_clusters);
     bool is_made = simulation->link_watches != NULL && simulation->workers != NULL;
+    if (is_made && simulation->probes.watches_pool)
+        is_made = (simulation->memory.ledger =
+                       ledger_create(&simulation->pool, simulation->network)) != NULL;
     for (uint32_t index = 0; is_made && index < simulation->worker_count; index++)
         is_made = worker_init(&simulation->workers[index], simulation, index);
     is_made = is_made && simulation_make_clusters(simulation);
@@ -123,8 +126,8 @@ status simulation_create(simulation **made, const network *network, const mappin
     pthread_mutex_init(&simulation->failure_lock, NULL);
     log_init(&simulation->log, settings->log_sink, settings->log_argument);
     ziggurat_init(&simulation->ziggurat);
-    TRY(pool_init(&simulation->pool, (const pool_strategy *)settings->pool, network->lp_count,
-                  failure));
+    TRY(pool_init(&simulation->pool, settings->pool, settings->pool_file, simulation->worker_count,
+                  network->lp_count, failure));
 
     const char *problem =
         probe_run_init(&simulation->probes, layout->run_id, layout_is_crowded(layout));
@@ -169,6 +172,7 @@ void simulation_destroy(simulation *simulation)
     free(simulation->workers);
     free(simulation->link_watches);
     log_free(&simulation->log);
+    ledger_destroy(simulation->memory.ledger);
     pool_free(&simulation->pool);
     pthread_mutex_destroy(&simulation->failure_lock);
     free(simulation);
@@ -176,9 +180,13 @@ void simulation_destroy(simulation *simulation)
 
 void simulation_begin(simulation *simulation)
 {
+    /* Readers measure from the event's timestamp, which is taken as emitting begins. The rest of
+     * that may take a page fault. */
+    simulation->started_ns = clock_wall();
     emit_run_begin(&simulation->workers[0].probe.emitter,
                    &(run_begin_record){simulation->layout.process});
-    simulation->started_ns = clock_wall();
+    if (simulation->memory.ledger != NULL)
+        ledger_begin(simulation->memory.ledger);
     migrator_begin(simulation);
 }
 
@@ -289,7 +297,9 @@ status simulation_conclude(simulation *simulation, outcome *outcome, failure *fa
     }
     if (!has_failed && !merge_collectors(simulation, outcome))
         simulation_run_out_of_memory(simulation, outcome->time);
-    outcome->peak_rss_bytes = machine_peak_rss(); /* before any symbols are read */
+    memory_watch_conclude(simulation, outcome->statistic_count / simulation->layout.processes *
+                                          sizeof(statistic));
+    outcome->peak_rss_bytes = machine_resident().peak; /* before any symbols are read */
     if (!describe_threads(simulation))
         simulation_run_out_of_memory(simulation, outcome->time);
     outcome->link_watches = simulation->link_watches;

@@ -40,6 +40,7 @@ typedef struct simulation {
     arena states;          /* of the local LPs, which stay in place when an LP moves */
 
     pool pool;
+    memory_watch memory;
     model_log log;
     pthread_mutex_t failure_lock; /* guards the next two; no other is taken under it */
     failure failure;

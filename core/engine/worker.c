@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "core/engine/simulation.h"
-#include "core/pools/watch.h"
+#include "core/pools/watch/watch.h"
 
 bool worker_init(worker *worker, simulation *simulation, uint32_t index)
 {
@@ -12,10 +12,10 @@ bool worker_init(worker *worker, simulation *simulation, uint32_t index)
     worker->simulation = simulation;
     worker->index = index;
     worker->collector.plan = simulation->network->collecting;
-    pool_client_init(&worker->pool, &simulation->pool);
+    pool_client_init(&worker->pool, &simulation->pool, index);
     worker->pool.times_misses = simulation->probes.on;
-    if (simulation->probes.watches_pool &&
-        !pool_watch_start(&worker->pool, index, &simulation->probes.watch))
+    if (simulation->memory.ledger != NULL &&
+        !pool_watch_start(&worker->pool, simulation->memory.ledger, &simulation->probes.watch))
         return false;
     worker->gauge = (load_gauge){.is_on = layout->workers > 1, .noise = thread};
     worker->open_parcels = allocate_lines(layout->most_clusters, sizeof(parcel *));
@@ -24,7 +24,7 @@ bool worker_init(worker *worker, simulation *simulation, uint32_t index)
 
 void worker_free(worker *worker)
 {
-    free(worker->pool.watch);
+    pool_watch_stop(&worker->pool);
     free(worker->open_parcels);
     free(worker->gauge.latest);
     collector_free(&worker->collector);
@@ -82,10 +82,6 @@ void worker_begin(worker *worker)
 void worker_end(worker *worker)
 {
     complete_span(worker);
-    if (worker->pool.watch != NULL) {
-        pool_watch_record watched = pool_watch_conclude(&worker->pool);
-        emit_pool_watch(&worker->probe.emitter, &watched);
-    }
     probe_thread_end(&worker->probe, worker->pool.miss_ns);
     counts_withdraw();
 }

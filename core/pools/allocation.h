@@ -1,29 +1,46 @@
-/* How the engine gets and frees event bodies: from the client's own shelf, through its watch if it
- * has one, or from the pool's strategy. */
+/* How the engine gets and frees event bodies: from the client's own shelf, or else from its
+ * strategy. The shelves stay empty, and have no room, under a strategy that does not use them. */
 #pragma once
 
-#include "core/pools/watch.h"
+#include "core/pools/pool.h"
 
-/* NULL if out of memory. */
-static inline void *pool_allocate(pool_client *client, uint32_t lp, size_t size)
+static inline bool pool_has_block(const pool_client *client, size_t size)
 {
-    unsigned size_class = size_class_of(size);
-    client->allocations++;
-    if (LIKELY(client->shelves[size_class].count > 0))
-        return shelf_pop(&client->shelves[size_class]);
-    if (UNLIKELY(client->watch != NULL))
-        return pool_watch_allocate(client, lp, size);
-    return client->pool->strategy->allocate(client, lp, size_class);
+    return client->shelves[size_class_of(size)].top != NULL;
 }
+
+static inline void *pool_take_block(pool_client *client, size_t size)
+{
+    client->allocations++;
+    shelf *shelf = &client->shelves[size_class_of(size)];
+    void *block = shelf_pop(shelf);
+    PREFETCH_TO_WRITE(shelf->top); /* it may have been freed long ago, or by another worker */
+    return block;
+}
+
+static inline void *pool_ask(pool_client *client, const ls_pool_request *request)
+{
+    client->allocations++;
+    return client->strategy->allocate(client, request);
+}
+
+/* NULL if out of memory. The arguments are the members of an ls_pool_request. It is a macro so that
+ * they are worked out only if the shelf is empty. */
+#define POOL_ALLOCATE(client, size, ...)                                                           \
+    (LIKELY(pool_has_block(client, size))                                                          \
+         ? pool_take_block(client, size)                                                           \
+         : pool_ask(client, &(ls_pool_request){size, __VA_ARGS__}))
 
 static inline void pool_release(pool_client *client, uint32_t lp, void *block, size_t size)
 {
-    if (LIKELY(size <= SMALLEST_BLOCK && pool_has_room_for_small(client)))
-        shelf_push(&client->shelves[0], block);
-    else if (client->shelves[size_class_of(size)].count < client->batch[size_class_of(size)])
-        shelf_push(&client->shelves[size_class_of(size)], block);
-    else if (UNLIKELY(client->watch != NULL))
-        pool_watch_release(client, lp, block, size);
+    shelf *small = &client->shelves[0];
+    if (LIKELY(size <= SMALLEST_BLOCK && small->count < small->room)) {
+        shelf_push(small, block);
+        return;
+    }
+    shelf *shelf = &client->shelves[size_class_of(size)];
+    if (shelf->count < shelf->room)
+        shelf_push(shelf, block);
     else
-        client->pool->strategy->release(client, lp, block, size_class_of(size));
+        client->strategy->release(client, lp, block, size);
 }

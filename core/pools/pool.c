@@ -1,50 +1,57 @@
 #include "core/pools/pool.h"
 
-#include <stdlib.h>
+#include <assert.h>
 
-#include "probes/clocks/clock.h"
-
-extern const pool_strategy per_worker_pool, per_lp_pool, global_pool, malloc_pool, mimalloc_pool,
-    jemalloc_pool;
+extern const pool_strategy per_worker_pool, per_lp_pool, global_pool, owner_pool, region_pool,
+    malloc_pool, mimalloc_pool, jemalloc_pool, tcmalloc_pool;
 
 const choice *const pool_strategies[] = {
-    &per_worker_pool.choice,
-    &per_lp_pool.choice,
-    &global_pool.choice,
-    &malloc_pool.choice,
-    &mimalloc_pool.choice,
-    &jemalloc_pool.choice,
-    NULL,
+    &per_worker_pool.choice, &per_lp_pool.choice,
+    &global_pool.choice,     &owner_pool.choice,
+    &region_pool.choice,     &malloc_pool.choice,
+    &mimalloc_pool.choice,   &jemalloc_pool.choice,
+    &tcmalloc_pool.choice,   NULL,
 };
 
-status pool_check(const pool_strategy *strategy, failure *failure)
+static status load(pool *pool, const char *path, failure *failure)
 {
-    return strategy->find_allocator != NULL
-               ? strategy->find_allocator(&(outside_allocator){0}, failure)
-               : STATUS_OK;
+    assert((pool->strategy == &library_pool) == (path != NULL));
+    return pool->strategy->load != NULL ? pool->strategy->load(pool, path, failure) : STATUS_OK;
 }
 
-status pool_init(pool *pool, const pool_strategy *strategy, uint32_t lp_count, failure *failure)
+status pool_check(const choice *strategy, const char *path, failure *failure)
 {
-    *pool = (struct pool){.strategy = strategy, .lp_count = lp_count};
+    return load(&(pool){.strategy = (const pool_strategy *)strategy}, path, failure);
+}
+
+status pool_init(pool *pool, const choice *strategy, const char *path, uint32_t clients,
+                 uint32_t lps, failure *failure)
+{
+    assert(size_class_of(LS_POOL_MOST_SIZE) == SIZE_CLASS_COUNT - 1);
+    *pool = (struct pool){
+        .strategy = (const pool_strategy *)strategy, .client_count = clients, .lp_count = lps};
     depot_init(&pool->depot);
-    return strategy->find_allocator != NULL ? strategy->find_allocator(&pool->allocator, failure)
-                                            : STATUS_OK;
+    TRY(load(pool, path, failure));
+    if (pool->strategy->open != NULL && (pool->state = pool->strategy->open(pool)) == NULL)
+        return out_of_memory(failure);
+    return STATUS_OK;
 }
 
 void pool_free(pool *pool)
 {
-    for (unsigned size_class = 0; size_class < SIZE_CLASS_COUNT; size_class++)
-        free(pool->lp_shelves[size_class]);
-    free(pool->usage);
+    if (pool->state != NULL)
+        pool->strategy->close(pool);
     depot_free(&pool->depot);
 }
 
-void pool_client_init(pool_client *client, pool *pool)
+void pool_client_init(pool_client *client, pool *pool, uint32_t index)
 {
-    *client = (pool_client){.pool = pool};
+    assert(index < pool->client_count);
+    *client = (pool_client){
+        .strategy = pool->strategy, .state = pool->state, .pool = pool, .index = index};
     for (unsigned size_class = 0; size_class < SIZE_CLASS_COUNT; size_class++)
-        client->batch[size_class] = size_class_batch(size_class, pool->strategy->worker_batch);
+        client->shelves[size_class].room =
+            size_class_batch(size_class, pool->strategy->worker_batch);
 }
 
 enum {
@@ -92,10 +99,27 @@ void pool_give_to(pool_client *client, shelf *shelf, void *block, unsigned size_
     if (shelf->count == batch) {
         if (shelf->spare != NULL) {
             uint64_t began = begin_trip(client);
-            depot_give(&client->pool->depot, size_class, shelf->spare, &client->waits);
+            depot_give(&client->pool->depot, size_class, shelf->spare, batch, &client->waits);
             end_trip(client, began);
         }
-        *shelf = (struct shelf){.spare = shelf->top};
+        *shelf = (struct shelf){.spare = shelf->top, .room = shelf->room};
     }
     shelf_push(shelf, block);
+}
+
+void *pool_take_shared(pool_client *client, const ls_pool_request *request)
+{
+    int64_t before = client->bytes;
+    void *block = depot_take(&client->pool->depot, size_class_of(request->size), 1, &client->bytes,
+                             &client->waits);
+    client->misses += client->bytes != before;
+    return block;
+}
+
+void pool_give_shared(pool_client *client, uint32_t lp, void *block, size_t size)
+{
+    (void)lp;
+    free_block *alone = block;
+    alone->next = NULL;
+    depot_give(&client->pool->depot, size_class_of(size), alone, 1, &client->waits);
 }

@@ -37,16 +37,31 @@ static status add_assignment(void *target, const char *value, failure *failure)
 }
 
 /* A bare word that is no file is taken for a misspelt name. */
+static status choose_name_or_file(const choice *const *table, const choice *for_file,
+                                  const char *option, const char *value, const choice **chosen,
+                                  const char **file, failure *failure)
+{
+    struct failure unknown;
+    const choice *named = choice_find(table, option, value, &unknown);
+    if (named == NULL && strpbrk(value, "./") == NULL && access(value, F_OK) != 0)
+        return reject(failure, "%s, or a file", unknown.message);
+    *chosen = named != NULL ? named : for_file;
+    *file = named != NULL ? NULL : value;
+    return STATUS_OK;
+}
+
 static status choose_mapping(void *target, const char *value, failure *failure)
 {
     settings *settings = target;
-    struct failure unknown;
-    const choice *named = choice_find(mappers, "--mapping", value, &unknown);
-    if (named == NULL && strpbrk(value, "./") == NULL && access(value, F_OK) != 0)
-        return reject(failure, "%s, or a file", unknown.message);
-    settings->mapping = named != NULL ? named : &file_mapper.choice;
-    settings->mapping_file = named != NULL ? NULL : value;
-    return STATUS_OK;
+    return choose_name_or_file(mappers, &file_mapper.choice, "--mapping", value, &settings->mapping,
+                               &settings->mapping_file, failure);
+}
+
+static status choose_pool(void *target, const char *value, failure *failure)
+{
+    settings *settings = target;
+    return choose_name_or_file(pool_strategies, &library_pool.choice, "--pool", value,
+                               &settings->pool, &settings->pool_file, failure);
 }
 
 static status set_end(void *target, const char *value, failure *failure)
@@ -81,8 +96,9 @@ static const option common_options[] = {
      OPTION_SPECIAL, AT(mapping), mappers, .special = choose_mapping},
     {"--wait", NULL, "NAME", "how a worker waits for the others", OPTION_CHOICE, AT(wait),
      wait_policies},
-    {"--pool", NULL, "NAME", "where event bodies come from", OPTION_CHOICE, AT(pool),
-     pool_strategies},
+    {"--pool", NULL, "NAME|FILE",
+     "where event bodies come from; a file is a pool plugin or a malloc", OPTION_SPECIAL, AT(pool),
+     pool_strategies, .special = choose_pool},
     {"--grain", NULL, "TIME", "computation added to every event, such as 25us (default: 0)",
      OPTION_DURATION, AT(grain_ns)},
     {"--calibration", NULL, "N", "rounds of grain in a millisecond (default: measured)",

@@ -179,7 +179,7 @@ status replicate(run *run, replication_plan plan, monitor *monitor, replications
     whole->setup_ns = run->setup_ns;
     if (result->count == 0 && run->settings.end < END_AT_LAST)
         whole->time = run->settings.end;
-    whole->peak_rss_bytes = machine_peak_rss();
+    whole->peak_rss_bytes = machine_resident().peak;
     run->outcome = *whole;
     run->layout.workers = run->layout.threads = workers;
     if (relay.failure.status != STATUS_OK)

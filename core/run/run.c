@@ -4,6 +4,7 @@
 
 #include "core/base/hash.h"
 #include "core/base/system/machine.h"
+#include "core/base/system/machine_memory.h"
 #include "core/engine/lp/grain.h"
 #include "core/engine/statistics/chosen.h"
 #include "core/engine/trace/describe.h"
@@ -99,7 +100,7 @@ static status build_and_lay_out(run *run, failure *failure)
 {
     settings *settings = &run->settings;
     uint64_t began = clock_wall();
-    TRY(pool_check((const pool_strategy *)settings->pool, failure));
+    TRY(pool_check(settings->pool, settings->pool_file, failure));
     TRY(network_build(&run->network, settings->model, settings->assignments,
                       settings->assignment_count, run->layout.processes, failure));
     TRY(collection_plan_make(&run->network, settings, failure));
@@ -161,6 +162,7 @@ status run_prepare(run *run, const settings *settings, failure *failure)
     layout->cpus = (uint32_t)CPU_COUNT(&layout->cpu_set);
     status status = fill_defaults(&run->settings, failure);
     TRY(count_workers(run, failure));
+    layout->program_bytes = machine_resident().anonymous;
     engage(run, true);
     if (status == STATUS_OK)
         status = build_and_lay_out(run, failure);

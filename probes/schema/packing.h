@@ -203,3 +203,22 @@ static inline bool event_unpack(const uint64_t *words, size_t count, traced_even
     }
     return true;
 }
+
+/* The values of pool_holder.kind. Stored traces hold them, so they are never renumbered. */
+typedef enum holder_kind {
+    HOLDER_EVENTS = 0,
+    HOLDER_LUMP = 1,      /* of the large event types that there was no room for */
+    HOLDER_PROCESSES = 2, /* their requests and interrupts, which are no events */
+    HOLDER_KIND_COUNT
+} holder_kind;
+
+typedef struct holder_id {
+    uint32_t lp_type;
+    uint32_t event_type; /* 0 unless the kind is HOLDER_EVENTS */
+    uint32_t kind;
+} holder_id;
+
+static inline uint64_t holder_pack(holder_id id)
+{
+    return (uint64_t)id.kind << 48 | (uint64_t)id.lp_type << 32 | id.event_type;
+}

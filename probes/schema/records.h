@@ -35,6 +35,20 @@ typedef enum protocol_count {
     PROTOCOL_COUNTS = FIRST_OWN_COUNT + 8
 } protocol_count;
 
+/* What a process's memory is used for. docs/memory.md defines each. */
+typedef enum memory_part {
+    MEMORY_STATE,
+    MEMORY_STACKS,
+    MEMORY_LINKS,
+    MEMORY_QUEUES,
+    MEMORY_BODIES,
+    MEMORY_HISTORY,
+    MEMORY_MODEL,
+    MEMORY_PROGRAM,
+    MEMORY_TRACING,
+    MEMORY_PARTS
+} memory_part;
+
 #define ANY_LP UINT32_MAX
 #define ANY_LP_TYPE UINT32_MAX
 

@@ -39,8 +39,7 @@ const choice *pick(const choice *const *table, const char *name)
 
 bool is_loaded_pool(const choice *pool)
 {
-    return ((const pool_strategy *)pool)->find_allocator != NULL &&
-           strcmp(pool->name, "malloc") != 0;
+    return ((const pool_strategy *)pool)->load != NULL && strcmp(pool->name, "malloc") != 0;
 }
 
 const choice *const *built_in_pools(void)

@@ -47,5 +47,5 @@ it with LTTng, and says from the trace where the time went.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "lttng-tools (>= 2.13), ${LOCKSTEP_MPI_PACKAGE}") # programs that it starts
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gcc, graphviz, pkg-config, libmimalloc3 | libmimalloc2.0, libjemalloc2")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gcc, graphviz, pkg-config, libmimalloc3 | libmimalloc2.0, libjemalloc2, libtcmalloc-minimal4t64 | libtcmalloc-minimal4")
 include(CPack)

@@ -1,9 +1,12 @@
 #include "core/base/system/machine_memory.h"
 
+#include <fcntl.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include "core/base/system/cgroup.h"
 #include "core/base/system/files.h"
@@ -66,9 +69,41 @@ uint64_t machine_memory_left(void)
         least(room_in_resource(RLIMIT_AS, "VmSize"), room_in_resource(RLIMIT_RSS, "VmRSS")));
 }
 
-/* Not getrusage, whose figure survives exec and so may be the parent's. */
-uint64_t machine_peak_rss(void)
+static uint64_t find_kilobytes(const char *status, const char *key)
 {
-    uint64_t peak = read_bytes("/proc/self/status", "VmHWM");
-    return peak != UINT64_MAX ? peak : 0;
+    const char *line = strstr(status, key);
+    return line != NULL ? strtoull(line + strlen(key), NULL, 10) << 10 : 0;
+}
+
+/* Not getrusage, whose peak survives exec and so may be the parent's. */
+resident_memory machine_resident(void)
+{
+    char status[8192] = "";
+    int file = open("/proc/self/status", O_RDONLY | O_CLOEXEC);
+    if (file >= 0) {
+        (void)!read(file, status, sizeof status - 1);
+        close(file);
+    }
+    return (resident_memory){
+        find_kilobytes(status, "\nRssAnon:"), find_kilobytes(status, "\nRssFile:"),
+        find_kilobytes(status, "\nRssShmem:"), find_kilobytes(status, "\nVmHWM:")};
+}
+
+/* A small array is not worth a system call. */
+uint64_t machine_resident_part(const void *memory, size_t bytes)
+{
+    size_t page = (size_t)getpagesize();
+    if (bytes < 128 << 10)
+        return bytes;
+    char *first = (char *)memory + -(uintptr_t)memory % page;
+    size_t pages = (bytes - (size_t)(first - (const char *)memory)) / page;
+    uint64_t resident = 0;
+    unsigned char flags[1024];
+    for (size_t done = 0, count; (count = least(pages - done, sizeof flags)) > 0; done += count) {
+        if (mincore(first + done * page, count * page, flags) != 0)
+            return bytes;
+        for (size_t i = 0; i < count; i++)
+            resident += flags[i] % 2 * page;
+    }
+    return resident;
 }

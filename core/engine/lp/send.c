@@ -52,6 +52,7 @@ void refuse_delivery(cluster *cluster, uint32_t to, uint32_t target, double time
                 0, 0, 0);
 }
 
+_Static_assert(sizeof(event_body) == LS_POOL_LEAST_SIZE, "pools are told the sizes");
 _Static_assert(SMALLEST_BLOCK - sizeof(event_body) <= SMALL_PAYLOAD,
                "copy_small can fill a small body");
 
@@ -131,7 +132,8 @@ static inline __attribute__((always_inline)) bool send_checked(ls_lp *lp, ls_lp_
     event_body *body =
         cluster->health.is_halted
             ? NULL
-            : pool_allocate(&cluster->worker->pool, record_of(lp)->id, sizeof *body + size);
+            : POOL_ALLOCATE(&cluster->worker->pool, sizeof *body + size, callback_of(lp)->now.time,
+                            at.time, record_of(lp)->id, to, type);
     if (body == NULL) {
         cluster_out_of_memory(cluster);
         coroutine_abandon(lp);
@@ -169,11 +171,12 @@ static inline __attribute__((always_inline)) void send_quickly(ls_lp *lp, ls_lp_
     cluster *cluster = cluster_of(lp);
     pool_client *pool = &cluster->worker->pool;
     moment at = moment_after(&callback_of(lp)->now, delay);
-    if (UNLIKELY(!pool_has_small(pool) || !is_in_order(delay, destination.lookahead, at))) {
+    if (UNLIKELY(!pool_has_block(pool, SMALLEST_BLOCK) ||
+                 !is_in_order(delay, destination.lookahead, at))) {
         send_any(lp, to, delay, type, payload, size);
         return;
     }
-    event_body *body = pool_take_small(pool);
+    event_body *body = pool_take_block(pool, SMALLEST_BLOCK);
     fill_body(cluster, body, type, size);
     copy_small((char *)(body + 1), payload, size);
     dispatch(cluster, destination, at, body);

@@ -32,6 +32,12 @@ typedef struct mailbox {
 void mailbox_init(mailbox *mailbox, const inboxes *inboxes, uint32_t cluster);
 void mailbox_free(mailbox *mailbox);
 
+static inline size_t mailbox_bytes(const mailbox *mailbox)
+{
+    return mailbox->step.outboxes[0].bytes + mailbox->step.outboxes[1].bytes +
+           mailbox->async.outbox.bytes;
+}
+
 static inline void mailbox_begin_step(mailbox *mailbox, uint64_t number)
 {
     if (mailbox->inboxes->is_asynchronous) {

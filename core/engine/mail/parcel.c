@@ -8,11 +8,18 @@ enum {
     FIRST_CAPACITY = 4
 };
 
-static parcel *make_parcel(size_t capacity)
+static size_t parcel_bytes(size_t capacity)
 {
-    parcel *parcel = allocate_lines(1, sizeof *parcel + capacity * sizeof(event));
-    if (parcel != NULL)
-        parcel->capacity = capacity;
+    return sizeof(parcel) + capacity * sizeof(event);
+}
+
+static parcel *make_parcel(outbox *outbox, size_t capacity)
+{
+    parcel *parcel = allocate_lines(1, parcel_bytes(capacity));
+    if (parcel == NULL)
+        return NULL;
+    parcel->capacity = capacity;
+    outbox->bytes += parcel_bytes(capacity);
     return parcel;
 }
 
@@ -21,7 +28,7 @@ static parcel *open_parcel(outbox *outbox, uint32_t destination)
     if (outbox->used == outbox->made) {
         if (!ARRAY_RESERVE(outbox->parcels, outbox->capacity, outbox->total + 1))
             return NULL;
-        outbox->parcels[outbox->made] = make_parcel(FIRST_CAPACITY);
+        outbox->parcels[outbox->made] = make_parcel(outbox, FIRST_CAPACITY);
         if (outbox->parcels[outbox->made] == NULL)
             return NULL;
         outbox->made++;
@@ -39,12 +46,13 @@ static parcel *open_parcel(outbox *outbox, uint32_t destination)
 static parcel *enlarge_parcel(outbox *outbox, parcel *full)
 {
     assert(outbox->parcels[full->slot] == full);
-    parcel *larger = make_parcel(2 * full->capacity);
+    parcel *larger = make_parcel(outbox, 2 * full->capacity);
     if (larger == NULL)
         return NULL;
     memcpy(larger, full, sizeof *full + full->count * sizeof(event));
     larger->capacity = 2 * full->capacity;
     outbox->parcels[larger->slot] = larger;
+    outbox->bytes -= parcel_bytes(full->capacity);
     free(full);
     return larger;
 }

@@ -31,6 +31,7 @@ typedef struct outbox {
     size_t made;  /* and at hand */
     size_t total; /* with those that have yet to come back */
     size_t capacity;
+    size_t bytes; /* of them all */
 } outbox;
 
 /* `open` has a parcel or NULL for each destination, and is all NULL between postings. */

@@ -29,6 +29,7 @@ typedef struct wait_list {
 typedef struct interrupt {
     struct interrupt *next;
     int cause;
+    char unused[12]; /* no smaller block is asked of a pool */
 } interrupt;
 
 typedef struct coroutine {

@@ -8,9 +8,11 @@ enum {
     MOST_POLLS = 1000000
 };
 
-void *dispatcher_allocate(ls_lp *lp, size_t size)
+void *dispatcher_allocate(ls_lp *lp, size_t size, uint32_t event_type)
 {
-    void *block = pool_allocate(&cluster_of(lp)->worker->pool, record_of(lp)->id, size);
+    assert(size >= LS_POOL_LEAST_SIZE);
+    void *block = POOL_ALLOCATE(&cluster_of(lp)->worker->pool, size, callback_of(lp)->now.time, NAN,
+                                record_of(lp)->id, record_of(lp)->id, event_type);
     if (UNLIKELY(block == NULL)) {
         cluster_out_of_memory(cluster_of(lp));
         coroutine_abandon(lp);
@@ -183,9 +185,9 @@ void coroutine_interrupt(coroutine *target, int cause)
     interrupt **end = &target->pending;
     while (*end != NULL)
         end = &(*end)->next;
-    *end = dispatcher_allocate(target->lp, sizeof **end);
+    *end = dispatcher_allocate(target->lp, sizeof **end, NO_EVENT_TYPE);
     if (*end != NULL)
-        **end = (interrupt){NULL, cause};
+        **end = (interrupt){.cause = cause};
 }
 
 bool coroutine_forget_interrupt(coroutine *target, int cause)

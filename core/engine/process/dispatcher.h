@@ -169,7 +169,7 @@ coroutine *dispatcher_find(ls_lp *lp, ls_process id, const char *function);
 
 /* A small block from the worker's pool. Without memory it stops the run, and if the caller is no
  * coroutine returns NULL. */
-void *dispatcher_allocate(ls_lp *lp, size_t size);
+void *dispatcher_allocate(ls_lp *lp, size_t size, uint32_t event_type);
 
 static inline void dispatcher_release(const cluster *cluster, const lp_record *record, void *block,
                                       size_t size)

@@ -79,7 +79,7 @@ static claim_heap *queue_for(facility *facility, coroutine_state state)
 
 claim *facility_claim(facility_at at, coroutine *caller, double priority)
 {
-    claim *made = dispatcher_allocate(at.lp, sizeof *made);
+    claim *made = dispatcher_allocate(at.lp, sizeof *made, NO_EVENT_TYPE);
     assert(made != NULL); /* or the caller would have been abandoned */
     *made = (claim){.priority = priority,
                     .turn = at.state->turns++,

@@ -1,6 +1,7 @@
 /* What resources and stores have in common: their queues and their statistics. */
 #pragma once
 
+#include "core/base/system/machine_memory.h"
 #include "core/engine/cluster.h"
 #include "core/engine/process/claims.h"
 #include "core/engine/process/coroutine.h"
@@ -21,6 +22,14 @@ typedef struct facility {
     size_t first_item;
     size_t item_room;
 } facility;
+
+/* Of its heaps and its ring. */
+static inline size_t facility_bytes(const facility *facility)
+{
+    return (facility->takers.capacity + facility->putters.capacity + facility->holders.capacity) *
+               sizeof(claim *) +
+           machine_resident_part(facility->items, facility->item_room * facility->plan->item_size);
+}
 
 /* One facility of the running LP. */
 typedef struct facility_at {

@@ -4,7 +4,7 @@
 
 letter *letter_copy(ls_lp *lp, const ls_event *event)
 {
-    letter *copy = dispatcher_allocate(lp, sizeof *copy + event->size);
+    letter *copy = dispatcher_allocate(lp, sizeof *copy + event->size, event->type);
     if (copy == NULL)
         return NULL;
     *copy = (letter){NULL, event->sender, event->type, event->size};

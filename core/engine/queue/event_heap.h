@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "core/base/memory.h"
+#include "core/base/system/machine_memory.h"
 #include "core/engine/event.h"
 
 typedef struct event_heap {
@@ -12,6 +13,11 @@ typedef struct event_heap {
     size_t count;
     size_t capacity;
 } event_heap;
+
+static inline size_t event_heap_bytes(const event_heap *heap)
+{
+    return machine_resident_part(heap->events, heap->capacity * sizeof(event));
+}
 
 /* NULL if the heap is empty. */
 static inline const event *event_heap_first(const event_heap *heap)

@@ -73,6 +73,18 @@ void event_queue_free(event_queue *queue, void (*discard)(void *owner, const eve
 
 size_t event_queue_count(const event_queue *queue);
 
+/* Its resident memory. */
+static inline size_t event_queue_bytes(const event_queue *queue)
+{
+    const event_sorter *sorter = &queue->sorter;
+    return queue->chunks.total + (queue->ring_mask + 1) * sizeof(event *) +
+           event_heap_bytes(&queue->near.all) + event_heap_bytes(&queue->far) +
+           machine_resident_part(queue->sorted, queue->sorted_capacity * sizeof(event)) +
+           machine_resident_part(queue->unsorted, queue->unsorted_capacity * sizeof(event)) +
+           machine_resident_part(sorter->counts, sorter->capacity * sizeof(uint32_t)) +
+           sorter->latest_size * sizeof(uint32_t);
+}
+
 /* Removes the events for which `drop` returns true; or none, if memory is short. */
 void event_queue_sweep(event_queue *queue, event_filter *drop, void *owner);
 

@@ -20,7 +20,7 @@ run_config_record config_record(const settings *settings, const layout *layout,
         .parameters = network->parameters,
         .backend = settings->backend->name,
         .protocol = settings->protocol->name,
-        .pool = settings->pool->name,
+        .pool = settings_pool_name(settings),
         .mapping = settings->mapping->name,
         .wait = settings->wait->name,
         .cpu_set = layout->cpu_set_text,
@@ -36,7 +36,6 @@ run_config_record config_record(const settings *settings, const layout *layout,
         .grain_ns = settings->grain_ns,
         .calibration = settings->calibration,
         .processor_time = layout_is_crowded(layout),
-        .pool_opaque = ((const pool_strategy *)settings->pool)->find_allocator != NULL,
     };
 }
 
@@ -117,6 +116,7 @@ void describe_run(simulation *simulation)
     if (!probe_on(probe))
         return;
     run_config_record config = config_record(&simulation->settings, layout, network);
+    config.pool_opaque = simulation->pool.strategy->is_opaque;
     emit_run_config(&probe->emitter, &config);
     run_detail_record detail = {
         .any_lookahead = network->any_lookahead,

@@ -20,6 +20,12 @@ typedef struct link_clocks {
 bool link_clocks_init(link_clocks *links, const network *network);
 void link_clocks_free(link_clocks *links);
 
+static inline size_t link_clocks_bytes(const link_clocks *links)
+{
+    return links->network->lp_count * sizeof *links->first_input +
+           links->network->link_count * (sizeof *links->inputs + sizeof *links->positions);
+}
+
 /* Notes that `event` has arrived. */
 void link_clocks_advance(link_clocks *links, const event *event);
 

@@ -207,6 +207,19 @@ static void close_links(simulation *simulation)
     link_clocks_free(simulation->protocol_state);
 }
 
+static void measure(const cluster *cluster, memory_use *use)
+{
+    const cluster_state *state = cluster->protocol_state;
+    const simulation *simulation = cluster->simulation;
+    use->bytes[MEMORY_QUEUES] +=
+        cluster->lp_count * (sizeof *state->lps + sizeof *state->woken +
+                             sizeof *state->agenda.heap + sizeof *state->agenda.position);
+    for (uint32_t index = 0; index < cluster->lp_count; index++)
+        use->bytes[MEMORY_QUEUES] += event_heap_bytes(&state->lps[index].queue);
+    if (cluster->index == simulation->local.first)
+        use->bytes[MEMORY_LINKS] += link_clocks_bytes(simulation->protocol_state);
+}
+
 const protocol safe_time_protocol = {
     .choice = {"safe-time", "the lock-step protocol of Lim et al.: link clocks and GST"},
     .title = "Safe time",
@@ -217,4 +230,5 @@ const protocol safe_time_protocol = {
     .earliest = earliest,
     .close = close_cluster,
     .close_shared = close_links,
+    .measure = measure,
 };

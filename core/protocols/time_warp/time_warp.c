@@ -322,6 +322,14 @@ static void close_cluster(cluster *cluster)
     free(warp->lps);
 }
 
+static void measure(const cluster *cluster, memory_use *use)
+{
+    const warp *warp = warp_of(cluster);
+    use->bytes[MEMORY_HISTORY] += warp->store.memory.total + warp->store.large_bytes +
+                                  warp->stretch_capacity * sizeof(stretch) +
+                                  cluster->lp_count * sizeof(lp_past);
+}
+
 static const protocol_counter_record counters[] = {
     {ROLLBACKS, "rollbacks", "rollbacks", "rollbacks"},
     {UNDONE_EVENTS, "undone_events", "events undone", "events undone"},
@@ -348,4 +356,5 @@ const protocol time_warp_protocol = {
     .check = check,
     .resume = resume,
     .settle = settle,
+    .measure = measure,
 };
