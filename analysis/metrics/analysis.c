@@ -67,6 +67,19 @@ handler_label analysis_handler_name(const analysis *analysis, handler_id handler
     return label;
 }
 
+handler_label analysis_holder_name(const analysis *analysis, const pool_holder_record *holder)
+{
+    bool is_lump = holder->kind == HOLDER_LUMP;
+    handler_label label = analysis_handler_name(
+        analysis,
+        (handler_id){holder->lp_type, is_lump ? SMALL_EVENT_TYPES : holder->event_type, is_lump});
+    const char *type = analysis_lp_type(analysis, holder->lp_type);
+    if (holder->kind == HOLDER_PROCESSES)
+        snprintf(label.text, sizeof label.text, "%.255s (requests and interrupts)",
+                 type != NULL ? type : "(unknown)");
+    return label;
+}
+
 const handler_cost *analysis_find_handler(const analysis *analysis, handler_id handler)
 {
     for (size_t i = 0; i < analysis->handler_count; i++) {

@@ -6,6 +6,7 @@
 
 #include "analysis/metrics/adaptation.h"
 #include "analysis/metrics/histogram.h"
+#include "analysis/metrics/memory_figures.h"
 #include "analysis/metrics/model_figures.h"
 #include "core/base/failure.h"
 #include "core/base/memory.h"
@@ -59,24 +60,6 @@ typedef struct worker_load {
     uint64_t events;
     double costs[COST_COUNT];
 } worker_load;
-
-typedef struct pool_behaviour {
-    uint64_t allocations;
-    uint64_t misses;
-    double hit_rate; /* NaN inside an outside allocator, and then the misses are unknown too */
-    uint64_t peak_bytes;
-
-    /* The rest is NaN unless the pool was watched, and for whatever an outside allocator hides. */
-    double allocation_cost;
-    double hit_cost;
-    double miss_cost;
-    double free_cost;
-    double remote_frees; /* the share that another thread had allocated */
-    double lock_waits;
-    double lock_wait_time;
-    double peak_in_use; /* bytes */
-    double peak_held;
-} pool_behaviour;
 
 typedef struct efficiency {
     double load_balance;
@@ -222,6 +205,7 @@ typedef struct analysis {
     histogram_summary spawns[SPAWN_KIND_COUNT];
     uint64_t mail;
     pool_behaviour pool;
+    memory_figures *watched_memory; /* NULL unless the pool was watched */
     efficiency efficiency;
     bool has_usage;
     thread_usage_record usage; /* the sum over the threads */
@@ -247,7 +231,7 @@ typedef struct analysis {
     code_profile profile;
     load_shape shape;
     size_t finding_count;
-    finding findings[20]; /* the costliest first */
+    finding findings[25]; /* the costliest first */
     size_t remedy_count;
     remedy remedies[MOST_REMEDIES]; /* the greatest gain first */
 
@@ -352,6 +336,8 @@ typedef struct handler_label {
 
 /* "LPTYPE.EVENT", with the event's number if it has no name. */
 handler_label analysis_handler_name(const analysis *analysis, handler_id handler);
+
+handler_label analysis_holder_name(const analysis *analysis, const pool_holder_record *holder);
 
 /* NULL if it had no event. An event type that has been lumped gives the lump. */
 const handler_cost *analysis_find_handler(const analysis *analysis, handler_id handler);

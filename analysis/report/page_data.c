@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "analysis/metrics/series.h"
+#include "analysis/report/json/json_memory.h"
 #include "core/base/share.h"
 
 enum {
@@ -126,6 +127,7 @@ static void put_run(json_stream *stream, const compared_run *run, const series *
     put_handler_series(stream, analysis, series);
     put_calls(stream, &analysis->profile);
     put_own_counters(stream, &analysis->protocol);
+    json_memory_over_time(stream, analysis);
     json_stream_open(stream, "over_time", '{');
     put_numbers(stream, "events", series->events, SERIES_BINS, 1);
     put_numbers(stream, "steps", series->steps, SERIES_BINS, 1);

@@ -60,6 +60,16 @@ static void fill_declaration(trace_event *event, const uint64_t *words, uint32_t
                                                       count % 3,
                                                       count % 7};
         return;
+    case TRACE_POOL_HOLDER:
+        copy_into(&event->pool_holder, sizeof event->pool_holder, words, count);
+        return;
+    case TRACE_MEMORY_SAMPLE:
+        copy_into(&event->memory_sample, sizeof event->memory_sample, words, count);
+        event->memory_sample.process = small / 128;
+        event->memory_sample.count = count / 2;
+        event->memory_sample.holders = words;
+        event->memory_sample.holder_bytes = words + count / 2;
+        return;
     default:
         event->kind = TRACE_UNKNOWN;
     }
@@ -79,6 +89,9 @@ static void fill(trace_event *event, const uint64_t *words, uint32_t count, uint
     case TRACE_TRAFFIC:
     case TRACE_ROLLBACKS:
     case TRACE_WORKER_MAIL:
+    case TRACE_POOL_SIZES:
+    case TRACE_POOL_LIFETIMES:
+    case TRACE_POOL_DRIFT:
         event->pairs = (pairs_record){count / 3, words, words + third, words + 2 * third};
         return;
     case TRACE_LP_LOAD:
@@ -177,7 +190,9 @@ static status add_events(run_sums *sums, const uint64_t *at, const uint64_t *end
             (uint8_t)(head >> 8) < end - at ? (uint8_t)(head >> 8) : (uint32_t)(end - at);
         size_t host = head >> 7 & 1;
         trace_event *event = memset(&events[host][counts[host]++], 0, sizeof *event);
-        event->kind = (trace_event_kind)(head % 32 + (head % 32 == 31 ? head >> 5 & 3 : 0));
+        event->kind =
+            (trace_event_kind)(head % 32 +
+                               (head % 32 == 31 ? (head >> 5 & 3) + (head >> 24 & 3) * 4 : 0));
         event->timestamp_ns = 1 + (int64_t)(head >> 24 << 21);
         fill(event, at, count, (uint8_t)(head >> 16));
         at += count;

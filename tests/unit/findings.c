@@ -160,6 +160,19 @@ static void overheads_are_ranked_by_their_cost(void **state)
     assert_contains(planted.findings[2].message, "5 steals");
 }
 
+static void a_contended_lock_comes_with_a_pool_that_has_less_of_it(void **state)
+{
+    (void)state;
+    plant(1, 1, 1);
+    planted.pool.lock_wait_time = 0.05;
+    assert_string_equal(found(), "");
+    plant(1, 1, 1);
+    planted.pool.lock_wait_time = 0.4;
+    assert_string_equal(found(), "pool-lock 0.20;");
+    assert_string_equal(planted.findings[0].remedy.options, "--pool per-worker");
+    assert_near(planted.findings[0].remedy.gain, 1.25, 1e-9);
+}
+
 static void plant_protocol(bool is_optimistic)
 {
     plant(0.5, 0.5, 1);
@@ -214,6 +227,7 @@ int main(void)
         cmocka_unit_test(another_process_is_not_taken_for_uneven_work),
         cmocka_unit_test(a_quota_is_not_taken_for_another_process),
         cmocka_unit_test(overheads_are_ranked_by_their_cost),
+        cmocka_unit_test(a_contended_lock_comes_with_a_pool_that_has_less_of_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

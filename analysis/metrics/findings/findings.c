@@ -3,13 +3,13 @@
 #include <stdlib.h>
 
 #include "analysis/metrics/findings/load_findings.h"
+#include "analysis/metrics/findings/memory_findings.h"
 #include "analysis/metrics/findings/protocol_findings.h"
 #include "analysis/metrics/findings/remedies.h"
 #include "analysis/metrics/findings/step_findings.h"
 #include "core/base/text/text.h"
 
 #define NOTABLE_FOR_MAIL 0.20
-#define NOTABLE_FOR_POOL 0.03
 /* Of the whole time: no greater loss goes unexplained. */
 #define LARGE_LOSS 0.15
 #define SHORTEST_SET_UP 0.05 /* seconds */
@@ -174,22 +174,6 @@ static void find_overheads(analysis *analysis)
     }
 }
 
-static void find_pool_misses(analysis *analysis)
-{
-    double cost = (double)analysis->usage.pool_miss_ns * 1e-9 / analysis->config.workers;
-    if (!(analysis->pool.hit_rate < 0.95 && is_notable(analysis, cost, NOTABLE_FOR_POOL)))
-        return;
-    finding *found = add_finding(
-        analysis, "pool-misses", cost,
-        "Pool %s misses in %s of %s allocations. The trips to its depot take %s of the time.",
-        analysis->config.pool, words_percent(1 - analysis->pool.hit_rate).text,
-        words_count(analysis->pool.allocations).text, share_of_wall(analysis, cost).text);
-    advise(found, true,
-           !is_named(analysis->config.pool, "per-worker")
-               ? "The pool per-worker trades in large batches."
-               : "Send smaller payloads, which are pooled in larger batches.");
-}
-
 static void find_set_up(analysis *analysis)
 {
     double setup = setup_time(analysis);
@@ -311,6 +295,7 @@ void find_causes(analysis *analysis)
     find_pool_misses(analysis);
     find_set_up(analysis);
     find_small_losses(analysis, &losses);
+    find_memory_troubles(analysis);
     rank_findings(analysis);
     find_remedies(analysis, &losses);
 }

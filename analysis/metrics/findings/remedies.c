@@ -127,9 +127,12 @@ static void offer_all(adviser *adviser, const losses *losses)
 
 static unsigned cause_of(const analysis *analysis, const finding *finding)
 {
-    static const char *const beyond_options[] = {"hot-handler", "growing-cost", "tracing-heavy"};
-    for (size_t i = 0; i < COUNT_OF(beyond_options); i++) {
-        if (is_named(finding->code, beyond_options[i]))
+    /* Options cannot help the first three, and the rest come with their own. */
+    static const char *const passed_over[] = {"hot-handler", "growing-cost", "tracing-heavy",
+                                              "pool-lock",   "pool-drift",   "pool-waste",
+                                              "pile-up",     "page-faults"};
+    for (size_t i = 0; i < COUNT_OF(passed_over); i++) {
+        if (is_named(finding->code, passed_over[i]))
             return 0;
     }
     if (is_named(finding->code, "oversubscribed"))
@@ -164,7 +167,7 @@ static void hand_out(adviser *adviser)
                 adviser->candidates[i].remedy.gain >= least)
                 finding->remedy = adviser->candidates[i].remedy;
         }
-        least = fmax(least, finding->remedy.gain);
+        least = cause != 0 ? fmax(least, finding->remedy.gain) : least;
     }
     for (size_t i = 0; i < adviser->count; i++) {
         if ((adviser->candidates[i].cures & causes) != 0)

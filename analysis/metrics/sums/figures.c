@@ -173,32 +173,12 @@ static void summarise(const histograms *histograms, analysis *result)
         result->spawns[kind] = histogram_summarise(&histograms->spawns[kind], NANOSECOND);
 
     pool_behaviour *pool = &result->pool;
+    /* A plugin that gets its memory by itself tells no more than an outside allocator. */
+    if (result->complete && pool->allocations > 0 && pool->peak_bytes == 0 && pool->misses == 0)
+        result->config.pool_opaque = 1;
     pool->hit_rate = NAN;
     if (!result->config.pool_opaque && pool->allocations > 0)
         pool->hit_rate = 1 - (double)pool->misses / (double)pool->allocations;
-}
-
-static double mean_if(bool is_known, uint64_t total, uint64_t count)
-{
-    return is_known && count > 0 ? (double)total / (double)count : NAN;
-}
-
-static void judge_watched_pool(const run_sums *sums, analysis *result)
-{
-    const pool_watch_record *watch = &sums->watch;
-    pool_behaviour *pool = &result->pool;
-    bool is_watched = sums->watch_count == result->config.threads;
-    bool is_seen = is_watched && !result->config.pool_opaque;
-    pool->allocation_cost = NANOSECOND * mean_if(is_watched, watch->hits_ns + watch->misses_ns,
-                                                 watch->timed_hits + watch->timed_misses);
-    pool->hit_cost = NANOSECOND * mean_if(is_seen, watch->hits_ns, watch->timed_hits);
-    pool->miss_cost = NANOSECOND * mean_if(is_seen, watch->misses_ns, watch->timed_misses);
-    pool->free_cost = NANOSECOND * mean_if(is_watched, watch->frees_ns, watch->timed_frees);
-    pool->remote_frees = mean_if(is_watched, watch->remote_frees, watch->frees);
-    pool->lock_waits = is_seen ? (double)watch->lock_waits : NAN;
-    pool->lock_wait_time = is_seen ? seconds(watch->lock_wait_ns) : NAN;
-    pool->peak_in_use = is_watched ? (double)watch->peak_in_use : NAN;
-    pool->peak_held = is_seen ? (double)pool->peak_bytes : NAN;
 }
 
 /* A total that lacks a thread would pass for the whole. */
@@ -242,7 +222,8 @@ status figures_from_sums(run_sums *sums, const trace_notes *notes, analysis *ana
     analysis->efficiency = rate_efficiency(sums, analysis);
     summarise(sums->histograms, analysis);
     check_counters(sums, analysis);
-    judge_watched_pool(sums, analysis);
+    if (!memory_sums_conclude(&sums->memory, analysis))
+        return out_of_memory(failure);
     TRY(run_sums_add_events(sums, NULL, failure));
     if (sums->paths != NULL && analysis->complete)
         TRY(path_feeder_conclude(sums->paths, &analysis->critical_path, failure));

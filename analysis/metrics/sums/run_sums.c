@@ -62,6 +62,7 @@ void run_sums_free(run_sums *sums)
     batch_sorter_free(&sums->sorter);
     protocol_sums_free(&sums->protocol);
     model_sums_free(&sums->model);
+    memory_sums_free(&sums->memory);
     sample_sums_destroy(sums->samples);
     profile_sums_destroy(sums->profile);
     arena_free(&sums->scratch);
@@ -256,25 +257,9 @@ static void add_usage(run_sums *sums, const thread_usage_record *usage)
     sum->involuntary_switches += usage->involuntary_switches;
     sum->queued_ns += usage->queued_ns;
     sum->running_ns += usage->running_ns;
+    sum->system_ns += usage->system_ns;
     sum->pool_miss_ns += usage->pool_miss_ns;
     sums->usage_count++;
-}
-
-static void add_watch(run_sums *sums, const pool_watch_record *watch)
-{
-    pool_watch_record *sum = &sums->watch;
-    sum->timed_hits += watch->timed_hits;
-    sum->hits_ns += watch->hits_ns;
-    sum->timed_misses += watch->timed_misses;
-    sum->misses_ns += watch->misses_ns;
-    sum->timed_frees += watch->timed_frees;
-    sum->frees_ns += watch->frees_ns;
-    sum->frees += watch->frees;
-    sum->remote_frees += watch->remote_frees;
-    sum->lock_waits += watch->lock_waits;
-    sum->lock_wait_ns += watch->lock_wait_ns;
-    sum->peak_in_use += watch->peak_in_use;
-    sums->watch_count++;
 }
 
 static status add_counters(run_sums *sums, const words_record *rises, failure *failure)
@@ -327,9 +312,6 @@ status run_sums_add(run_sums *sums, const trace_event *event, failure *failure)
     case TRACE_THREAD_USAGE:
         add_usage(sums, &event->thread_usage);
         return STATUS_OK;
-    case TRACE_POOL_WATCH:
-        add_watch(sums, &event->pool_watch);
-        return STATUS_OK;
     case TRACE_COUNTERS:
         return add_counters(sums, &event->words, failure);
     case TRACE_EVENT_BATCH:
@@ -362,6 +344,7 @@ status run_sums_add(run_sums *sums, const trace_event *event, failure *failure)
     case TRACE_PROFILE_FRAME:
         return profile_sums_add(&sums->profile, &sums->result, &event->profile_frame, failure);
     default:
+        TRY(memory_sums_add(&sums->memory, &sums->result, event, failure));
         TRY(model_sums_add(&sums->model, &sums->result, event, failure));
         return protocol_sums_add(&sums->protocol, &sums->result, event, failure);
     }

@@ -4,6 +4,7 @@
 #include "analysis/metrics/critical_path/path_feeder.h"
 #include "analysis/metrics/samples/sample_sums.h"
 #include "analysis/metrics/sums/adaptation_sums.h"
+#include "analysis/metrics/sums/memory_sums.h"
 #include "analysis/metrics/sums/model_sums.h"
 #include "analysis/metrics/sums/profile_sums.h"
 #include "analysis/metrics/sums/protocol_sums.h"
@@ -53,8 +54,7 @@ typedef struct run_sums {
     model_sums model;
     sample_sums *samples; /* once the trace has told of LP types */
     profile_sums *profile;
-    pool_watch_record watch; /* the sum over the threads */
-    uint32_t watch_count;
+    memory_sums memory;
     uint32_t usage_count;
     uint64_t *counted_threads; /* a bit for each whose counters ran */
     uint64_t longest_ns;       /* that any process has been seen to run */

@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "analysis/report/json/json_memory.h"
 #include "analysis/report/json/json_model.h"
 #include "analysis/report/json/json_protocol.h"
 
@@ -79,32 +80,6 @@ static json_t *spawns_object(const analysis *analysis)
         members[kind] =
             (json_member){spawn_kind_names[kind], json_histogram(&analysis->spawns[kind])};
     return json_object_of(members, SPAWN_KIND_COUNT);
-}
-
-static json_t *watched_object(const pool_behaviour *pool)
-{
-    if (isnan(pool->peak_in_use))
-        return json_null();
-    return JSON_OBJECT({"allocation_seconds", json_figure(pool->allocation_cost)},
-                       {"hit_seconds", json_figure(pool->hit_cost)},
-                       {"miss_seconds", json_figure(pool->miss_cost)},
-                       {"free_seconds", json_figure(pool->free_cost)},
-                       {"remote_free_share", json_figure(pool->remote_frees)},
-                       {"lock_waits", json_figure(pool->lock_waits)},
-                       {"lock_wait_seconds", json_figure(pool->lock_wait_time)},
-                       {"peak_in_use_bytes", json_figure(pool->peak_in_use)},
-                       {"peak_held_bytes", json_figure(pool->peak_held)});
-}
-
-static json_t *pool_object(const analysis *analysis)
-{
-    const pool_behaviour *pool = &analysis->pool;
-    bool seen = !analysis->config.pool_opaque;
-    return JSON_OBJECT(
-        {"allocations", json_count(pool->allocations)},
-        {"hits", json_count_if(seen, pool->allocations - pool->misses)},
-        {"misses", json_count_if(seen, pool->misses)}, {"hit_rate", json_figure(pool->hit_rate)},
-        {"peak_bytes", json_count(pool->peak_bytes)}, {"watched", watched_object(pool)});
 }
 
 static json_t *efficiency_object(const efficiency *factors)
@@ -240,7 +215,7 @@ void json_summary(json_stream *stream, const analysis *analysis, const compariso
     json_stream_put(stream, "events_per_step", json_histogram(&analysis->events_per_step));
     json_stream_put(stream, "barrier_wait_seconds", json_histogram(&analysis->barrier_waits));
     json_stream_put(stream, "spawn_seconds", spawns_object(analysis));
-    json_stream_put(stream, "pool", pool_object(analysis));
+    json_memory(stream, analysis);
     json_stream_put(stream, "mailed_events", json_count(analysis->mail));
     json_stream_put(stream, "kernel", kernel_object(analysis));
     put_moves(stream, analysis);

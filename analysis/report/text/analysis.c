@@ -205,28 +205,6 @@ static void print_distributions(const analysis *analysis, FILE *out)
     table_finish(&table, "Steps, waits and spawns", out);
 }
 
-static void print_pool(const analysis *analysis, FILE *out)
-{
-    const pool_behaviour *pool = &analysis->pool;
-    bool opaque = analysis->config.pool_opaque;
-    table table = table_start("lr");
-    TABLE_ROW(&table, "allocations", words_count(pool->allocations).text);
-    TABLE_ROW(&table, "misses", opaque ? words_number(NAN).text : words_count(pool->misses).text);
-    TABLE_ROW(&table, "hit rate", words_percent(pool->hit_rate).text);
-    TABLE_ROW(&table, "peak size", words_bytes(pool->peak_bytes).text);
-    if (!isnan(pool->peak_in_use)) {
-        TABLE_ROW(&table, "peak in use", words_size(pool->peak_in_use).text);
-        TABLE_ROW(&table, "an allocation takes", words_seconds(pool->allocation_cost).text);
-        TABLE_ROW(&table, "  a hit", words_seconds(pool->hit_cost).text);
-        TABLE_ROW(&table, "  a miss", words_seconds(pool->miss_cost).text);
-        TABLE_ROW(&table, "a free takes", words_seconds(pool->free_cost).text);
-        TABLE_ROW(&table, "remote frees", words_percent(pool->remote_frees).text);
-        TABLE_ROW(&table, "lock waits", words_number(pool->lock_waits).text);
-    }
-    TABLE_ROW(&table, "events mailed", words_count(analysis->mail).text);
-    table_finish(&table, "Pool and mail", out);
-}
-
 void text_analysis(const analysis *analysis, const comparison *against, FILE *out)
 {
     text_run_heading(&analysis->config, &analysis->end, analysis->closed, out);
@@ -244,6 +222,6 @@ void text_analysis(const analysis *analysis, const comparison *against, FILE *ou
     text_protocol(analysis, out);
     text_critical_path(analysis, out);
     print_distributions(analysis, out);
-    print_pool(analysis, out);
+    text_memory(analysis, out);
     text_counters(analysis, out);
 }

@@ -9,10 +9,19 @@ enum {
     SHOWN_LPS = 10
 };
 
+/* Some findings name their options in their advice. */
+static bool has_own_options(const analysis *analysis)
+{
+    bool has_any = false;
+    for (size_t i = 0; i < analysis->finding_count; i++)
+        has_any |= analysis->findings[i].remedy.options[0] != '\0';
+    return has_any;
+}
+
 static void print_remedies(const analysis *analysis, FILE *out)
 {
     if (analysis->remedy_count == 0) {
-        if (analysis->shape.is_known && analysis->complete)
+        if (analysis->shape.is_known && analysis->complete && !has_own_options(analysis))
             fputs("\nNone of the options that were weighed is predicted to gain much.\n", out);
         return;
     }
@@ -37,9 +46,11 @@ void text_findings(const analysis *analysis, FILE *out)
          finding < analysis->findings + analysis->finding_count; finding++) {
         char advice[sizeof finding->advice + 8];
         snprintf(advice, sizeof advice, "Try: %s", finding->advice);
-        fprintf(out, "  %s: about %s, or %s of the time\n", finding->code,
-                words_seconds(finding->cost).text,
-                words_percent(finding->cost / whole_time(analysis)).text);
+        fprintf(out, "  %s", finding->code);
+        if (finding->cost > 0)
+            fprintf(out, ": about %s, or %s of the time", words_seconds(finding->cost).text,
+                    words_percent(finding->cost / whole_time(analysis)).text);
+        fputc('\n', out);
         print_wrapped(finding->message, 4, out);
         print_wrapped(advice, 4, out);
     }

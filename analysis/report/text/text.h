@@ -28,9 +28,12 @@ void text_blame(const analysis *analysis, FILE *out);
 void text_lookahead(const analysis *analysis, FILE *out);
 void text_critical_path(const analysis *analysis, FILE *out);
 void text_protocol(const analysis *analysis, FILE *out);
+void text_memory(const analysis *analysis, FILE *out);
 void text_counters(const analysis *analysis, FILE *out);
 
 words words_interval(double low, double high);
+/* Whether the interval of a call's mean time is too wide to be left unsaid. */
+bool is_rough_cost(double mean, double high);
 
 /* The last part of the trace's path, which is what tells a user's traces apart. */
 words run_label(const compared_run *run);
