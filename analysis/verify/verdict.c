@@ -61,6 +61,8 @@ typedef struct cause {
 
 static cause likely_cause(const verdict *verdict)
 {
+    if (verdict->pool_fault[0] != '\0')
+        return (cause){"pool", verdict->pool_fault};
     bool threads_agree = true;
     bool any_threads = false;
     for (const trial *trial = verdict->trials + 2; trial < verdict->trials + verdict->count;
@@ -123,6 +125,12 @@ static void print_divergence(const verdict *verdict, FILE *out)
 
 void print_verdict(const verdict *verdict, FILE *out)
 {
+    if (verdict->pool_fault[0] != '\0') {
+        fprintf(out, "%sCause: ", verdict->count > 0 ? "\n" : "");
+        print_plain(verdict->pool_fault, out);
+        fputc('\n', out);
+        return;
+    }
     if (verdict->first_odd == NULL) {
         fprintf(out, "\nAll %zu runs gave the same events, statistics and log.\n", verdict->count);
         return;
@@ -159,7 +167,7 @@ static json_t *divergence_json(const divergence *divergence)
 status verdict_json(const verdict *verdict, FILE *out, failure *failure)
 {
     json_stream stream = json_stream_start(out);
-    json_stream_put(&stream, "same", json_boolean(verdict->first_odd == NULL));
+    json_stream_put(&stream, "same", json_boolean(verdict_is_good(verdict)));
     json_stream_open(&stream, "runs", '[');
     for (const trial *trial = verdict->trials; trial < verdict->trials + verdict->count; trial++)
         json_stream_put(&stream, NULL,
@@ -171,8 +179,8 @@ status verdict_json(const verdict *verdict, FILE *out, failure *failure)
     json_stream_put(&stream, "divergence", divergence_json(&verdict->divergence));
     cause cause = likely_cause(verdict);
     json_stream_put(&stream, "cause",
-                    verdict->first_odd == NULL
-                        ? json_null()
-                        : json_pack("{ss ss}", "code", cause.code, "message", cause.message));
+                    verdict_is_good(verdict) ? json_null()
+                                             : json_pack("{ss so}", "code", cause.code, "message",
+                                                         json_text(cause.message)));
     return json_stream_finish(&stream, failure);
 }

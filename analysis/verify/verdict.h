@@ -26,7 +26,13 @@ typedef struct verdict {
     const trial *first_odd; /* NULL if all agree */
     divergence divergence;  /* of that one from the reference */
     char variables[400];    /* that the plugin could share */
+    char pool_fault[1400];  /* empty unless the user's pool is to blame */
 } verdict;
+
+static inline bool verdict_is_good(const verdict *verdict)
+{
+    return verdict->first_odd == NULL && verdict->pool_fault[0] == '\0';
+}
 
 /* Fills in the trial's digest and difference. */
 void judge(trial *trial, const child_output *reference, const child_output *run);

@@ -4,22 +4,29 @@
 
 #include "analysis/cli/commands/commands.h"
 #include "analysis/cli/prepare.h"
+#include "analysis/cli/process/crash.h"
 #include "analysis/cli/process/signals.h"
+#include "analysis/report/json/json_stream.h"
 #include "analysis/sweep/launch/invocation.h"
+#include "analysis/verify/pool_trial.h"
 #include "analysis/verify/verdict.h"
 #include "core/base/system/machine.h"
+#include "core/base/text/text.h"
+#include "core/base/text/words.h"
 #include "core/models/plugin.h"
 #include "core/protocols/protocols.h"
 #include "core/run/lay_out.h"
 
 enum {
-    ATTEMPTS = 3 /* at making a difference happen again */
+    ATTEMPTS = 3, /* at making a difference happen again */
+    POOL_PATIENCE_S = 120
 };
 
 typedef struct verifier {
     const arguments *arguments;
     const run *run;
     const atomic_bool *interrupt;
+    bool sets_pool_aside; /* so that every run has the default */
     verdict verdict;
 } verifier;
 
@@ -70,7 +77,11 @@ static status command_for(const verifier *verifier, const trial *trial, bool jou
     TRY(invocation_make(invocation, verifier->arguments, verifier->run->settings.calibration,
                         failure));
     invocation_add(invocation, "--backend=%s", trial->backend);
-    if (trial > &verifier->verdict.trials[1]) {
+    bool is_reference = trial <= &verifier->verdict.trials[1];
+    if (verifier->arguments->settings.pool_file != NULL &&
+        (is_reference || verifier->sets_pool_aside))
+        invocation_add(invocation, "--pool=%s", pool_strategies[0]->name);
+    if (!is_reference) {
         invocation_add(invocation, "--protocol=%s", trial->protocol);
         invocation_add(invocation, "--workers=%u", trial->workers);
         if (!was_given(verifier->arguments, "--mapping"))
@@ -99,7 +110,7 @@ static status run_trial(verifier *verifier, trial *trial, child_output *referenc
     judge(trial, reference, into);
     if (trial->difference[0] != '\0' && verifier->verdict.first_odd == NULL)
         verifier->verdict.first_odd = trial;
-    if (!verifier->arguments->json)
+    if (!verifier->arguments->json && !verifier->sets_pool_aside)
         print_trial(trial, stdout);
     return STATUS_OK;
 }
@@ -136,28 +147,105 @@ static status look_closer(verifier *verifier, const trial *odd, failure *failure
     return status == STATUS_OK && *verifier->interrupt ? give_up(failure, "interrupted") : status;
 }
 
-static status verify(verifier *verifier, const char *plugin_path, failure *failure)
+/* In a process of its own, which a faulty pool may crash. */
+static status try_pool(verifier *verifier, failure *failure)
+{
+    const char *path = verifier->arguments->settings.pool_file;
+    invocation invocation = {0};
+    child_output output = {0};
+    status status = invocation_start(&invocation, "verify", failure);
+    invocation_add(&invocation, "--pool=%s", path);
+    if (status == STATUS_OK)
+        status = invocation_check(&invocation, failure);
+    if (status == STATUS_OK)
+        status = child_output_capture(&output, invocation.command, verifier->interrupt, failure);
+    if (status == STATUS_OK && *verifier->interrupt)
+        status = give_up(failure, "interrupted");
+    if (status == STATUS_OK && output.exit_status != 0)
+        APPEND_TEXT(verifier->verdict.pool_fault, "%s.", output.complaint);
+    invocation_free(&invocation);
+    child_output_free(&output);
+    return status;
+}
+
+/* A pool may pass its trial, and still go wrong under this model. */
+static status try_without_pool(verifier *verifier, failure *failure)
+{
+    struct verifier *again = malloc(sizeof *again);
+    if (again == NULL)
+        return out_of_memory(failure);
+    *again = (struct verifier){verifier->arguments, verifier->run, verifier->interrupt,
+                               .sets_pool_aside = true};
+    plan_trials(again);
+    status status = run_trials(again, failure);
+    if (status == STATUS_OK && again->verdict.first_odd == NULL)
+        APPEND_TEXT(verifier->verdict.pool_fault,
+                    "pool '%.300s' is faulty. The runs differ with it, and all agree with %s.",
+                    verifier->arguments->settings.pool_file, pool_strategies[0]->name);
+    free(again);
+    return status;
+}
+
+static status find_first_divergence(verifier *verifier, failure *failure)
 {
     verdict *verdict = &verifier->verdict;
-    plan_trials(verifier);
-    TRY(run_trials(verifier, failure));
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         for (size_t i = 0; i < verdict->count && !verdict->divergence.found; i++) {
             if (verdict->trials[i].difference[0] != '\0')
                 TRY(look_closer(verifier, &verdict->trials[i], failure));
         }
     }
+    return STATUS_OK;
+}
+
+static status verify(verifier *verifier, const char *plugin_path, failure *failure)
+{
+    verdict *verdict = &verifier->verdict;
+    bool has_own_pool = verifier->arguments->settings.pool_file != NULL;
+    if (has_own_pool)
+        TRY(try_pool(verifier, failure));
+    if (verdict_is_good(verdict)) {
+        plan_trials(verifier);
+        TRY(run_trials(verifier, failure));
+    }
+    if (has_own_pool && verdict->first_odd != NULL)
+        TRY(try_without_pool(verifier, failure));
+    if (verdict->pool_fault[0] == '\0')
+        TRY(find_first_divergence(verifier, failure));
     if (plugin_path != NULL)
         plugin_list_variables(plugin_path, verdict->variables, sizeof verdict->variables);
     if (verifier->arguments->json)
         TRY(verdict_json(verdict, stdout, failure));
     else
         print_verdict(verdict, stdout);
-    return verdict->first_odd == NULL ? STATUS_OK : STATUS_FAILED;
+    return verdict_is_good(verdict) ? STATUS_OK : STATUS_FAILED;
+}
+
+static status verify_pool(const arguments *arguments, failure *failure)
+{
+    const settings *settings = &arguments->settings;
+    uint64_t blocks = 0;
+    TRY(pool_check(settings->pool, settings->pool_file, failure));
+    crash_note_pool_trial(settings_pool_name(settings), POOL_PATIENCE_S);
+    status status = pool_trial_run(settings, &blocks, failure);
+    crash_note_pool_trial(NULL, 0);
+    TRY(status);
+    if (arguments->json) {
+        json_stream stream = json_stream_start(stdout);
+        json_stream_put(&stream, "pool", json_text(settings_pool_name(settings)));
+        json_stream_put(&stream, "blocks", json_count(blocks));
+        return json_stream_finish(&stream, failure);
+    }
+    printf("All %s blocks were aligned and apart, and none leaked.\n", words_count(blocks).text);
+    return STATUS_OK;
 }
 
 static int verify_model(arguments *arguments, failure *failure)
 {
+    if (arguments->operands.count == 0 && was_given(arguments, "--pool"))
+        return verify_pool(arguments, failure);
+    if (arguments->operands.count == 0)
+        return reject(failure, "the model is missing. Example: %s", verify_command.example);
     verifier *verifier = calloc(1, sizeof *verifier);
     if (verifier == NULL)
         return out_of_memory(failure);
@@ -179,11 +267,12 @@ const command verify_command = {
     .choice = {"verify", "check that a model gives one result on every backend and protocol"},
     .usage = "lockstep verify MODEL [OPTIONS]\n" MODEL_KINDS "\n"
              "       It tries every backend, and every protocol that can run the model, unless an "
-             "option names one",
+             "option names one\n"
+             "       lockstep verify --pool FILE   checks only the pool: for overlap, alignment "
+             "and leaks",
     .example = "lockstep verify factory --end 100",
     .options = json_options,
     .takes_settings = true,
-    .operand_name = "the model",
     .most_operands = 1,
     .run = verify_model,
 };

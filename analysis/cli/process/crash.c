@@ -11,6 +11,7 @@
 
 #include "backends/bsp/tether.h"
 #include "core/base/text/number.h"
+#include "core/base/text/text.h"
 #include "core/engine/simulation.h"
 
 enum {
@@ -24,7 +25,8 @@ static const int fatal_signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SI
 static _Thread_local const worker *own_worker;
 static _Thread_local const char *model_being_built;
 static _Thread_local void *spare_stack;
-static bool is_caught; /* set before there are threads */
+static bool is_caught;            /* set before there are threads */
+static const char *pool_on_trial; /* likewise */
 static failure last_words;
 static int fatal_signal; /* 0 after a call of exit */
 
@@ -56,6 +58,17 @@ void crash_note_building(const char *model)
     keep_spare_stack(is_caught && model != NULL);
 }
 
+static void say_and_die(int unused);
+
+void crash_note_pool_trial(const char *pool, unsigned patience_s)
+{
+    pool_on_trial = pool;
+    failure_set(&last_words, STATUS_FAILED, "pool '%.300s' is faulty. It hangs, or is very slow",
+                pool != NULL ? pool : "");
+    signal(SIGALRM, say_and_die);
+    alarm(patience_s);
+}
+
 static const cluster *running_cluster(void)
 {
     const cluster *cluster = own_worker != NULL ? own_worker->cluster : NULL;
@@ -72,6 +85,9 @@ static void describe(const char *what)
                  coroutine_name(cluster->coroutine).text);
     if (tether_last_word() == TETHER_JOINING)
         failure_set(&last_words, STATUS_FAILED, "MPI %s while it was starting", what);
+    else if (pool_on_trial != NULL)
+        failure_set(&last_words, STATUS_FAILED, "pool '%.300s' is faulty. It %s", pool_on_trial,
+                    what);
     else if (model_being_built != NULL)
         failure_set(&last_words, STATUS_FAILED, "model %.300s %s while it was being built",
                     model_being_built, what);
@@ -86,6 +102,10 @@ static void describe(const char *what)
             cluster->speculation.effects != NULL
                 ? ", in an event that the protocol might have undone"
                 : "");
+    if (own_worker != NULL && own_worker->simulation->settings.pool_file != NULL)
+        APPEND_TEXT(last_words.message,
+                    ". The pool '%.200s' may be the cause; `lockstep verify` checks it",
+                    own_worker->simulation->settings.pool_file);
 }
 
 static void say_and_die(int unused)
@@ -156,7 +176,7 @@ static void on_early_exit(int exit_status, void *unused)
     char what[96];
     snprintf(what, sizeof what, "called exit(%d)", exit_status);
     bool has_said_why = tether_last_word() >= 0; /* and MPI_Abort has called exit */
-    if (!has_said_why && (own_worker != NULL || model_being_built != NULL))
+    if (!has_said_why && (own_worker != NULL || model_being_built != NULL || pool_on_trial != NULL))
         end_with(0, what);
 }
 

@@ -14,3 +14,6 @@ void crash_note_building(const char *model);
 
 /* For settings.note_thread. */
 void crash_note_worker(const worker *worker);
+
+/* A crash is the named pool's until this is called with NULL and 0, and so is taking too long. */
+void crash_note_pool_trial(const char *pool, unsigned patience_s);
