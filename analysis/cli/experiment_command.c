@@ -63,6 +63,20 @@ static status check_cell(const json_t *cell, bool warns, uint64_t *calibration, 
     return status;
 }
 
+/* It loads the pool's library, whose file may be written over before this process ends. */
+static status check_pool(const json_t *cell, failure *failure)
+{
+    settings settings = settings_default();
+    if (cell_option(cell, "pool") != NULL)
+        TRY(settings_apply(&settings, settings_option("--pool"), cell_option(cell, "pool"),
+                           failure));
+    if (settings.pool_file != NULL)
+        plugin_skip_destructors();
+    return pool_check(settings.pool, settings.pool_file, failure) == STATUS_OK
+               ? STATUS_OK
+               : (failure->status = STATUS_BAD_INPUT);
+}
+
 /* A plan's first cell is a sequential one. */
 static status build_first(const study_request *request, prepared_cell *first, failure *failure)
 {
@@ -84,9 +98,10 @@ static status plan_study(const arguments *arguments, const study *study, json_t 
                       "study %s has its own model and options; `lockstep sweep` takes yours",
                       study->choice.name);
     if (request.model == NULL &&
-        json_object_size(axes) >
-            (size_t)was_given(arguments, "--backend") + was_given(arguments, "--workers"))
-        return reject(failure, "with no MODEL, study %s takes only --backend and --workers",
+        json_object_size(axes) > (size_t)was_given(arguments, "--backend") +
+                                     was_given(arguments, "--workers") +
+                                     was_given(arguments, "--pool"))
+        return reject(failure, "with no MODEL, study %s takes only --backend, --workers and --pool",
                       study->choice.name);
     prepared_cell first = {0};
     json_t *notes = json_array();
@@ -138,11 +153,16 @@ static status open_folder(const arguments *arguments, const study *study, experi
 {
     json_t *cells = experiment->plan.cells;
     uint64_t calibration = 0;
+    bool has_plugin = false;
     for (size_t i = 0; i < json_array_size(cells); i++) {
         const json_t *cell = json_array_get(cells, i);
+        TRY(check_pool(cell, failure));
         if (cell_index(cell, "baseline") == i)
             TRY(check_cell(cell, cell_index(cell, "twin") == i, &calibration, failure));
+        has_plugin |= model_is_plugin(text_at(cell, "model"));
     }
+    if (has_plugin)
+        plugin_skip_destructors();
     char began[32];
     struct tm now;
     strftime(began, sizeof began, "%FT%TZ", gmtime_r(&(time_t){time(NULL)}, &now));
@@ -275,15 +295,15 @@ static int carry_out(const arguments *arguments, const study *study, experiment 
                          : arguments->replications > 0 ? 1
                          : arguments->is_quick         ? QUICK_REPEAT
                                                        : USUAL_REPEAT;
+    if (arguments->repeat > 0 || arguments->is_quick)
+        experiment->race_seconds = 0;
     experiment->report = report_job;
     TRY(open_folder(arguments, study, experiment, failure));
-    if (model_is_plugin(text_at(json_array_get(experiment->plan.cells, 0), "model")))
-        plugin_skip_destructors();
     experiment->interrupt = &signals_catch()->interrupt;
     status status = experiment_run(experiment, failure);
     report_job(NULL, NULL, 0, 0, 0);
     TRY(status);
-    json_t *summary = summarise_logbook(&experiment->logbook, experiment->group_key);
+    json_t *summary = summarise_logbook(&experiment->logbook, experiment->rivalry);
     if (experiment->provenance.why_incomparable != NULL)
         warn("folder '%s' %s. The results are those of its runs, and may not be what a run would "
              "give now",

@@ -8,7 +8,8 @@
 
 /* In page/embedded.S. */
 extern const char page_html[], page_css[], page_chart_js[], page_common_js[], page_grids_js[],
-    page_model_js[], page_report_js[], page_experiment_js[], page_results_js[];
+    page_model_js[], page_memory_js[], page_pool_study_js[], page_report_js[], page_experiment_js[],
+    page_results_js[];
 
 status page_begin(page *page, const char *path, failure *failure)
 {
@@ -42,9 +43,10 @@ static const char *copy_to_slot(const char *template, FILE *out)
 status page_finish(page *page, status written, page_kind kind, failure *failure)
 {
     FILE *out = page->file.stream;
-    const char *const scripts[] = {[PAGE_REPORT] = page_report_js,
-                                   [PAGE_EXPERIMENT] = page_experiment_js,
-                                   [PAGE_RESULTS] = page_results_js};
+    const char *const scripts[][3] = {
+        [PAGE_REPORT] = {page_model_js, page_memory_js, page_report_js},
+        [PAGE_EXPERIMENT] = {"", page_pool_study_js, page_experiment_js},
+        [PAGE_RESULTS] = {"", "", page_results_js}};
     if (fclose(page->data) != 0 && written == STATUS_OK)
         written = out_of_memory(failure);
     if (written == STATUS_OK) {
@@ -55,8 +57,8 @@ status page_finish(page *page, status written, page_kind kind, failure *failure)
         rest = copy_to_slot(rest, out);
         fputs(page_chart_js, out);
         rest = copy_to_slot(rest, out);
-        fprintf(out, "%s%s%s%s%s", page_common_js, page_grids_js,
-                kind == PAGE_REPORT ? page_model_js : "", scripts[kind], rest);
+        fprintf(out, "%s%s%s%s%s%s", page_common_js, page_grids_js, scripts[kind][0],
+                scripts[kind][1], scripts[kind][2], rest);
     }
     free(page->text);
     return output_file_finish(&page->file, written, failure);

@@ -8,9 +8,9 @@
 
 #include "analysis/report/text/table.h"
 #include "analysis/study/study.h"
-#include "analysis/sweep/estimate.h"
 #include "analysis/sweep/summary.h"
 #include "analysis/sweep/summary_text.h"
+#include "analysis/sweep/timing/estimate.h"
 #include "core/base/text/text.h"
 #include "core/base/text/words.h"
 

@@ -1,5 +1,7 @@
 #include "analysis/study/study.h"
 
+#include "analysis/report/text/table.h"
+
 extern const study paper_study, pools_study, protocols_study;
 
 const choice *const studies[] = {&paper_study.choice, &pools_study.choice, &protocols_study.choice,
@@ -32,11 +34,16 @@ status study_conclude_each(json_t *summary, const char *key,
     return is_whole ? STATUS_OK : out_of_memory(failure);
 }
 
+void study_print_names(const json_t *names, const char *opening, FILE *out)
+{
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        fputs(i == 0 ? opening : ", ", out);
+        print_plain(json_string_value(json_array_get(names, i)), out);
+    }
+    fputc('\n', out);
+}
+
 void study_print_ties(const json_t *conclusion, FILE *out)
 {
-    const json_t *ties = json_object_get(conclusion, "ties");
-    for (size_t i = 0; i < json_array_size(ties); i++)
-        fprintf(out, "%s%s", i == 0 ? "; within the noise of it: " : ", ",
-                json_string_value(json_array_get(ties, i)));
-    fputc('\n', out);
+    study_print_names(json_object_get(conclusion, "ties"), "; within the noise of it: ", out);
 }

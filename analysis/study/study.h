@@ -37,5 +37,7 @@ status study_conclude_each(json_t *summary, const char *key,
                            json_t *(*conclude)(const json_t *cells, size_t baseline),
                            failure *failure);
 
+/* Ends a line with `opening` and the names, if there are any. */
+void study_print_names(const json_t *names, const char *opening, FILE *out);
 /* Ends a conclusion's line with the names in its "ties". */
 void study_print_ties(const json_t *conclusion, FILE *out);

@@ -6,6 +6,7 @@
 #include "analysis/report/json/json.h"
 #include "analysis/sweep/launch/child_output.h"
 #include "analysis/sweep/results_table.h"
+#include "analysis/sweep/timing/race.h"
 #include "core/base/system/machine.h"
 #include "core/engine/lp/random.h"
 #include "core/run/backend.h"
@@ -15,6 +16,10 @@
 
 typedef struct cell_state {
     uint32_t runs;
+    uint32_t wanted; /* runs, as far as is known yet */
+    size_t group;    /* the first of its paired rivals, or itself */
+    double times[MOST_RACE_ROUNDS];
+    double extra_seconds; /* that its runs beyond the usual number took, as processes */
     bool is_recorded;
     bool has_failed; /* since the experiment was taken up */
     double seconds;  /* that a run of it last took, its process included; 0 if unknown */
@@ -24,6 +29,7 @@ typedef struct runner {
     experiment *experiment;
     cell_state *states;
     size_t *order;
+    racer *racers;
     size_t count;
     size_t done;
     double recording_extra; /* seconds, beyond the run */
@@ -64,8 +70,7 @@ static size_t count_left(const runner *runner, double *seconds)
     *seconds = 0;
     for (const cell_state *state = runner->states; state < runner->states + runner->count;
          state++) {
-        size_t runs =
-            state->runs < runner->experiment->repeat ? runner->experiment->repeat - state->runs : 0;
+        size_t runs = state->runs < state->wanted ? state->wanted - state->runs : 0;
         size_t recordings = runner->experiment->records && !state->is_recorded;
         if (state->has_failed)
             continue;
@@ -75,6 +80,61 @@ static size_t count_left(const runner *runner, double *seconds)
                     (double)recordings * runner->recording_extra;
     }
     return left;
+}
+
+/* Takes in an entry of the logbook, whether old or new. */
+static void count_entry(runner *runner, const json_t *entry)
+{
+    cell_state *state = &runner->states[cell_index(entry, "cell")];
+    const json_t *result = json_object_get(entry, "result");
+    state->is_recorded |= json_object_get(entry, "analysis") != NULL;
+    if (result == NULL)
+        return;
+    if (state->runs < MOST_RACE_ROUNDS)
+        state->times[state->runs] = number_at(result, "wall_seconds");
+    if (++state->runs > runner->experiment->repeat)
+        state->extra_seconds += fmax(0, number_at(entry, "process_seconds"));
+}
+
+/* It depends on the logbook alone, so a race that is resumed goes on as it would have. */
+static void plan_race(runner *runner, size_t group)
+{
+    const experiment *experiment = runner->experiment;
+    size_t count = 0;
+    double extra_seconds = 0;
+    for (size_t index = group; index < runner->count; index++) {
+        const cell_state *state = &runner->states[index];
+        if (state->group != group || state->has_failed)
+            continue;
+        runner->order[count] = index;
+        runner->racers[count++] = (racer){
+            state->times, state->runs < MOST_RACE_ROUNDS ? state->runs : MOST_RACE_ROUNDS, false};
+        extra_seconds += state->extra_seconds;
+    }
+    if (count == 0)
+        return;
+    race_state race = race_replay(runner->racers, count);
+    bool goes_on =
+        race.is_open && race.rounds < MOST_RACE_ROUNDS && extra_seconds < experiment->race_seconds;
+    uint32_t rounds = (uint32_t)race.rounds + goes_on;
+    for (size_t i = 0; i < count; i++)
+        runner->states[runner->order[i]].wanted = runner->racers[i].is_slower ? 0
+                                                  : rounds > experiment->repeat
+                                                      ? rounds
+                                                      : experiment->repeat;
+}
+
+/* Returns the most runs that any cell wants. */
+static uint32_t plan_runs(runner *runner)
+{
+    uint32_t most = 0;
+    for (size_t index = 0; index < runner->count; index++) {
+        const cell_state *state = &runner->states[index];
+        if (runner->experiment->race_seconds > 0 && state->group == index)
+            plan_race(runner, index);
+        most = state->wanted > most && !state->has_failed ? state->wanted : most;
+    }
+    return most;
 }
 
 /* Ends the job that provenance_begin began, and takes `entry` over. */
@@ -87,6 +147,7 @@ static status note(runner *runner, size_t index, json_t *entry, failure *failure
         return status;
     }
     TRY(logbook_add(&experiment->logbook, entry, failure));
+    count_entry(runner, entry);
     runner->states[index].has_failed = text_at(entry, "error") != NULL;
     double seconds = 0;
     size_t left = count_left(runner, &seconds);
@@ -138,11 +199,11 @@ static status time_cell(runner *runner, size_t index, failure *failure)
     if (status == STATUS_OK && !*runner->experiment->interrupt) {
         bool worked = captured.result != NULL;
         keep_scalars(captured.result);
-        runner->states[index].runs += worked;
         status =
             note(runner, index,
                  JSON_OBJECT({"cell", json_count(index)},
-                             {"round", json_count(runner->states[index].runs + !worked)},
+                             {"round", json_count(runner->states[index].runs + 1)},
+                             {"process_seconds", json_figure(runner->states[index].seconds)},
                              {worked ? "result" : "error", worked ? json_incref(captured.result)
                                                                   : json_text(captured.complaint)}),
                  failure);
@@ -153,7 +214,8 @@ static status time_cell(runner *runner, size_t index, failure *failure)
 
 static bool wants_run(const runner *runner, size_t index, uint32_t round)
 {
-    return !runner->states[index].has_failed && runner->states[index].runs < round &&
+    const cell_state *state = &runner->states[index];
+    return !state->has_failed && state->runs < round && state->runs < state->wanted &&
            !*runner->experiment->interrupt;
 }
 
@@ -166,8 +228,7 @@ static status warm_up(runner *runner, failure *failure)
     for (size_t index = 0; status == STATUS_OK && index < runner->count; index++) {
         const char *backend = cell_option(cell_at(runner, index), "backend");
         backend = backend != NULL ? backend : "";
-        if (!wants_run(runner, index, runner->experiment->repeat) ||
-            json_object_get(warm, backend) != NULL)
+        if (!wants_run(runner, index, UINT32_MAX) || json_object_get(warm, backend) != NULL)
             continue;
         child_output captured = {0};
         json_object_set_new(warm, backend, json_true());
@@ -179,7 +240,7 @@ static status warm_up(runner *runner, failure *failure)
 }
 
 /* Each round has its own order, so that a drift or a rhythm in the machine's speed favours no cell.
- */
+ * Paired rivals follow the first of them at once. */
 static status run_round(runner *runner, uint32_t round, failure *failure)
 {
     random_stream random = random_stream_make(round, 0);
@@ -188,9 +249,14 @@ static status run_round(runner *runner, uint32_t round, failure *failure)
         runner->order[i] = runner->order[other];
         runner->order[other] = i;
     }
-    for (size_t i = 0; i < runner->count; i++) {
-        if (wants_run(runner, runner->order[i], round))
-            TRY(time_cell(runner, runner->order[i], failure));
+    for (size_t first = 0; first < runner->count; first++) {
+        size_t group = runner->states[runner->order[first]].group;
+        size_t end = runner->experiment->rivalry.is_paired ? runner->count : first + 1;
+        for (size_t i = first; i < end; i++) {
+            size_t index = runner->order[i];
+            if (runner->states[index].group == group && wants_run(runner, index, round))
+                TRY(time_cell(runner, index, failure));
+        }
     }
     return STATUS_OK;
 }
@@ -256,7 +322,6 @@ static status record_cell(runner *runner, size_t index, failure *failure)
                                     runner->experiment->wishes, name, &trace, &cause) == STATUS_OK;
     runner->recording_extra =
         fmax(0, (double)(clock_wall() - began) * 1e-9 - runner->states[index].seconds);
-    runner->states[index].is_recorded = worked;
     status status = STATUS_OK;
     if (!worked)
         failure_prefix(&cause, "recording");
@@ -270,24 +335,34 @@ static status record_cell(runner *runner, size_t index, failure *failure)
     return status;
 }
 
+static void take_up(runner *runner)
+{
+    const experiment *experiment = runner->experiment;
+    for (size_t index = 0; index < runner->count; index++) {
+        size_t group = experiment->rivalry.is_paired ? 0 : index;
+        while (!cells_are_rivals(cell_at(runner, group), cell_at(runner, index),
+                                 experiment->rivalry.group_key))
+            group++;
+        runner->states[index] = (cell_state){.wanted = experiment->repeat, .group = group};
+    }
+    for (size_t i = 0; i < json_array_size(experiment->logbook.entries); i++) {
+        const json_t *entry = json_array_get(experiment->logbook.entries, i);
+        count_entry(runner, entry);
+        runner->done += text_at(entry, "error") == NULL;
+    }
+    plan_runs(runner);
+}
+
 static status run_all(runner *runner, failure *failure)
 {
     experiment *experiment = runner->experiment;
-    for (size_t i = 0; i < json_array_size(experiment->logbook.entries); i++) {
-        const json_t *entry = json_array_get(experiment->logbook.entries, i);
-        cell_state *state = &runner->states[cell_index(entry, "cell")];
-        bool is_run = json_object_get(entry, "result") != NULL;
-        bool is_recording = json_object_get(entry, "analysis") != NULL;
-        state->runs += is_run;
-        state->is_recorded |= is_recording;
-        runner->done += is_run || is_recording;
-    }
+    take_up(runner);
     experiment->is_refused =
         experiment->provenance.why_incomparable != NULL && count_left(runner, &(double){0}) > 0;
     if (experiment->is_refused)
         return STATUS_OK;
     TRY(warm_up(runner, failure));
-    for (uint32_t round = 1; round <= experiment->repeat; round++)
+    for (uint32_t round = 1; round <= plan_runs(runner); round++)
         TRY(run_round(runner, round, failure));
     for (size_t index = 0; experiment->records && index < runner->count && !*experiment->interrupt;
          index++) {
@@ -300,12 +375,18 @@ static status run_all(runner *runner, failure *failure)
 status experiment_run(experiment *experiment, failure *failure)
 {
     size_t count = json_array_size(experiment->plan.cells);
-    runner runner = {experiment, calloc(count, sizeof(cell_state)), calloc(count, sizeof(size_t)),
-                     count, .recording_extra = 0.5};
-    status status = runner.states != NULL && runner.order != NULL ? run_all(&runner, failure)
-                                                                  : out_of_memory(failure);
+    runner runner = {experiment,
+                     calloc(count, sizeof(cell_state)),
+                     calloc(count, sizeof(size_t)),
+                     calloc(count, sizeof(racer)),
+                     count,
+                     .recording_extra = 0.5};
+    status status = runner.states != NULL && runner.order != NULL && runner.racers != NULL
+                        ? run_all(&runner, failure)
+                        : out_of_memory(failure);
     free(runner.states);
     free(runner.order);
+    free(runner.racers);
     return status;
 }
 

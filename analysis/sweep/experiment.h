@@ -12,10 +12,12 @@ typedef struct experiment {
     plan plan;
     uint32_t repeat;
     bool records;
-    bool fixes_mapping;    /* of the cells that name none, so that only their options differ */
-    recording wishes;      /* for each recording */
-    const char *group_key; /* cells are rivals if they share a baseline, and this option if it is
-                              not NULL */
+    bool fixes_mapping; /* of the cells that name none, so that only their options differ */
+    recording wishes;   /* for each recording */
+    rivalry rivalry;
+    /* If not 0, paired rivals race: the clearly slower run less than `repeat` times, and the rest
+     * go on beyond that while they are close, for so many seconds in each group. */
+    double race_seconds;
     const atomic_bool *interrupt;
     /* Hears of each finished job, and of the seconds that are thought to be left. `problem` is NULL
      * unless it failed. */

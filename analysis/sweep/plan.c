@@ -191,3 +191,11 @@ void plan_free(plan *plan)
     json_decref(plan->cells);
     json_decref(plan->indices);
 }
+
+bool cells_are_rivals(const json_t *a, const json_t *b, const char *group_key)
+{
+    const char *ours = group_key != NULL ? cell_option(a, group_key) : NULL;
+    const char *theirs = group_key != NULL ? cell_option(b, group_key) : NULL;
+    return cell_index(a, "baseline") == cell_index(b, "baseline") &&
+           (ours == theirs || (ours != NULL && theirs != NULL && strcmp(ours, theirs) == 0));
+}

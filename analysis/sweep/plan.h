@@ -41,5 +41,14 @@ bool plan_asks_for_parallel(const json_t *axes);
 const char *cell_option(const json_t *cell, const char *name);
 size_t cell_index(const json_t *cell, const char *which);
 
+/* Which cells are compared, and how. */
+typedef struct rivalry {
+    const char *group_key;
+    bool is_paired; /* rivals run one after another, and are judged as race.h says */
+} rivalry;
+
+/* They are if they share a baseline, and the option `group_key` unless that is NULL. */
+bool cells_are_rivals(const json_t *a, const json_t *b, const char *group_key);
+
 /* `lockstep run` for the cell. It must be freed either way. */
 status cell_command(const json_t *cell, invocation *invocation, failure *failure);

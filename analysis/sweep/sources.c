@@ -12,6 +12,7 @@
 #include "core/base/text/text_file.h"
 #include "core/mapping/mapper.h"
 #include "core/models/model_source.h"
+#include "core/pools/pool.h"
 
 enum {
     /* A file this new could be written again without its times changing. */
@@ -94,11 +95,11 @@ static void add_file(void *subject, const char *title, const char *path, bool is
     json_decref(key);
 }
 
-static void add_named(inventory *inventory, const char *what, const char *path)
+static void add_named(inventory *inventory, const char *what, const char *path, bool is_text)
 {
     char title[PATH_MAX + 32];
     snprintf(title, sizeof title, "%s '%s'", what, path);
-    add_file(inventory, title, path, true);
+    add_file(inventory, title, path, is_text);
 }
 
 static bool is_before(struct timespec a, struct timespec b)
@@ -115,7 +116,7 @@ static void add_parameters(inventory *inventory, const json_t *cell, const struc
         struct stat about;
         if (starts_with(name, PARAMETER_PREFIX) && stat(json_string_value(value), &about) == 0 &&
             S_ISREG(about.st_mode) && (since == NULL || is_before(about.st_ctim, *since)))
-            add_named(inventory, "file", json_string_value(value));
+            add_named(inventory, "file", json_string_value(value), true);
     }
 }
 
@@ -138,7 +139,10 @@ status sources_take(json_t **cache, const json_t *cell, const struct timespec *s
     const char *model = text_at(cell, "model");
     const char *mapping = cell_option(cell, "mapping");
     if (mapping != NULL && choice_find(mappers, "mapping", mapping, &(struct failure){0}) == NULL)
-        add_named(&inventory, "mapping file", mapping);
+        add_named(&inventory, "mapping file", mapping, true);
+    const char *pool = cell_option(cell, "pool");
+    if (pool != NULL && choice_find(pool_strategies, "pool", pool, &(struct failure){0}) == NULL)
+        add_named(&inventory, "pool", pool, false);
     if (model_is_plugin(model))
         add_parameters(&inventory, cell, since);
     TRY(model_list_files(model, cell_option(cell, PARAMETER_PREFIX "data"), add_file, &inventory,

@@ -2,18 +2,20 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "analysis/report/json/json_value.h"
-#include "analysis/sweep/estimate.h"
 #include "analysis/sweep/plan.h"
 #include "analysis/sweep/responses.h"
+#include "analysis/sweep/timing/estimate.h"
+#include "analysis/sweep/timing/race.h"
 #include "core/base/memory.h"
 
 typedef struct samples {
     double *seconds; /* by round */
     size_t count;
     size_t capacity;
+    double *bytes; /* the resident peaks */
+    size_t bytes_capacity;
     double median;
     json_t *first; /* result; these three are borrowed from the logbook */
     json_t *analysis;
@@ -34,8 +36,10 @@ static bool add_entry(samples *samples, const json_t *entry)
         samples->analysis = json_object_get(entry, "analysis");
     if (result == NULL)
         return true;
-    if (!ARRAY_RESERVE(samples->seconds, samples->capacity, samples->count + 1))
+    if (!ARRAY_RESERVE(samples->seconds, samples->capacity, samples->count + 1) ||
+        !ARRAY_RESERVE(samples->bytes, samples->bytes_capacity, samples->count + 1))
         return false;
+    samples->bytes[samples->count] = number_at(result, "peak_rss_bytes");
     samples->seconds[samples->count++] = number_at(result, "wall_seconds");
     samples->first = samples->first != NULL ? samples->first : result;
     return true;
@@ -86,43 +90,56 @@ static bool add_figures(json_t *cell, samples *own, const samples *baseline)
     own->median = wall.median;
     free(values);
     return json_object_update_new(
-               cell, JSON_OBJECT({"runs", json_count(own->count)},
-                                 {"wall_seconds", estimate_object(wall)},
-                                 {"speedup", estimate_object(speedup)},
-                                 {"events", or_null(json_object_get(own->first, "events"))},
-                                 {"digest", or_null(json_object_get(own->first, "digest"))},
-                                 {"digest_agrees", json_boolean(!own->disagrees)},
-                                 {"error", or_null(own->error)}, {"verdict", json_null()},
-                                 {"analysis", or_null(own->analysis)})) == 0;
+               cell,
+               JSON_OBJECT(
+                   {"runs", json_count(own->count)}, {"wall_seconds", estimate_object(wall)},
+                   {"peak_rss_bytes", estimate_object(estimate_median(own->bytes, own->count))},
+                   {"speedup", estimate_object(speedup)},
+                   {"events", or_null(json_object_get(own->first, "events"))},
+                   {"digest", or_null(json_object_get(own->first, "digest"))},
+                   {"digest_agrees", json_boolean(!own->disagrees)}, {"error", or_null(own->error)},
+                   {"verdict", json_null()}, {"analysis", or_null(own->analysis)})) == 0;
 }
 
-static bool are_rivals(const json_t *a, const json_t *b, const char *group_key)
+/* Returns the quickest. */
+static size_t rank_unpaired(const samples *all, const size_t *group, racer *racers, size_t count)
 {
-    const char *ours = group_key != NULL ? cell_option(a, group_key) : NULL;
-    const char *theirs = group_key != NULL ? cell_option(b, group_key) : NULL;
-    return cell_index(a, "baseline") == cell_index(b, "baseline") &&
-           (ours == theirs || (ours != NULL && theirs != NULL && strcmp(ours, theirs) == 0));
+    size_t best = 0;
+    for (size_t i = 1; i < count; i++)
+        best = all[group[i]].median < all[group[best]].median ? i : best;
+    for (racer *own = racers; own < racers + count; own++)
+        own->is_slower =
+            samples_differ(own->seconds, own->count, racers[best].seconds, racers[best].count);
+    return best;
 }
 
 /* The quickest is "fastest" only if every rival is clearly slower. Otherwise it ties with those
  * that are not. */
-static bool judge_group(json_t *cells, const samples *all, size_t *group, size_t count)
+static bool judge_group(json_t *cells, const samples *all, size_t *group, size_t count,
+                        bool is_paired)
 {
-    size_t best = group[0];
-    for (size_t i = 1; i < count; i++)
-        best = all[group[i]].median < all[best].median ? group[i] : best;
+    racer *racers = calloc(count, sizeof *racers);
+    if (racers == NULL)
+        return false;
+    for (size_t i = 0; i < count; i++)
+        racers[i] = (racer){all[group[i]].seconds, all[group[i]].count, false};
+    size_t best =
+        is_paired ? race_replay(racers, count).leader : rank_unpaired(all, group, racers, count);
     bool is_whole = true;
     bool is_tied = false;
+    for (size_t i = 0; i < count; i++)
+        is_tied |= i != best && !racers[i].is_slower;
     for (size_t i = 0; i < count; i++) {
-        const samples *own = &all[group[i]];
-        bool is_slower =
-            samples_differ(own->seconds, own->count, all[best].seconds, all[best].count);
-        is_tied |= group[i] != best && !is_slower;
-        is_whole &= json_object_set_new(json_array_get(cells, group[i]), "verdict",
-                                        json_string(is_slower ? "slower" : "tie")) == 0;
+        json_t *cell = json_array_get(cells, group[i]);
+        const char *verdict = racers[i].is_slower ? "slower" : is_tied ? "tie" : "fastest";
+        is_whole &= json_object_set_new(cell, "verdict", json_string(verdict)) == 0;
+        if (is_paired)
+            is_whole &=
+                json_object_set_new(cell, "relative_time",
+                                    estimate_object(race_ratio(&racers[i], &racers[best]))) == 0;
     }
-    return is_whole && (is_tied || json_object_set_new(json_array_get(cells, best), "verdict",
-                                                       json_string("fastest")) == 0);
+    free(racers);
+    return is_whole;
 }
 
 static bool can_compete(const samples *samples)
@@ -130,7 +147,7 @@ static bool can_compete(const samples *samples)
     return samples->count > 0 && !samples->disagrees;
 }
 
-static bool judge(json_t *cells, const samples *all, const char *group_key)
+static bool judge(json_t *cells, const samples *all, rivalry rivalry)
 {
     size_t count = json_array_size(cells);
     size_t *group = calloc(count + 1, sizeof *group);
@@ -142,16 +159,17 @@ static bool judge(json_t *cells, const samples *all, const char *group_key)
         for (size_t other = first;
              other < count && text_at(json_array_get(cells, first), "verdict") == NULL; other++) {
             if (can_compete(&all[other]) &&
-                are_rivals(json_array_get(cells, first), json_array_get(cells, other), group_key))
+                cells_are_rivals(json_array_get(cells, first), json_array_get(cells, other),
+                                 rivalry.group_key))
                 group[size++] = other;
         }
-        is_whole = size < 2 || judge_group(cells, all, group, size);
+        is_whole = size < 2 || judge_group(cells, all, group, size, rivalry.is_paired);
     }
     free(group);
     return is_whole;
 }
 
-json_t *summarise_logbook(const logbook *logbook, const char *group_key)
+json_t *summarise_logbook(const logbook *logbook, rivalry rivalry)
 {
     json_t *summary = json_deep_copy(logbook->heading);
     json_t *cells = json_object_get(summary, "cells");
@@ -167,10 +185,12 @@ json_t *summarise_logbook(const logbook *logbook, const char *group_key)
     for (size_t i = 0; is_whole && i < count; i++)
         is_whole = add_figures(json_array_get(cells, i), &all[i],
                                &all[cell_index(json_array_get(cells, i), "baseline")]);
-    is_whole = is_whole && judge(cells, all, group_key) &&
+    is_whole = is_whole && judge(cells, all, rivalry) &&
                json_object_set_new(summary, "points", responses_summarise(logbook)) == 0;
-    for (size_t i = 0; all != NULL && i < count; i++)
+    for (size_t i = 0; all != NULL && i < count; i++) {
         free(all[i].seconds);
+        free(all[i].bytes);
+    }
     free(all);
     if (is_whole)
         return summary;

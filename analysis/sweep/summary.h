@@ -3,10 +3,10 @@
 #pragma once
 
 #include "analysis/sweep/logbook.h"
+#include "analysis/sweep/plan.h"
 
-/* Cells are rivals if they share a baseline, and the option `group_key` unless that is NULL. NULL
- * if out of memory. */
-json_t *summarise_logbook(const logbook *logbook, const char *group_key);
+/* NULL if out of memory. */
+json_t *summarise_logbook(const logbook *logbook, rivalry rivalry);
 
 /* The median of one of a summarised cell's estimates, such as "speedup"; NaN if it has none. */
 double cell_median(const json_t *cell, const char *figure);

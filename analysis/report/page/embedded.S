@@ -14,7 +14,9 @@
     embed page_common_js, common.js
     embed page_grids_js, grids.js
     embed page_model_js, model.js
+    embed page_memory_js, memory.js
     embed page_report_js, report.js
+    embed page_pool_study_js, pool_study.js
     embed page_experiment_js, experiment.js
     embed page_results_js, results.js
 

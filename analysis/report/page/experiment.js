@@ -210,32 +210,6 @@ function presentPaper() {
         panels(card("", speedupCurves("processors", lines))));
 }
 
-/** @param {Cell[]} pattern @returns {HTMLElement} */
-function poolTable(pattern) {
-    const watched = (title, key, format) => ({ title, value: (cell) => cell.analysis?.pool.watched?.[key], format });
-    return table([{ title: "backend", value: (cell) => cell.options.backend }, { title: "pool", value: (cell) => cell.options.pool },
-        { title: "per event", value: (cell) => cell.wall_seconds.median / cell.events, format: asSeconds }, { title: "hit rate", value: (cell) => cell.analysis?.pool.hit_rate, format: asHitRate },
-        watched("a hit", "hit_seconds", asSeconds), watched("a miss", "miss_seconds", asSeconds), watched("either", "allocation_seconds", asSeconds), watched("a free", "free_seconds", asSeconds),
-        watched("remote", "remote_free_share", asPercent), watched("lock waits", "lock_waits", asNumber), watched("held", "peak_held_bytes", asBytes), watched("in use", "peak_in_use_bytes", asBytes),
-        { title: "faults", value: (cell) => cell.analysis?.kernel?.minor_faults, format: asNumber },
-        { title: "cache misses", value: (cell) => cell.analysis?.counters["cache-misses"]?.per_event, format: asNumber }], pattern);
-}
-
-function presentPools() {
-    const patterns = grouped(timed.filter((cell) => cell.options.pool), (cell) => cell.baseline);
-    const perEvent = (cell) => Object.fromEntries(["median", "low", "high"].map((part) => [part, cell.wall_seconds[part] / cell.events]));
-    addHeading("Memory pools compared");
-    main.append(element("div.panels.verdict", ...(data.recommendations ?? []).map((advice) => card(advice.flow, element("p.figure", advice.pool ?? "none"),
-        element("p.note", advice.ties.length > 0 ? `Within the noise of it: ${advice.ties.join(", ")}` : "Every other is clearly slower on some backend."),
-        table([{ title: "pool", value: ([pool]) => pool }, { title: "relative time", value: ([, time]) => time, format: asSpeedup }], Object.entries(advice.relative_time).sort((a, b) => a[1] - b[1]))))));
-    for (const pattern of patterns) {
-        const charts = panels(...grouped(pattern, (cell) => cell.options.backend).map((group) => card(group[0].options.backend,
-            ...bars("wall time per event", asSeconds, group.map((cell) => ({ name: nameOf(cell, varied(group).filter((name) => name !== "backend")), verdict: cell.verdict, ...perEvent(cell) }))))));
-        charts.style.setProperty("--least", "280px");
-        addSection(pattern[0].label ?? pattern[0].model, "The times are of unrecorded runs. The rest is from a trace: the cost of calls, remote frees, page faults, and cache misses per event. What an outside allocator or this machine hides is unknown.", charts, panels(card("", poolTable(pattern))));
-    }
-}
-
 /** @param {Cell[]} model @returns {HTMLElement} */
 function protocolCard(model) {
     const winner = data.winners?.find(({ baseline }) => baseline === model[0].baseline);

@@ -31,12 +31,12 @@ function speedupOf(run) {
 /** @param {Run} run @returns {Node[]} */
 function lossOf(run) {
     const explain = (finding) => [
-        element("p", element("strong", `${finding.code}, ${asPercent(finding.cost_seconds / (run.run.wall_seconds + run.run.setup_seconds))} of the time. `), finding.message),
-        element("h4", "What to try"), finding.options && element("p", "Add ", element("code.options", finding.options.join(" ")), `, for a predicted gain of ${asSpeedup(finding.predicted_gain)}.`),
+        element("p", element("strong", finding.cost_seconds > 0 ? `${finding.code}, ${asPercent(finding.cost_seconds / (run.run.wall_seconds + run.run.setup_seconds))} of the time. ` : `${finding.code}. `), finding.message),
+        element("h4", "What to try"), finding.options && element("p", "Add ", element("code.options", finding.options.join(" ")), finding.predicted_gain ? `, for a predicted gain of ${asSpeedup(finding.predicted_gain)}.` : "."),
         element("p", ...withCode(finding.advice))].filter((part) => part);
     const [first, ...others] = run.findings;
     if (first)
-        return [element("h4", "Largest loss"), ...explain(first),
+        return [element("h4", first.cost_seconds > 0 ? "Largest loss" : "Memory"), ...explain(first),
             ...others.map((other) => element("details", element("summary", `Also: ${other.code}`), ...explain(other)))];
     const [name, seconds] = Object.entries(run.breakdown_seconds).filter(([cost]) => cost !== "events" && cost !== "engine").sort((a, b) => b[1] - a[1])[0];
     return [element("h4", "Largest loss"), element("p", element("strong", `${name}, ${asPercent(seconds / wholeTime(run))} of the run.`)),
@@ -242,7 +242,7 @@ function migrationsOf({ moves, breakdown_seconds: breakdown, run }) {
 
 function addPool() {
     const seen = runs.filter((run) => run.pool.hit_rate !== null);
-    addSection("Pool", "Where event bodies come from. An outside allocator hides its misses.",
+    addSection("Pool", "Where event bodies come from. An outside allocator hides its misses. `record --watch-pool` shows who holds the memory.",
         panels(overTime("size of the pool", asBytes, runs, (sum) => sum("pool_bytes") / BINS_IN_POINT),
             seen.length > 0 && overTime("allocations that miss", asPercent, seen, (sum) => sum("misses") / sum("allocations"))),
         panels(card("", table([{ title: "run", value: (run) => run.label }, { title: "pool", value: (run) => run.run.pool },
@@ -301,5 +301,6 @@ present(() => {
     if (waiting.length > 0)
         addSection("Waits and spawns", "How long each wait at the barrier and each act of scheduling took.", eachRun(distributionsOf, waiting));
     addPool();
+    addMemory(runs);
     addScaling();
 });

@@ -1,4 +1,4 @@
-#include "analysis/sweep/estimate.h"
+#include "analysis/sweep/timing/estimate.h"
 
 #include <math.h>
 #include <stdlib.h>
