@@ -134,13 +134,16 @@ lockstep_test_program(localised e2e/localised.c)
 lockstep_test_program(counted e2e/counted.c)
 lockstep_test_program(host e2e/host.c)
 target_link_libraries(host PRIVATE MPI::MPI_C)
-foreach(source e2e/faulty.c e2e/wrecker.c e2e/scenario.c e2e/crowd.c planted/shifting.c planted/wards.c bench/customers.c)
+foreach(source e2e/faulty.c e2e/faulty_pool.c e2e/wrecker.c e2e/scenario.c e2e/crowd.c planted/hoarder.c planted/shifting.c planted/wards.c
+               bench/customers.c)
     get_filename_component(plugin ${source} NAME_WE)
     add_library(${plugin} MODULE ${source})
     set_target_properties(${plugin} PROPERTIES PREFIX "")
     target_link_libraries(${plugin} PRIVATE Lockstep::lockstep)
 endforeach()
-target_compile_options(wrecker PRIVATE -fno-sanitize=all) # its faults are on purpose
+foreach(plugin wrecker faulty_pool)
+    target_compile_options(${plugin} PRIVATE -fno-sanitize=all) # its faults are on purpose
+endforeach()
 foreach(source docs/examples/torus.c docs/examples/epidemic.c docs/examples/emergency.c tests/planted/wards.c)
     get_filename_component(example ${source} NAME_WE)
     add_library(planted_${example} MODULE planted/planter.c)
@@ -155,11 +158,11 @@ target_compile_options(mocked_processor PRIVATE -fno-sanitize=all) # LTTng's dae
 target_link_options(mocked_processor PRIVATE -fno-sanitize=all)
 add_executable(off_main e2e/off_main.c)
 target_link_libraries(off_main PRIVATE Lockstep::lockstep Threads::Threads)
-set(scripts command_line damaged_traces examples fab faults launching layout limits manual mapping results sharing
-            starvation stored_traces sweep_sources user_models)
+set(scripts command_line damaged_traces examples fab faults launching layout limits manual mapping pools results
+            sharing starvation stored_traces sweep_sources user_models)
 if(LOCKSTEP_PROBES)
-    list(APPEND scripts adaptive counters diagnosis duplicates experiments explain hosts many_cpus protocols quota recording
-                        released report toy_protocols tracing)
+    list(APPEND scripts adaptive counters diagnosis duplicates experiments explain hosts many_cpus memory protocols quota
+                        recording released report toy_protocols tracing)
 endif()
 foreach(script ${scripts})
     lockstep_test(e2e_${script} e2e bash ${CMAKE_CURRENT_SOURCE_DIR}/e2e/${script}.sh)
@@ -167,7 +170,7 @@ endforeach()
 if(LOCKSTEP_PROBES)
     # A recording by hand takes in every Lockstep process of the user, other tests' too. And findings
     # are about the model only while it has the CPUs to itself.
-    set_tests_properties(e2e_adaptive e2e_tracing e2e_explain e2e_diagnosis PROPERTIES RUN_SERIAL ON)
+    set_tests_properties(e2e_adaptive e2e_tracing e2e_explain e2e_diagnosis e2e_memory PROPERTIES RUN_SERIAL ON)
     set_tests_properties(e2e_experiments e2e_faults e2e_recording e2e_starvation e2e_protocols e2e_report
                          e2e_many_cpus oracle_agreement_bsp_3 PROPERTIES COST 100) # the longest start first
 endif()

@@ -2,7 +2,7 @@
 # Runs the benchmark suites. `./bootstrap bench` sets BUILD.
 set -euo pipefail
 HERE=$(dirname "$(realpath "$0")")
-SUITES=(paper small large adaptive release workers queue probes users modelling deep predict diagnosis what_if recording protocols faults ross fab)
+SUITES=(paper small large adaptive release workers queue pools probes users modelling deep predict diagnosis what_if recording protocols faults ross fab)
 ROSS=
 CIMBA=
 CIMBA_CUSTOMERS=
@@ -23,7 +23,7 @@ range. Run nothing else meanwhile.
   --ross PROGRAM   the phold program of a release build of ROSS
   --cimba PROGRAM  the MM1_single program of a release build of Cimba
   --cimba-customers PROGRAM  that queue in Cimba, with a process for each customer and a resource
-  --fab FOLDER     a fab's tables, such as SMT2020's HVLM; adaptive and release use it too
+  --fab FOLDER     a fab's tables, such as SMT2020's HVLM; adaptive, pools and release use it too
   --pyscfabsim FILE  the main.py of PySCFabSim, which is run with pypy3
 END
 }
@@ -63,7 +63,7 @@ while [ $# -gt 0 ]; do
     fi
     shift
 done
-[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large adaptive release workers queue probes users modelling deep predict diagnosis what_if recording protocols faults ${ROSS:+ross} ${FAB:+fab})
+[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large adaptive release workers queue pools probes users modelling deep predict diagnosis what_if recording protocols faults ${ROSS:+ross} ${FAB:+fab})
 if [[ " ${chosen[*]} " == *" ross "* && -z $ROSS || " ${chosen[*]} " == *" fab "* && -z $FAB ]]; then
     echo "The suite ross needs --ross PROGRAM, and fab needs --fab FOLDER." >&2
     exit 2

@@ -91,15 +91,14 @@ test_the_same_command_resumes_after_an_interrupt_and_after_a_kill() {
 }
 
 test_a_failed_cell_is_reported_and_the_rest_go_on() {
-    mkdir broken
-    echo junk | tee broken/libmimalloc.so.2 >broken/libmimalloc.so.3
-    LD_LIBRARY_PATH=$PWD/broken exits 1 lockstep sweep "${SMALL[@]}" -o results --pool mimalloc,jemalloc --repeat 2
-    has err "pool=mimalloc failed: this pool needs libmimalloc.so.2, which is not installed (Debian: libmimalloc2.0"
-    holds results/results.json '[.cells[].runs] == [2, 0, 2]' '.cells[1].error | contains("mimalloc")'
-    shows results "failed: this pool needs"
-    exits 0 lockstep sweep "${SMALL[@]}" -o results --pool mimalloc,jemalloc --repeat 2
+    local sweep=(lockstep sweep phold --end 5 -o results --pool "$BUILD/faulty_pool.so,jemalloc" --repeat 2)
+    FAULT=full exits 1 "${sweep[@]}"
+    has err "faulty_pool.so failed: out of memory"
+    holds results/results.json '[.cells[].runs] == [2, 0, 2]' '.cells[1].error | contains("out of memory")'
+    shows results "failed: out of memory"
+    exits 0 "${sweep[@]}"
     holds results/results.json 'each(.cells[]; .runs == 2)' 'each(.cells[]; .error == null)' \
-        ".cells[0].digest == $(digest_of "${SMALL[@]}" --pool jemalloc --backend bsp)"
+        ".cells[0].digest == $(digest_of phold --end 5 --pool jemalloc --backend bsp)"
 }
 
 test_another_digest_is_an_error() {
@@ -153,26 +152,44 @@ test_a_terminal_shows_the_time_left() {
 test_the_quick_pool_study() {
     exits 0 lockstep study pools --quick -o pools
     sed -n '/^Recommended/,/^$/p' out >recommended
-    has_lines 4 recommended '^  (one-way|uniform|hot spot|mixed sizes): (per-|global|m|je)'
-    # Four workloads on six pools. Some figures are known only of our own pools, and not of an outside allocator.
+    has_lines 7 recommended '^  (one-way|uniform|hot spot|mixed sizes|Time Warp|torus|fab): [a-z-]+(;|$)'
+    holds pools/results.json 'each(.recommendations[]; .unbeaten | length > 0)' \
+        '.recommendations[] | select(.flow == "mixed sizes") | .unbeaten | index("per-lp") == null'
+    # Seven flows on nine pools. Some figures are known only of our own pools, and not of an outside allocator.
     jq '[.cells[] | select(.label) | {pool: .options.pool} + .analysis.pool + .analysis.pool.watched]
         | {all: ., outside: map(select(.pool | test("malloc"))), own: map(select(.pool | test("malloc") | not))}' \
         pools/results.json >figures
-    holds figures '.all | length == 4 * 6' \
+    holds figures '.all | length == 7 * 9' \
         'each(.all[]; .peak_in_use_bytes > 0)' \
-        'each(.all[]; .remote_free_share > 0)' \
+        'each(.all[]; .remote_free_share >= 0)' 'any(.all[]; .remote_free_share > 0.1)' \
         'each(.all[]; .allocation_seconds != null)' \
         'each(.outside[] | .hit_rate, .hit_seconds, .lock_waits, .peak_held_bytes; . == null)' \
         'each(.own[]; .hit_rate > 0)' \
         'each(.own[]; .lock_waits != null)' \
         'each(.own[]; .peak_held_bytes >= .peak_in_use_bytes)'
-    shows pools "Memory pools compared" unknown
+    shows pools "Memory pools compared" unknown "time against memory"
 }
 
 test_the_pool_study_takes_a_users_model() {
     exits 0 lockstep study pools "$EXAMPLES/shop.dot" --end 200 --pool per-worker,global \
         --backend cilk --repeat 1 -o mine
     has out "shop.dot: per-worker"
+}
+
+# The pool sleeps in every allocation, so no noise can hide it.
+test_a_clearly_slower_pool_drops_out_of_the_race() {
+    local study=(lockstep study pools "${SMALL[@]}" --end 20 --pool "per-worker,$BUILD/faulty_pool.so" --backend posix -o race)
+    FAULT=slow exits 0 "${study[@]}"
+    holds race/results.json '[.cells[].runs] == [7, 7, 3]' '[.cells[1:][].verdict] == ["fastest", "slower"]' \
+        '.cells[2].relative_time.low > 1.5' '.recommendations[0].pool == "per-worker"'
+    cp race/logbook.jsonl before
+    exits 0 "${study[@]}"
+    cmp before race/logbook.jsonl
+}
+
+test_a_users_pool_is_studied_beside_all_of_ours() {
+    exits 0 lockstep study pools "${SMALL[@]}" --pool "$BUILD/caches.so" --backend posix --repeat 1 -o mine
+    holds mine/results.json '.recommendations[0].relative_time | length == 10' '.cells[-1].analysis.pool.hit_rate > 0.5'
 }
 
 test_the_quick_paper_study() {

@@ -70,7 +70,7 @@ check_console() {
 declarations() {
     sed -zE 's:/\*([^*]|\*+[^*/])*\*+/::g; s/\\\n//g' >code
     {
-        grep '^#define' code | grep -vE '^#define (LOCKSTEP_|LS_(API|EXTERN) |LS_(PRINTF|PLUGIN)\()'
+        grep '^#define' code | grep -vE '^#define (LOCKSTEP_|LS_(API|EXTERN) |LS_(PRINTF|PLUGIN|POOL_PLUGIN)\()'
         grep -vE '^(#|extern "C" \{$|\}$)' code | tr '\n' ' ' |
             sed -E 's/LS_API | LS_PRINTF\([0-9]\)| __attribute__\(\([a-z]+\)\)//g; s/ *([^;{]*(\{[^}]*\})?[^;{]*;) */\1\n/g'
     } | tr -s ' ' | sort
@@ -80,6 +80,10 @@ test_the_tutorial_lists_the_examples_whole() {
     blocks c "$MANUAL/tutorial.md" >listed
     cat "$EXAMPLES"/{desk,breaks,offices,calls}.c >examples
     diff --ignore-blank-lines examples listed
+}
+
+test_the_page_on_pool_plugins_lists_the_example_whole() {
+    blocks c "$MANUAL/pool-plugins.md" | diff "$EXAMPLES/caches.c" -
 }
 
 test_the_tutorial_shows_what_its_commands_print() { check_console "$MANUAL/tutorial.md"; }

@@ -1,5 +1,5 @@
 /* Against the published tables of the sign test and of Mann and Whitney's. */
-#include "analysis/sweep/estimate.h"
+#include "analysis/sweep/timing/estimate.h"
 #include "tests/support/testing.h"
 
 static void the_interval_is_between_the_tables_ranks(void **state)

@@ -1,0 +1,40 @@
+# shellcheck shell=bash
+# The default pool against its closest rivals on the study's flows, and what it holds on mixed sizes.
+
+RIVALS=(per-worker owner region jemalloc tcmalloc)
+FLOWS=(one-way uniform "hot spot" "mixed sizes" "Time Warp" torus fab)
+
+run_flow() {
+    case $1 in
+    one-way) "${@:2}" factory -p tick=0 --end 4000 ;;
+    uniform) "${@:2}" phold --end 400 ;;
+    "hot spot") "${@:2}" phold -p hot=0.2 --end 300 ;;
+    "mixed sizes") "${@:2}" phold -p payload=2048 -p mixed=1 --end 200 ;;
+    "Time Warp") "${@:2}" phold --protocol time-warp --end 150 ;;
+    torus) "${@:2}" "$BUILD/workloads/torus.so" --end 500 ;;
+    fab) "${@:2}" fab -p data="${FAB:-$EXAMPLES/small_fab}" --end "$([ -n "$FAB" ] && echo 30 || echo 1500)" ;;
+    esac
+}
+
+measure_pool() { measure "$1 $2" "${@:3}" --pool "$2" --mapping auto --brief; }
+
+pools_round() {
+    local flow pool
+    for flow in "${FLOWS[@]}"; do
+        for pool in $(shuf -e "${RIVALS[@]}"); do run_flow "$flow" measure_pool "$flow" "$pool"; done
+    done
+    rm -rf "$TRACE"
+    run_flow "mixed sizes" "$LOCKSTEP" record --watch-pool -o "$TRACE" >/dev/null
+    "$LOCKSTEP" analyze "$TRACE" --json | jq .pool.watched | keep held
+    rm -rf "$TRACE"
+}
+
+pools_report() {
+    local flow pool
+    for flow in "${FLOWS[@]}"; do
+        heading "The default pool's time over another's: $flow"
+        for pool in "${RIVALS[@]:1}"; do speedup "$pool" "<= 1.03" "$flow $pool" "$flow per-worker"; done
+    done
+    heading "The default pool on mixed sizes"
+    figure "bytes held over bytes in use" "<= 1.4" '.held.peak_held_bytes / .held.peak_in_use_bytes'
+}
