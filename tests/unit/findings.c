@@ -171,6 +171,13 @@ static void a_contended_lock_comes_with_a_pool_that_has_less_of_it(void **state)
     assert_string_equal(found(), "pool-lock 0.20;");
     assert_string_equal(planted.findings[0].remedy.options, "--pool per-worker");
     assert_near(planted.findings[0].remedy.gain, 1.25, 1e-9);
+    for (int is_growing = 0; is_growing < 2; is_growing++) {
+        plant(1, 1, 1);
+        planted.config.pool = "per-worker";
+        planted.pool.lock_wait_time = 0.4;
+        planted.pool.lock_waits = is_growing ? 100 : 1e6;
+        assert_string_equal(found(), is_growing ? "" : "pool-lock 0.20;");
+    }
 }
 
 static void plant_protocol(bool is_optimistic)

@@ -12,6 +12,7 @@
 /* The kernel's time has other causes too, so no more than this is put down to faults. */
 #define MOST_FAULT_SECONDS 3e-6
 #define MOST_SECONDS_TO_ZERO_A_BYTE 1e-9
+#define LONG_WAIT 20e-6
 
 enum {
     BODY_HEADER = 24, /* before the payload */
@@ -55,9 +56,19 @@ void find_pool_misses(analysis *analysis)
                : "Send smaller payloads, which are pooled in larger batches.");
 }
 
+/* The depot grows under its lock, so a few long waits for that are waits for the kernel. */
+static double waiting_for_growth(const analysis *analysis)
+{
+    const pool_behaviour *pool = &analysis->pool;
+    return has_pool(analysis, "per-worker") && pool->lock_wait_time > LONG_WAIT * pool->lock_waits
+               ? pool->lock_wait_time
+               : 0;
+}
+
 static void find_contended_lock(analysis *analysis)
 {
-    double cost = analysis->pool.lock_wait_time / analysis->config.workers;
+    double cost =
+        (analysis->pool.lock_wait_time - waiting_for_growth(analysis)) / analysis->config.workers;
     if (!is_notable(analysis, cost, NOTABLE_FOR_POOL))
         return;
     finding *found = add_finding(
@@ -263,15 +274,15 @@ static void find_page_faults(analysis *analysis, const memory_figures *memory)
         most = growth_of(memory, parts[i]) > growth_of(memory, most) ? parts[i] : most;
     }
     double faults = (double)analysis->usage.minor_faults;
-    double cost = fmin((double)analysis->usage.system_ns * 1e-9,
-                       faults * MOST_FAULT_SECONDS + growth * MOST_SECONDS_TO_ZERO_A_BYTE) /
-                  analysis->config.workers;
+    double in_kernel = fmin((double)analysis->usage.system_ns * 1e-9,
+                            faults * MOST_FAULT_SECONDS + growth * MOST_SECONDS_TO_ZERO_A_BYTE);
+    double cost = (in_kernel + waiting_for_growth(analysis)) / analysis->config.workers;
     if (!is_much(memory, growth / 5) || !is_notable(analysis, cost, NOTABLE_FOR_FAULTS))
         return;
     finding *found = add_finding(
         analysis, "page-faults", cost,
         "The memory grows by %s during the run, and the part `%s` by %s. That takes %s page "
-        "faults, and up to %s of the time in the kernel.",
+        "faults, and up to %s of the time.",
         words_size(growth).text, memory_part_names[most], words_size(growth_of(memory, most)).text,
         words_number(faults).text, share_of_wall(analysis, cost).text);
     advise_on_growth(found, analysis, most);
