@@ -25,6 +25,7 @@ static void *pop(list *from)
 
 static void *open_pool(uint32_t workers, uint32_t lps)
 {
+    (void)lps;
     pool *made = calloc(1, sizeof *made + (workers + 1) * sizeof *made->lists);
     if (made != NULL)
         *made = (pool){.lock = PTHREAD_MUTEX_INITIALIZER, .workers = workers};
@@ -47,6 +48,7 @@ static void *allocate(ls_pool_worker *worker, void *state, const ls_pool_request
 
 static void release(ls_pool_worker *worker, void *state, ls_lp_id lp, void *block, size_t bytes)
 {
+    (void)lp;
     pool *pool = state;
     int size = 58 - __builtin_clzll((bytes - 1) | 63);
     list *to = &pool->lists[ls_pool_worker_index(worker)][size];

@@ -7,7 +7,8 @@
 #include "tests/support/testing.h"
 
 enum {
-    IN_FLIGHT = 300
+    IN_FLIGHT = 300,
+    SWAPS = 100000
 };
 
 typedef struct fixture {
@@ -159,8 +160,8 @@ static void churn(fixture *fixture, held *slots, int turns)
         size_t size = LS_POOL_LEAST_SIZE + random_below(&random, LS_MAX_PAYLOAD + 1) /
                                                ((size_t)1 << random_below(&random, 14));
         replace(&fixture->clients[random_below(&random, 2)],
-                &slots[random_below(&random, IN_FLIGHT)], size, turn % 9 == 0 ? NAN : turn % 7,
-                turn);
+                &slots[random_below(&random, IN_FLIGHT)], size,
+                turn % 9 == 0 ? (double)NAN : turn % 7, turn);
     }
     for (int i = 0; i < IN_FLIGHT; i++)
         check_and_release(&fixture->clients[0], &slots[i]);
@@ -230,7 +231,7 @@ static void *swap_blocks(void *argument)
 {
     exchange *own = argument;
     random_stream random = random_stream_make(7, own->client->index);
-    for (int turn = 0; turn < 100000; turn++) {
+    for (int turn = 0; turn < SWAPS; turn++) {
         size_t words = 3 + random_below(&random, 40) * (turn % 100 == 0 ? 40 : 1);
         uint64_t *block = allocate(own->client, words * 8, 1 + turn % 3);
         for (size_t i = 0; i < words; i++)
@@ -244,42 +245,81 @@ static void *swap_blocks(void *argument)
     return NULL;
 }
 
+typedef struct watcher {
+    network network;
+    ledger *ledger;
+} watcher;
+
+static void watch(watcher *watcher, fixture *fixture)
+{
+    stopwatch clock = stopwatch_make(CLOCK_MONOTONIC);
+    assert_int_equal(network_build(&watcher->network, built_in("phold"), NULL, 0, 1, &(failure){0}),
+                     STATUS_OK);
+    watcher->ledger = ledger_create(&fixture->pool, &watcher->network);
+    ledger_begin(watcher->ledger);
+    for (uint32_t i = 0; i < 2; i++)
+        assert_true(pool_watch_start(&fixture->clients[i], watcher->ledger, &clock));
+}
+
+static void stop_watching(watcher *watcher, fixture *fixture)
+{
+    for (uint32_t i = 0; i < 2; i++)
+        pool_watch_stop(&fixture->clients[i]);
+    ledger_destroy(watcher->ledger);
+    network_free(&watcher->network);
+}
+
+static void swap_on_two_threads(fixture *fixture)
+{
+    _Atomic(uint64_t *) slots[IN_FLIGHT] = {NULL};
+    exchange sides[] = {{&fixture->clients[0], slots, true}, {&fixture->clients[1], slots, true}};
+    pthread_t other;
+    assert_int_equal(pthread_create(&other, NULL, swap_blocks, &sides[1]), 0);
+    swap_blocks(&sides[0]);
+    pthread_join(other, NULL);
+    assert_true(sides[0].is_intact && sides[1].is_intact);
+    assert_in_range(held_by(fixture), 0, 4 << 20);
+    for (int i = 0; i < IN_FLIGHT; i++)
+        release(&fixture->clients[0], slots[i], slots[i][0] * 8);
+}
+
 static void two_threads_free_each_others_blocks_at_once(void **state)
 {
     (void)state;
     for (const choice *const *strategy = tested_pools(); *strategy != NULL; strategy++) {
         fixture fixture;
         open_pool(&fixture, *strategy);
-        _Atomic(uint64_t *) slots[IN_FLIGHT] = {NULL};
-        exchange sides[] = {{&fixture.clients[0], slots, true}, {&fixture.clients[1], slots, true}};
-        pthread_t other;
-        assert_int_equal(pthread_create(&other, NULL, swap_blocks, &sides[1]), 0);
-        swap_blocks(&sides[0]);
-        pthread_join(other, NULL);
-        assert_true(sides[0].is_intact && sides[1].is_intact);
-        assert_in_range(held_by(&fixture), 0, 4 << 20);
-        for (int i = 0; i < IN_FLIGHT; i++)
-            release(&fixture.clients[0], slots[i], slots[i][0] * 8);
+        swap_on_two_threads(&fixture);
         pool_free(&fixture.pool);
     }
+}
+
+static void a_watch_on_two_threads_loses_no_block(void **state)
+{
+    (void)state;
+    fixture fixture;
+    watcher watcher;
+    open_pool(&fixture, pool_strategies[0]);
+    watch(&watcher, &fixture);
+    swap_on_two_threads(&fixture);
+    assert_int_equal(pool_watch_conclude(&fixture.clients[0]).frees +
+                         pool_watch_conclude(&fixture.clients[1]).frees,
+                     2 * SWAPS);
+    assert_in_range(ledger_read(watcher.ledger).in_use, 0, 4096); /* a thread keeps a little back */
+    stop_watching(&watcher, &fixture);
+    pool_free(&fixture.pool);
 }
 
 static void a_watch_changes_no_count_and_sees_remote_frees_and_bytes_in_use(void **state)
 {
     (void)state;
     fixture fixture;
-    stopwatch clock = stopwatch_make(CLOCK_MONOTONIC);
-    network network;
-    assert_int_equal(network_build(&network, built_in("phold"), NULL, 0, 1, &(failure){0}),
-                     STATUS_OK);
+    watcher watcher;
     open_pool(&fixture, pick(pool_strategies, "per-lp"));
-    ledger *ledger = ledger_create(&fixture.pool, &network);
-    ledger_begin(ledger);
-    for (uint32_t i = 0; i < 2; i++)
-        assert_true(pool_watch_start(&fixture.clients[i], ledger, &clock));
+    watch(&watcher, &fixture);
     flow_one_way(&fixture, 10);
     void *last = allocate(&fixture.clients[1], 4000, 1);
-    ledger_reading reading = ledger_read(ledger);
+    ledger_reading reading = ledger_read(watcher.ledger);
     assert_int_equal(reading.count, 1);
     assert_near((double)reading.bytes[0], 4000, 40 * IN_FLIGHT / 64.0);
     release(&fixture.clients[1], last, 4000);
@@ -293,11 +333,8 @@ static void a_watch_changes_no_count_and_sees_remote_frees_and_bytes_in_use(void
     assert_near((double)sender.timed_hits, 1500 / 16.0, 40);
     assert_near((double)sender.timed_misses, 1500 / 16.0, 40);
     assert_int_equal(sender.lock_waits + receiver.lock_waits, 0);
-    for (uint32_t i = 0; i < 2; i++)
-        pool_watch_stop(&fixture.clients[i]);
-    ledger_destroy(ledger);
+    stop_watching(&watcher, &fixture);
     pool_free(&fixture.pool);
-    network_free(&network);
 }
 
 int main(void)
@@ -312,6 +349,7 @@ int main(void)
         cmocka_unit_test(every_pool_goes_on_after_each_allocation_has_failed_in_turn),
         cmocka_unit_test(the_depot_reuses_the_blocks_of_sizes_that_have_passed),
         cmocka_unit_test(two_threads_free_each_others_blocks_at_once),
+        cmocka_unit_test(a_watch_on_two_threads_loses_no_block),
         cmocka_unit_test(a_watch_changes_no_count_and_sees_remote_frees_and_bytes_in_use),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
