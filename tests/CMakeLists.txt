@@ -36,11 +36,11 @@ function(lockstep_test name label)
     if(NOT label STREQUAL e2e) # the program sees to this itself
         list(APPEND environment GLIBC_TUNABLES=glibc.rtld.optional_static_tls=8192)
     endif()
+    list(APPEND environment LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp:print_suppressions=0)
     # Open MPI leaks from modules that it unloads, and only slow unwinding tells those leaks from
     # ours. One test pays for that, and the other tests' ranks are not checked for leaks.
     if(name STREQUAL oracle_agreement_bsp_2)
-        list(APPEND environment ASAN_OPTIONS=fast_unwind_on_malloc=0
-             LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp)
+        list(APPEND environment ASAN_OPTIONS=fast_unwind_on_malloc=0)
     else()
         list(APPEND environment OMPI_MCA_mca_base_env_list=LSAN_OPTIONS=detect_leaks=0)
     endif()

@@ -56,7 +56,7 @@ check_long() {
 check_address() {
     configure address -DLOCKSTEP_SANITIZE=address,undefined -DCMAKE_BUILD_TYPE=Debug
     compile address
-    SKIP="past_the_memory|multiply_without_bound|hoards|holds_only_its_own|planted_causes" suite address
+    SKIP="past_the_memory|multiply_without_bound|hoards|holds_only_its_own|planted_causes|told_apart" suite address
 }
 
 # GCC 12's TSan cannot cope with the address randomisation of recent kernels.

@@ -64,6 +64,12 @@ test_holders_are_the_receivers_and_come_largest_first() {
         '.pool.holders[2].peak_bytes / (100 * 24) | 0.97 < . and . <= 1'
 }
 
+test_what_processes_keep_is_a_holder_with_no_lifetime() {
+    watched "$BUILD/crowd.so" -p people=500 -p patience=1e6 --end 500
+    holds json '.pool.holders[0] | (.name | endswith("(requests and interrupts)")) and .allocations >= 499' \
+        '.pool.holders[0] | [.event_type, .mean_lifetime] == [null, null]' '.memory_bytes.stacks >= 499 * 4096'
+}
+
 test_a_plugin_is_watched_like_our_own_pools() {
     watched phold -p payload=1001 --end 20 --pool "$BUILD/caches.so"
     holds json '.pool.hit_rate > 0.5 and .pool.misses >= 8192' '.pool.watched.lock_waits != null' \

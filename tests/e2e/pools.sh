@@ -73,7 +73,7 @@ test_verify_names_a_faulty_pool_and_its_fault() {
     }
     see_crashes
     found misaligned "a block of 24 bytes is misaligned"
-    found overlap "two blocks in use overlap"
+    found overlap "two blocks in use overlap${SANITIZE:+|Its trial}" # a sanitizer is first to see it
     found crash "It crashed"
     found full "it gave no block"
     found hoard "When one worker allocates and another frees, it leaks"
