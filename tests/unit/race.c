@@ -74,11 +74,22 @@ static void on_a_quiet_machine_a_tie_ends_the_race(void **state)
     assert_near(run_races((double[]){1, 1, 1, 1, 1, 1}, 0.002).runs[0], 8, 0.001);
 }
 
+static void one_that_fails_early_does_not_end_the_race(void **state)
+{
+    (void)state;
+    const double quick[] = {1, 1, 1, 1, 1, 1};
+    const double slow[] = {1.3, 1.3, 1.3, 1.3, 1.3, 1.3};
+    racer racers[] = {{(double[]){0.9, 0.9}, 2, false}, {slow, 6, false}, {quick, 6, false}};
+    assert_int_equal(race_replay(racers, 3).leader, 2);
+    assert_true(!racers[0].is_slower && racers[1].is_slower);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(equals_are_seldom_told_apart),
         cmocka_unit_test(a_gap_is_found_and_a_wider_one_takes_fewer_runs),
+        cmocka_unit_test(one_that_fails_early_does_not_end_the_race),
         cmocka_unit_test(on_a_quiet_machine_a_tie_ends_the_race),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

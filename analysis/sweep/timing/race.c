@@ -58,21 +58,29 @@ static bool is_clearly_slower(const racer *own, const racer *leader, size_t roun
            (count >= 7 && least > 1.07) || signed_rank_z(ratios, count) > LEAST_Z;
 }
 
-static size_t find_leader(const racer *racers, size_t count, size_t leader, size_t rounds)
+/* One that has failed has no more runs, though it is not known to be slower. */
+static bool is_running(const racer *racer, size_t round)
+{
+    return !racer->is_slower && racer->count >= round;
+}
+
+static size_t find_leader(const racer *racers, size_t count, size_t leader, size_t round)
 {
     for (size_t i = 0; i < count; i++) {
-        if (!racers[i].is_slower && ratio_within(&racers[i], &racers[leader], rounds).median < 1)
+        if (is_running(&racers[i], round) &&
+            (!is_running(&racers[leader], round) ||
+             ratio_within(&racers[i], &racers[leader], round).median < 1))
             leader = i;
     }
     return leader;
 }
 
-static bool all_have_run(const racer *racers, size_t count, size_t rounds)
+static bool has_contest(const racer *racers, size_t count, size_t round)
 {
-    bool have = rounds <= MOST_RACE_ROUNDS;
+    size_t running = 0;
     for (size_t i = 0; i < count; i++)
-        have &= racers[i].is_slower || racers[i].count >= rounds;
-    return have;
+        running += is_running(&racers[i], round);
+    return running >= 2 && round <= MOST_RACE_ROUNDS;
 }
 
 race_state race_replay(racer *racers, size_t count)
@@ -81,7 +89,7 @@ race_state race_replay(racer *racers, size_t count)
     race_state state = {0};
     for (size_t i = 0; i < count; i++)
         racers[i].is_slower = false;
-    while (all_have_run(racers, count, state.rounds + 1)) {
+    while (has_contest(racers, count, state.rounds + 1)) {
         state.leader = find_leader(racers, count, state.leader, ++state.rounds);
         for (racer *own = racers; own < racers + count; own++)
             own->is_slower =

@@ -16,7 +16,7 @@ typedef struct racer {
 } racer;
 
 typedef struct race_state {
-    size_t rounds; /* that all who are still in have run */
+    size_t rounds; /* that two or more who are still in have run */
     size_t leader;
     bool
         is_open; /* some racer is neither clearly slower than the leader, nor clearly close to it */
