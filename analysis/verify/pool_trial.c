@@ -7,6 +7,7 @@
 #include "core/base/text/words.h"
 #include "core/engine/lp/random.h"
 #include "core/pools/allocation.h"
+#include "core/pools/watch/shadow.h"
 
 enum {
     WORKERS = 2,
@@ -15,7 +16,7 @@ enum {
     FEWEST_ROUNDS = 32,
     MOST_ROUNDS = 1024,
     RUNAWAY_BYTES = 128 << 20,
-    RESIDENT_NOISE = 128 << 10
+    PAGE = 4096
 };
 
 typedef struct held_block {
@@ -52,6 +53,10 @@ typedef struct pool_trial {
     player players[WORKERS];
     flow flow;
     uint32_t round;
+    pthread_barrier_t turn; /* the two threads meet before and after each round */
+    bool is_over;
+    shadow pages;       /* tagged with the flow, plus 1, once a block has been on them */
+    uint64_t footprint; /* their bytes */
     held_block blocks[2][WORKERS][BLOCKS]; /* by the parity of the round that allocated them */
     held_block kept[MOST_ROUNDS];
     held_block sorted[WORKERS * BLOCKS + MOST_ROUNDS];
@@ -103,7 +108,8 @@ static void free_held(player *player, held_block *block)
 static size_t size_at(const player *player, size_t slot)
 {
     if (player->trial->flow != EVERY_SIZE)
-        return LS_POOL_LEAST_SIZE + (slot * 37 % 1024 >> slot % 8);
+        return LS_POOL_LEAST_SIZE +
+               (slot % 128 < 2 ? 2048 + slot * 6 : slot * 37 % 1024 >> slot % 8);
     if (slot % 64 != 0 || player->client.index == 0)
         return LS_POOL_LEAST_SIZE + slot;
     return LS_POOL_MOST_SIZE - slot * 15;
@@ -114,16 +120,39 @@ static double delay_at(size_t slot)
     return slot % 97 == 0 ? NAN : slot % 89 == 0 ? 0 : 0.5 + (double)(slot % 16) / 8;
 }
 
-static void *play_round(void *argument)
+static void play_round(player *player)
 {
-    player *player = argument;
     for (size_t slot = 0; slot < BLOCKS && !is_faulty(player); slot++) {
         if (player->frees != NULL)
             free_held(player, &player->frees[slot]);
         if (player->makes != NULL && !is_faulty(player))
             make_block(player, &player->makes[slot], size_at(player, slot), delay_at(slot));
     }
+}
+
+/* One thread plays all rounds, as in a run, since a pool may keep something for each thread. */
+static void *play_second(void *argument)
+{
+    pool_trial *trial = argument;
+    for (pthread_barrier_wait(&trial->turn); !trial->is_over; pthread_barrier_wait(&trial->turn)) {
+        play_round(&trial->players[1]);
+        pthread_barrier_wait(&trial->turn);
+    }
     return NULL;
+}
+
+/* False if out of memory. */
+static bool add_to_footprint(pool_trial *trial, const held_block *block)
+{
+    for (const unsigned char *page = block->memory - (uintptr_t)block->memory % PAGE;
+         page < block->memory + block->size; page += PAGE) {
+        _Atomic uint32_t *tag = shadow_tag(&trial->pages, page);
+        if (tag == NULL)
+            return false;
+        trial->footprint += *tag != trial->flow + 1 ? PAGE : 0;
+        atomic_store_explicit(tag, trial->flow + 1, memory_order_relaxed);
+    }
+    return true;
 }
 
 static int by_address(const void *left, const void *right)
@@ -149,8 +178,11 @@ static status check_and_fill(pool_trial *trial, failure *failure)
     }
     for (uint32_t worker = 0; worker < WORKERS; worker++) {
         for (held_block *made = trial->players[worker].makes, *block = made;
-             made != NULL && block < made + BLOCKS; block++)
+             made != NULL && block < made + BLOCKS; block++) {
             memset(block->memory, block->mark, block->size);
+            if (!add_to_footprint(trial, block))
+                return reject(failure, "out of memory");
+        }
     }
     return STATUS_OK;
 }
@@ -185,11 +217,9 @@ static status run_round(pool_trial *trial, held_block *kept, failure *failure)
     players[0].makes = new[0];
     players[1].frees = old[is_one_way ? 0 : 1];
     players[1].makes = is_one_way ? NULL : new[1];
-    pthread_t other;
-    if (pthread_create(&other, NULL, play_round, &players[1]) != 0)
-        return reject(failure, "a thread cannot be started");
+    pthread_barrier_wait(&trial->turn);
     play_round(&players[0]);
-    pthread_join(other, NULL);
+    pthread_barrier_wait(&trial->turn);
     if (trial->flow == FAR_OFF && !is_faulty(&players[0]))
         make_block(&players[0], kept, LS_POOL_LEAST_SIZE, 1e12);
     TRY(first_fault(trial, failure));
@@ -210,43 +240,47 @@ static status free_all(pool_trial *trial, failure *failure)
     return first_fault(trial, failure);
 }
 
-/* What a pool has from ls_pool_take is known exactly. Of any other, only the process's size is. */
-static int64_t size_of_pool(const pool_trial *trial, int64_t *noise)
+/* It goes by the pages that blocks have been on, since a pool may take its memory long before it
+ * uses it. A sound pool spreads for a while, as its caches fill, but one that leaks spreads twice
+ * as far in twice the rounds. One that moves on, and gives the old pages up, is sound too. */
+static status look_for_leak(pool_trial *trial, failure *failure)
 {
-    int64_t held = trial->players[0].client.bytes + trial->players[1].client.bytes;
-    bool is_counted = held > 0 && !trial->pool.strategy->is_opaque;
-    *noise = is_counted ? 0 : RESIDENT_NOISE;
-    return is_counted ? held : (int64_t)machine_resident().anonymous;
-}
-
-/* A sound pool may grow for a while, as its caches fill. But it levels off, whereas one that leaks
- * grows twice as much in twice the rounds. */
-static status run_flow(pool_trial *trial, failure *failure)
-{
-    int64_t first = 0;
-    int64_t size = 0;
-    int64_t growth = 0;
-    int64_t noise = 0;
+    uint64_t first = 0;
+    uint64_t growth = 0;
+    int steady_doublings = 0;
+    trial->footprint = 0;
     for (size_t done = 0, rounds = FEWEST_ROUNDS / 4; rounds <= MOST_ROUNDS; rounds *= 2) {
+        uint64_t before = trial->footprint;
         for (; done < rounds; done++)
             TRY(run_round(trial, &trial->kept[done], failure));
-        int64_t growth_before = growth;
-        growth = size_of_pool(trial, &noise) - size;
-        size += growth;
-        first = first > 0 ? first : size;
-        noise += trial->flow == FAR_OFF ? (int64_t)rounds * 512 : 0; /* for the blocks that stay */
-        if (rounds < FEWEST_ROUNDS)
-            continue;
-        if (growth <= noise)
+        steady_doublings = 2 * (trial->footprint - before) >= 3 * growth ? steady_doublings + 1 : 0;
+        growth = first > 0 ? trial->footprint - before : 0;
+        first = first > 0 ? first : trial->footprint;
+        if (rounds >= FEWEST_ROUNDS &&
+            (growth <= first / 256 || trial->footprint > 2 * machine_resident().anonymous))
             break;
-        if (growth >= growth_before + growth_before / 2 && growth_before > noise / 2 &&
-            (rounds == MOST_ROUNDS || size - first >= RUNAWAY_BYTES))
+        uint64_t excess = trial->footprint - first;
+        if (steady_doublings >= 3 && rounds >= 2 * (size_t)FEWEST_ROUNDS &&
+            excess >= (rounds == MOST_ROUNDS ? first / 2 : RUNAWAY_BYTES))
             return give_up(
                 failure,
                 "it leaks: it grew steadily from %s to %s, though the blocks in use did not",
-                words_size((double)first).text, words_size((double)size).text);
+                words_bytes(first).text, words_bytes(trial->footprint).text);
     }
-    return free_all(trial, failure);
+    return STATUS_OK;
+}
+
+static status run_flow(pool_trial *trial, failure *failure)
+{
+    pthread_t second;
+    trial->is_over = false;
+    if (pthread_create(&second, NULL, play_second, trial) != 0)
+        return reject(failure, "a thread cannot be started");
+    status status = look_for_leak(trial, failure);
+    trial->is_over = true;
+    pthread_barrier_wait(&trial->turn);
+    pthread_join(second, NULL);
+    return status == STATUS_OK ? free_all(trial, failure) : status;
 }
 
 static status try_flow(pool_trial *trial, const settings *settings, failure *failure)
@@ -272,6 +306,7 @@ status pool_trial_run(const settings *settings, uint64_t *blocks, failure *failu
 {
     static pool_trial trial; /* so that a pool that is left open is no leak of ours */
     status status = STATUS_OK;
+    pthread_barrier_init(&trial.turn, NULL, WORKERS);
     for (uint32_t worker = 0; worker < WORKERS; worker++)
         trial.players[worker] = (player){.trial = &trial, .random = random_stream_make(1, worker)};
     for (flow flow = 0; status == STATUS_OK && flow < COUNT_OF(flow_names); flow++) {
@@ -282,6 +317,8 @@ status pool_trial_run(const settings *settings, uint64_t *blocks, failure *failu
             failure_set(failure, status, "pool '%.300s' is faulty. When %s, %s",
                         settings_pool_name(settings), flow_names[flow], fault.message);
     }
+    pthread_barrier_destroy(&trial.turn);
+    shadow_free(&trial.pages);
     *blocks = trial.players[0].blocks + trial.players[1].blocks;
     return status;
 }

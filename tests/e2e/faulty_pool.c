@@ -10,6 +10,10 @@
 #define LS_POOL_PLUGIN(pool) extern int unused
 #include "../../docs/examples/caches.c" /* NOLINT(bugprone-suspicious-include) */
 
+enum {
+    SLAB = 32 << 20
+};
+
 static const char *fault = "";
 static atomic_uint releases;
 static atomic_uint allocations;
@@ -32,6 +36,25 @@ static size_t size_taken(size_t size)
     return has("misaligned") ? size + 8 : has("overlap") && size > 512 && size <= 600 ? 512 : size;
 }
 
+/* Blocks of the least size are never reused, but for long they fit in memory that it already has.
+ */
+static void *cut_from_slab(void)
+{
+    static _Thread_local char *next, *end;
+    if (next == end && (next = aligned_alloc(64, SLAB)) != NULL)
+        end = next + SLAB;
+    return next != NULL ? (next += 64) - 64 : NULL;
+}
+
+/* A sound cache, which would look like a leak if every call came on a new thread. */
+static _Thread_local void *cached[1024];
+static _Thread_local size_t cached_count;
+
+static bool is_cached(size_t size)
+{
+    return has("by thread") && size > 512 && size <= 1024;
+}
+
 static void *allocate_faulty(ls_pool_worker *worker, void *state, const ls_pool_request *request)
 {
     if (has("crash"))
@@ -40,6 +63,10 @@ static void *allocate_faulty(ls_pool_worker *worker, void *state, const ls_pool_
         usleep(100);
     if (has("full") && ++allocations > 20000)
         return NULL;
+    if (has("slab") && request->size <= 64)
+        return cut_from_slab();
+    if (is_cached(request->size))
+        return cached_count > 0 ? cached[--cached_count] : malloc(1024);
     if (has("own malloc") || has("own leak"))
         return malloc(request->size);
     if (has("many LPs") && request->lp >= 100) /* more than a pool's trial has */
@@ -54,9 +81,13 @@ static void release_faulty(ls_pool_worker *worker, void *state, ls_lp_id lp, voi
                            size_t size)
 {
     pool *pool = state;
-    if (block == common || (has("own leak") && ++releases % 50 == 0))
+    if (is_cached(size) && cached_count < sizeof cached / sizeof *cached) {
+        cached[cached_count++] = block;
         return;
-    if (has("own malloc") || has("own leak")) {
+    }
+    if (block == common || (has("slab") && size <= 64) || (has("own leak") && ++releases % 50 == 0))
+        return;
+    if (has("own malloc") || has("own leak") || is_cached(size)) {
         free(block);
         return;
     }

@@ -59,8 +59,8 @@ test_a_file_that_is_no_pool_is_refused() {
 
 test_verify_passes_sound_pools() {
     local pool
-    for pool in per-worker owner region "$CACHES"; do
-        exits 0 lockstep verify --pool "$pool" --json
+    for pool in per-worker owner region "$CACHES" "$FAULTY"; do
+        FAULT="by thread" exits 0 lockstep verify --pool "$pool" --json # which is no fault
         holds out '.blocks > 500000'
     done
 }
@@ -77,8 +77,9 @@ test_verify_names_a_faulty_pool_and_its_fault() {
     found crash "It crashed"
     found full "it gave no block"
     found hoard "When one worker allocates and another frees, it leaks"
+    found slab "it leaks: it grew steadily"
     found unclosed "once closed, it still has"
-    found "many LPs" "The runs differ with it, and all agree with per-worker"
+    found "many LPs" "10 of 10 more runs differ with it, and none with per-worker"
     [ -n "$SANITIZE" ] || found "own leak" "it leaks: it grew steadily"
 }
 

@@ -1,5 +1,6 @@
 /* Every run is a fresh process, so that what one leaves in a static variable cannot reach the next.
  */
+#include <assert.h>
 #include <stdlib.h>
 
 #include "analysis/cli/commands/commands.h"
@@ -10,6 +11,7 @@
 #include "analysis/sweep/launch/invocation.h"
 #include "analysis/verify/pool_trial.h"
 #include "analysis/verify/verdict.h"
+#include "core/base/system/child.h"
 #include "core/base/system/machine.h"
 #include "core/base/text/text.h"
 #include "core/base/text/words.h"
@@ -19,14 +21,18 @@
 
 enum {
     ATTEMPTS = 3, /* at making a difference happen again */
-    POOL_PATIENCE_S = 120
+    POOL_PATIENCE_S = 120,
+    POOL_REPEATS = 10,
+    FEWEST_TO_BLAME = 3 /* of those */
 };
 
 typedef struct verifier {
     const arguments *arguments;
     const run *run;
     const atomic_bool *interrupt;
-    bool sets_pool_aside; /* so that every run has the default */
+    child_output reference;
+    bool is_repeating;    /* a trial, which is then not printed */
+    bool sets_pool_aside; /* so that it has the default */
     verdict verdict;
 } verifier;
 
@@ -92,9 +98,9 @@ static status command_for(const verifier *verifier, const trial *trial, bool jou
     return invocation_check(invocation, failure);
 }
 
-static status run_trial(verifier *verifier, trial *trial, child_output *reference,
-                        child_output *into, failure *failure)
+static status run_trial(verifier *verifier, trial *trial, child_output *into, failure *failure)
 {
+    const child_output *reference = &verifier->reference;
     invocation invocation = {0};
     status status = command_for(verifier, trial, false, &invocation, failure);
     if (status == STATUS_OK)
@@ -110,23 +116,26 @@ static status run_trial(verifier *verifier, trial *trial, child_output *referenc
     judge(trial, reference, into);
     if (trial->difference[0] != '\0' && verifier->verdict.first_odd == NULL)
         verifier->verdict.first_odd = trial;
-    if (!verifier->arguments->json && !verifier->sets_pool_aside)
+    if (!verifier->arguments->json && !verifier->is_repeating)
         print_trial(trial, stdout);
     return STATUS_OK;
+}
+
+static status run_against_reference(verifier *verifier, trial *trial, failure *failure)
+{
+    child_output other = {0};
+    status status = run_trial(verifier, trial, &other, failure);
+    child_output_free(&other);
+    return status;
 }
 
 static status run_trials(verifier *verifier, failure *failure)
 {
     verdict *verdict = &verifier->verdict;
-    child_output reference = {0};
-    status status = run_trial(verifier, &verdict->trials[0], &reference, &reference, failure);
-    for (size_t i = 1; status == STATUS_OK && i < verdict->count; i++) {
-        child_output other = {0};
-        status = run_trial(verifier, &verdict->trials[i], &reference, &other, failure);
-        child_output_free(&other);
-    }
-    child_output_free(&reference);
-    return status;
+    TRY(run_trial(verifier, &verdict->trials[0], &verifier->reference, failure));
+    for (size_t i = 1; i < verdict->count; i++)
+        TRY(run_against_reference(verifier, &verdict->trials[i], failure));
+    return STATUS_OK;
 }
 
 static status look_closer(verifier *verifier, const trial *odd, failure *failure)
@@ -161,29 +170,45 @@ static status try_pool(verifier *verifier, failure *failure)
         status = child_output_capture(&output, invocation.command, verifier->interrupt, failure);
     if (status == STATUS_OK && *verifier->interrupt)
         status = give_up(failure, "interrupted");
-    if (status == STATUS_OK && output.exit_status != 0)
+    if (status == STATUS_OK && output.exit_status == STATUS_BAD_INPUT)
+        status = give_up(failure, "cannot try the pool: %s", output.complaint);
+    else if (status == STATUS_OK && starts_with(output.complaint, "pool ") &&
+             output.exit_status != 0)
         APPEND_TEXT(verifier->verdict.pool_fault, "%s.", output.complaint);
+    else if (status == STATUS_OK && output.exit_status != 0)
+        APPEND_TEXT(verifier->verdict.pool_fault, "pool '%.300s' is faulty. Its trial %s.", path,
+                    child_describe_end(output.exit_status).text);
     invocation_free(&invocation);
     child_output_free(&output);
     return status;
 }
 
-/* A pool may pass its trial, and still go wrong under this model. */
+/* A pool may pass its trial, and still go wrong under this model. But a model's own fault may come
+ * and go, so one run with the default pool would prove nothing. */
 static status try_without_pool(verifier *verifier, failure *failure)
 {
-    struct verifier *again = malloc(sizeof *again);
-    if (again == NULL)
-        return out_of_memory(failure);
-    *again = (struct verifier){verifier->arguments, verifier->run, verifier->interrupt,
-                               .sets_pool_aside = true};
-    plan_trials(again);
-    status status = run_trials(again, failure);
-    if (status == STATUS_OK && again->verdict.first_odd == NULL)
-        APPEND_TEXT(verifier->verdict.pool_fault,
-                    "pool '%.300s' is faulty. The runs differ with it, and all agree with %s.",
-                    verifier->arguments->settings.pool_file, pool_strategies[0]->name);
-    free(again);
-    return status;
+    verdict *verdict = &verifier->verdict;
+    assert(verdict->count < MOST_TRIALS);
+    trial *again = &verdict->trials[verdict->count];
+    int odd_with = 0;
+    int odd_without = 0;
+    verifier->is_repeating = true;
+    for (int run = 0; run < 2 * POOL_REPEATS && odd_without == 0; run++) {
+        *again = *verdict->first_odd;
+        again->difference[0] = '\0';
+        verifier->sets_pool_aside = run % 2 == 0;
+        TRY(run_against_reference(verifier, again, failure));
+        *(verifier->sets_pool_aside ? &odd_without : &odd_with) += again->difference[0] != '\0';
+    }
+    verifier->sets_pool_aside = false;
+    if (odd_without == 0 && odd_with >= FEWEST_TO_BLAME)
+        APPEND_TEXT(verdict->pool_fault,
+                    "pool '%.300s' is probably faulty, though it passed its own check. On %s under "
+                    "%s, %d of %d more runs differ with it, and none with %s. Otherwise the model "
+                    "reads or writes beyond a payload.",
+                    verifier->arguments->settings.pool_file, again->backend, again->protocol,
+                    odd_with, POOL_REPEATS, pool_strategies[0]->name);
+    return STATUS_OK;
 }
 
 static status find_first_divergence(verifier *verifier, failure *failure)
@@ -208,7 +233,7 @@ static status verify(verifier *verifier, const char *plugin_path, failure *failu
         plan_trials(verifier);
         TRY(run_trials(verifier, failure));
     }
-    if (has_own_pool && verdict->first_odd != NULL)
+    if (has_own_pool && verdict->first_odd != NULL && verdict->first_odd != &verdict->trials[1])
         TRY(try_without_pool(verifier, failure));
     if (verdict->pool_fault[0] == '\0')
         TRY(find_first_divergence(verifier, failure));
@@ -225,6 +250,8 @@ static status verify_pool(const arguments *arguments, failure *failure)
 {
     const settings *settings = &arguments->settings;
     uint64_t blocks = 0;
+    if (__builtin_popcountll(arguments->settings_given) > 1)
+        return reject(failure, "with no MODEL, verify takes only --pool and --json");
     TRY(pool_check(settings->pool, settings->pool_file, failure));
     crash_note_pool_trial(settings_pool_name(settings), POOL_PATIENCE_S);
     status status = pool_trial_run(settings, &blocks, failure);
@@ -259,6 +286,7 @@ static int verify_model(arguments *arguments, failure *failure)
         status = verify(verifier, prepared.source.plugin_path, failure);
     }
     prepared_free(&prepared);
+    child_output_free(&verifier->reference);
     free(verifier);
     return signals_exit_status((int)status);
 }

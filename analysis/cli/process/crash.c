@@ -86,8 +86,10 @@ static void describe(const char *what)
     if (tether_last_word() == TETHER_JOINING)
         failure_set(&last_words, STATUS_FAILED, "MPI %s while it was starting", what);
     else if (pool_on_trial != NULL)
-        failure_set(&last_words, STATUS_FAILED, "pool '%.300s' is faulty. It %s", pool_on_trial,
-                    what);
+        failure_set(&last_words, STATUS_FAILED,
+                    "pool '%.300s' is faulty. It %s. To find the line, run `lockstep verify "
+                    "--pool` under gdb",
+                    pool_on_trial, what);
     else if (model_being_built != NULL)
         failure_set(&last_words, STATUS_FAILED, "model %.300s %s while it was being built",
                     model_being_built, what);
