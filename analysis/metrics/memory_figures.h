@@ -82,8 +82,8 @@ typedef struct memory_figures {
     pool_holder_record *holders; /* summed over the processes; the greatest peak first */
     block_distribution sizes;
     block_distribution lifetimes;
-    /* The share of the freed blocks that went from one thread to another with none coming back, and
-     * the threads that lost and gained most. */
+    /* The share of all bytes allocated that went from one thread to another with none coming back,
+     * and the threads that lost and gained most. */
     double drift;
     uint32_t source_thread;
     uint32_t sink_thread;

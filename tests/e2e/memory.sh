@@ -58,9 +58,10 @@ test_history_links_kept_memory_and_stacks_are_told_apart() {
 }
 
 test_holders_are_the_receivers_and_come_largest_first() {
-    watched "${HOARDER[@]}" -p far=1 -p delay=10 --end 100
+    watched "${HOARDER[@]}" -p far=1 -p delay=8 --end 100
     holds json '[.pool.holders[].name] == ["sink.parcel", "source.tick", "sink.1000"]' \
-        '[.pool.holders[].mean_lifetime | round] | .[0] == 10 and .[1] == 1 and .[2] > 9e14' \
+        '[.pool.holders[].mean_lifetime | round] | .[0] == 8 and .[1] == 1 and .[2] > 9e14' \
+        '[.pool.lifetimes[] | select(.count > 1000) | [.from, .to]] == [[1, 2], [8, 16]]' \
         '.pool.holders[2].peak_bytes / (100 * 24) | 0.97 < . and . <= 1'
 }
 
@@ -96,9 +97,11 @@ test_each_planted_trouble_is_found_with_its_options() {
     holds json ".pool.peak_bytes < 0.7 * $held" 'all(.findings[]; .code != "pool-waste")'
 
     finds pool-drift "--mapping auto" "${HOARDER[@]}" --mapping block
-    holds json '.pool.watched.drift_share | 0.78 < . and . <= 0.8' # four parcels for each tick
+    holds json '.pool.watched.drift_share | 0.89 < . and . <= 256 / 280' # four parcels of 64 bytes for a tick of 24
     finds pile-up "" "${HOARDER[@]}" -p slip=3 --end 600
     has text "The blocks for sink.parcel pile up"
+    finds pile-up "" "${HOARDER[@]}" -p keep=100 --end 300
+    has text "part \`state\` grows throughout the run"
     [ -n "$SANITIZE" ] || finds page-faults "--pool per-worker" "${HOARDER[@]}" -p slip=3 -p payload=2000 --end 60 --pool malloc
 }
 

@@ -4,7 +4,7 @@
 
 #define NOTABLE_FOR_POOL 0.03
 #define NOTABLE_FOR_FAULTS 0.05
-#define NOTABLE_DRIFT 0.25
+#define NOTABLE_DRIFT 0.4 /* a migration alone can move a quarter */
 #define NOTABLE_BYTES (1 << 20)
 #define NOTABLE_EXCESS 1.4 /* what a pool holds, over what is in use */
 /* What the pool region holds over its blocks in use, when the delays are spread widely. */
@@ -101,7 +101,8 @@ static void find_drift(analysis *analysis, const memory_figures *memory)
     finding *found = add_finding(
         analysis, "pool-drift",
         memory->drift * (double)pool->allocations * calls / analysis->config.workers,
-        "%s of the blocks drift one way, mostly from thread %u, which allocates them, to thread "
+        "%s of the bodies' bytes drift one way, mostly from thread %u, which allocates them, to "
+        "thread "
         "%u, which frees them. So the sender always writes to memory that is in another's cache.",
         words_percent(memory->drift).text, memory->source_thread, memory->sink_thread);
     double size = holder_mean_size(busiest_holder(memory));
@@ -189,38 +190,83 @@ static void find_waste(analysis *analysis, const memory_figures *memory)
     suggest_pool(found, analysis, is_default ? "region" : "per-worker", false);
 }
 
-/* The least that it held in one quarter of the run; NaN if no sample is from then. */
-static double least_in_quarter(const memory_figures *memory, const pool_holder_record *holder,
-                               int quarter)
+/* A holder, or if that is NULL a part of the memory. */
+typedef struct pile {
+    const pool_holder_record *holder;
+    size_t part;
+} pile;
+
+static double pile_bytes(pile pile, const memory_point *point)
 {
-    double length = memory->points[memory->point_count - 1].at / 4;
-    double least = NAN;
-    for (const memory_point *point = memory->points; point < memory->points + memory->point_count;
-         point++) {
-        if (point->at >= quarter * length && point->at <= (quarter + 1) * length)
-            least = fmin(least, (double)holder_bytes_at(holder, point));
-    }
-    return least;
+    return (double)(pile.holder != NULL ? holder_bytes_at(pile.holder, point)
+                                        : point->bytes[pile.part]);
 }
 
-/* A tide that comes and goes is no pile, and nor is a level that has settled. */
-static bool piles_up(const memory_figures *memory, const pool_holder_record *holder)
+/* The least that it was in one quarter of the simulated time, or else the latest before that. Wall
+ * time would not do, since clusters that fill up one after another look like one that never stops.
+ */
+static double least_in_quarter(const memory_figures *memory, pile pile, int quarter)
 {
-    double second = least_in_quarter(memory, holder, 1);
-    double third = least_in_quarter(memory, holder, 2);
-    double fourth = least_in_quarter(memory, holder, 3);
-    double last = (double)holder_bytes_at(holder, &memory->points[memory->point_count - 1]);
-    return third >= 1.25 * second && fourth >= 1.1 * third && last >= 1.05 * fourth &&
+    double length = memory->points[memory->point_count - 1].gst / 4;
+    double least = NAN;
+    double before = NAN;
+    for (const memory_point *point = memory->points; point < memory->points + memory->point_count;
+         point++) {
+        if (point->gst < quarter * length)
+            before = pile_bytes(pile, point);
+        else if (point->gst <= (quarter + 1) * length)
+            least = fmin(least, pile_bytes(pile, point));
+    }
+    return isnan(least) ? before : least;
+}
+
+/* A tide that comes and goes is no pile, and nor is a level that has settled. The last sample is
+ * left out, since it counts the results too. */
+static bool piles_up(const memory_figures *memory, pile pile)
+{
+    double base = pile.holder != NULL ? 0 : pile_bytes(pile, memory->points);
+    double second = least_in_quarter(memory, pile, 1) - base;
+    double third = least_in_quarter(memory, pile, 2) - base;
+    double fourth = least_in_quarter(memory, pile, 3) - base;
+    double last = pile_bytes(pile, &memory->points[memory->point_count - 2]) - base;
+    return third > 1.25 * second && fourth > 1.1 * third && last > 1.05 * fourth &&
            is_much(memory, last - second);
+}
+
+static void advise_on_part(finding *found, size_t part)
+{
+    advise(found, part == MEMORY_BODIES || part == MEMORY_QUEUES,
+           "Keep fewer events pending, or send smaller payloads.");
+    advise(found, part == MEMORY_STATE, "Keep less with ls_resize, such as in a queue that grows.");
+    advise(found, part == MEMORY_STACKS, "Keep fewer processes alive at once.");
+    advise(found, part == MEMORY_OTHER, "See whether the model calls malloc, and leaks.");
+}
+
+static void find_growing_part(analysis *analysis, const memory_figures *memory)
+{
+    static const size_t parts[] = {MEMORY_STATE, MEMORY_STACKS, MEMORY_OTHER};
+    for (const size_t *part = parts; part < parts + COUNT_OF(parts); part++) {
+        if (!piles_up(memory, (pile){NULL, *part}))
+            continue;
+        advise_on_part(
+            add_finding(analysis, "pile-up", 0,
+                        "The memory's part `%s` grows throughout the run, to %s. A longer run "
+                        "will need more memory.",
+                        memory_part_names[*part], words_bytes(memory->peak[*part]).text),
+            *part);
+        return;
+    }
 }
 
 static void find_pile_up(analysis *analysis, const memory_figures *memory)
 {
     const pool_holder_record *holder = memory->holders;
-    while (holder < memory->holders + memory->holder_count && !piles_up(memory, holder))
+    while (holder < memory->holders + memory->holder_count && !piles_up(memory, (pile){holder, 0}))
         holder++;
-    if (holder == memory->holders + memory->holder_count)
+    if (holder == memory->holders + memory->holder_count) {
+        find_growing_part(analysis, memory);
         return;
+    }
     finding *found = add_finding(
         analysis, "pile-up", 0,
         "The blocks for %s pile up throughout the run, to about %s of them in %s. A longer run "
@@ -249,12 +295,12 @@ static void advise_on_growth(finding *found, const analysis *analysis, size_t pa
         advise(found, true, "`--pool per-worker` grows by huge pages, and holds little idle.");
         suggest_pool(found, analysis, "per-worker", false);
     }
-    advise(found, part == MEMORY_BODIES || part == MEMORY_QUEUES,
-           "Keep fewer events pending, or send smaller payloads.");
-    advise(found, part == MEMORY_STATE, "Keep less with ls_resize, such as in a queue that grows.");
-    advise(found, part == MEMORY_STACKS, "Keep fewer processes alive at once.");
-    advise(found, part == MEMORY_HISTORY, "A shorter --optimism keeps less history.");
-    advise(found, part == MEMORY_OTHER, "See whether the model calls malloc, and leaks.");
+    advise(found,
+           analysis->protocol.declared.traits.optimistic && part != MEMORY_STATE &&
+               part != MEMORY_OTHER,
+           "Events are kept, with their history, until GVT has passed the next saved state. So "
+           "a shorter --optimism or --save-every keeps less.");
+    advise_on_part(found, part);
     advise(found, true, "If the memory levels off, this counts for less in a longer run.");
 }
 

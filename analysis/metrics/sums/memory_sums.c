@@ -293,7 +293,10 @@ static void conclude_drift(const memory_sums *sums, const analysis *result, memo
         if (sums->gained[thread] > sums->gained[figures->sink_thread])
             figures->sink_thread = thread;
     }
-    figures->drift = sums->watch.frees > 0 ? drifted / (double)sums->watch.frees : NAN;
+    double allocated = 0;
+    for (size_t i = 0; i < sums->holder_count; i++)
+        allocated += (double)sums->holders[i].bytes;
+    figures->drift = allocated > 0 ? drifted / allocated : NAN;
 }
 
 bool memory_sums_conclude(memory_sums *sums, analysis *result)

@@ -14,7 +14,7 @@ typedef struct memory_sums {
     pool_holder_record *holders;
     size_t holder_count;
     size_t holder_capacity;
-    double *gained; /* by each thread: the blocks of others that it freed, less the reverse */
+    double *gained; /* by each thread: the bytes of others that it freed, less the reverse */
 } memory_sums;
 
 /* It passes over events of other kinds. */

@@ -52,7 +52,7 @@ function callsOf({ pool: { watched } }) {
     return [table([{ title: "call", value: ([, name]) => name }, { title: "timed", value: ([call]) => watched[`${call}_samples`], format: asNumber },
         { title: "mean", value: ([call]) => watched[`${call}_seconds`], format: asSeconds },
         { title: "95 % interval", value: ([call]) => asInterval(watched[`${call}_seconds_low`], watched[`${call}_seconds_high`]) }], calls),
-    element("p.note", `Another thread frees ${asPercent(watched.remote_free_share)} of the blocks, and ${asPercent(watched.drift_share)} drift one way. Waits for a lock: ${asNumber(watched.lock_waits)}.`)];
+    element("p.note", `Another thread frees ${asPercent(watched.remote_free_share)} of the blocks, and ${asPercent(watched.drift_share)} of the bytes drift one way. Waits for a lock: ${asNumber(watched.lock_waits)}.`)];
 }
 
 /** @param {Record<string, any>[]} all the runs */

@@ -9,6 +9,7 @@ enum {
 
 #define NARROW_INTERVAL 0.1 /* of the mean, on either side */
 #define LEAST_SHOWN_SHARE 0.005
+#define MOST_OVERCOUNT 1.05
 
 bool is_rough_cost(double mean, double high)
 {
@@ -40,7 +41,8 @@ static void print_pool(const analysis *analysis, FILE *out)
         add_cost(&table, "a free takes", pool->free_cost);
         TABLE_ROW(&table, "remote frees", words_percent(pool->remote_frees).text);
         if (analysis->watched_memory != NULL)
-            TABLE_ROW(&table, "  one way", words_percent(analysis->watched_memory->drift).text);
+            TABLE_ROW(&table, "bytes drifting one way",
+                      words_percent(analysis->watched_memory->drift).text);
         TABLE_ROW(&table, "lock waits", words_number(pool->lock_waits).text);
     }
     TABLE_ROW(&table, "events mailed", words_count(analysis->mail).text);
@@ -50,14 +52,19 @@ static void print_pool(const analysis *analysis, FILE *out)
 static void print_peak(const memory_figures *memory, FILE *out)
 {
     table table = table_start("lrrl");
+    double all = 0;
     for (size_t part = 0; part < MEMORY_SHARES; part++) {
         double share = (double)memory->peak[part] / (double)memory->peak_resident;
+        all += share;
         if (memory->peak[part] > 0)
             TABLE_ROW(&table, memory_part_names[part], words_bytes(memory->peak[part]).text,
                       words_percent(share).text, words_bar(share).text);
     }
     fprintf(out, "\nMemory at its peak of %s", words_bytes(memory->peak_resident).text);
     table_finish(&table, "", out);
+    if (all > MOST_OVERCOUNT)
+        fputs("  The parts exceed the peak, since some of their memory has never been touched.\n",
+              out);
 }
 
 static void print_holders(const analysis *analysis, FILE *out)

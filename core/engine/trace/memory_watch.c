@@ -63,7 +63,9 @@ static void measure_lps(const cluster *cluster, memory_use *use)
         (sizeof(lp_record) + (cluster->blocks != NULL ? sizeof(lp_block *) : 0));
     use->bytes[MEMORY_TRACING] += cluster->lp_count * sizeof(lp_samples);
     for (uint32_t index = 0; index < cluster->lp_count; index++) {
-        use->bytes[MEMORY_STATE] += lp_memory_bytes(cluster, index);
+        for (const lp_block *block = cluster->blocks != NULL ? cluster->blocks[index] : NULL;
+             block != NULL; block = block->next)
+            use->bytes[MEMORY_STATE] += machine_resident_part(block, sizeof *block + block->size);
         if (cluster->timers.of_lp != NULL)
             use->bytes[MEMORY_STATE] +=
                 sizeof(timer_list) + cluster->timers.of_lp[index].capacity * sizeof(uint64_t);

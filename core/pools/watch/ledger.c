@@ -1,6 +1,7 @@
 #include "core/pools/watch/ledger.h"
 
 #include <assert.h>
+#include <float.h>
 #include <math.h>
 
 #include "core/pools/watch/gauge.h"
@@ -44,8 +45,9 @@ typedef struct account {
     _Alignas(CACHE_LINE) gauge_share in_use;
     gauge_share held;
     holder_share *holders;
-    uint64_t *freed_of;       /* blocks, by the client that allocated them, */
-    uint64_t freed_of_set_up; /* and the rest */
+    uint64_t frees;
+    uint64_t remote_frees;
+    uint64_t *freed_of; /* bytes, by the client that allocated them */
     uint64_t sizes[SIZE_CLASS_COUNT];
     uint64_t lifetimes[LIFETIME_OCTAVES];
 } account;
@@ -132,9 +134,12 @@ static holder_id id_of(const ledger *ledger, uint32_t index)
                                : HOLDER_EVENTS};
 }
 
-static int octave_of(double lifetime)
+/* A delay of exactly 8 may have been rounded down when it was added to the time. */
+static int octave_of(const ls_pool_request *request)
 {
-    return lifetime > 0 ? (int)fmin(fmax(OCTAVE_OF_ONE + ilogb(lifetime), 1), LIFETIME_OCTAVES - 1)
+    double lifetime =
+        request->due > request->now ? request->due - request->now + request->due * DBL_EPSILON : 0;
+    return lifetime > 0 ? (int)fmin(fmax(OCTAVE_OF_ONE + logb(lifetime), 1), LIFETIME_OCTAVES - 1)
                         : 0;
 }
 
@@ -165,7 +170,7 @@ bool ledger_add(ledger *ledger, uint32_t client, const void *block, const ls_poo
     if (!isnan(request->due)) {
         share->dated++;
         share->lifetimes += request->due - request->now;
-        own->lifetimes[octave_of(request->due - request->now)]++;
+        own->lifetimes[octave_of(request)]++;
     }
     return true;
 }
@@ -176,7 +181,10 @@ void ledger_remove(ledger *ledger, uint32_t client, const void *block, size_t si
     uint32_t allocator = tag >> HOLDER_BITS;
     assert(allocator == SET_UP || allocator < ledger->pool->client_count);
     account *own = &ledger->accounts[client];
-    ++*(allocator == SET_UP ? &own->freed_of_set_up : &own->freed_of[allocator]);
+    own->frees++;
+    own->remote_frees += (allocator == SET_UP ? 0 : allocator) != client;
+    if (allocator != SET_UP)
+        own->freed_of[allocator] += size;
     count_in_use(ledger, own, tag % (1U << HOLDER_BITS), -(int64_t)size);
 }
 
@@ -224,15 +232,10 @@ static uint64_t greater(uint64_t peak, int64_t other)
 
 void ledger_conclude(const ledger *ledger, uint32_t client, pool_watch_record *record)
 {
-    record->frees = ledger->accounts[client].freed_of_set_up;
-    record->remote_frees = client > 0 ? record->frees : 0;
-    for (uint32_t other = 0; other < ledger->pool->client_count; other++) {
-        uint64_t frees = ledger->accounts[client].freed_of[other];
-        record->frees += frees;
-        record->remote_frees += other != client ? frees : 0;
-        if (client == 0)
-            record->peak_in_use = greater(record->peak_in_use, ledger->accounts[other].in_use.peak);
-    }
+    record->frees = ledger->accounts[client].frees;
+    record->remote_frees = ledger->accounts[client].remote_frees;
+    for (uint32_t other = 0; client == 0 && other < ledger->pool->client_count; other++)
+        record->peak_in_use = greater(record->peak_in_use, ledger->accounts[other].in_use.peak);
 }
 
 static void emit_holder(const ledger *ledger, uint32_t index, emitter *emitter)
