@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# The default pool against its closest rivals on the study's flows, and what it holds on mixed sizes.
+# The default pool against its closest rivals on the study's flows, what it holds on mixed sizes,
+# and how much of the resident peak a watched run accounts for.
 
 RIVALS=(per-worker owner region jemalloc tcmalloc)
 FLOWS=(one-way uniform "hot spot" "mixed sizes" "Time Warp" torus fab)
@@ -18,15 +19,24 @@ run_flow() {
 
 measure_pool() { measure "$1 $2" "${@:3}" --pool "$2" --mapping auto --brief; }
 
+measure_watched() {
+    rm -rf "$TRACE"
+    "$LOCKSTEP" record "${@:2}" --watch-pool -o "$TRACE" >/dev/null 2>&1
+    "$LOCKSTEP" analyze "$TRACE" --json | jq '.pool.watched + {memory_bytes, peak: .run.peak_rss_bytes}' | keep "watched $1"
+    rm -rf "$TRACE"
+}
+
 pools_round() {
     local flow pool
     for flow in "${FLOWS[@]}"; do
         for pool in $(shuf -e "${RIVALS[@]}"); do run_flow "$flow" measure_pool "$flow" "$pool"; done
     done
-    rm -rf "$TRACE"
-    run_flow "mixed sizes" "$LOCKSTEP" record --watch-pool -o "$TRACE" >/dev/null
-    "$LOCKSTEP" analyze "$TRACE" --json | jq .pool.watched | keep held
-    rm -rf "$TRACE"
+    [ "$ROUND" -le 5 ] || return 0 # memory hardly varies
+    [ "$ROUND" -gt 1 ] || prepare_examples
+    for flow in "${FLOWS[@]}"; do run_flow "$flow" measure_watched "$flow"; done
+    measure_watched "large PHOLD" "${LARGE_PHOLD[@]}" --end 3
+    measure_watched "large PHOLD on bsp" "${LARGE_PHOLD[@]}" --end 3 --backend bsp
+    measure_watched epidemic "$BUILD/epidemic.so" -p contacts="$CONTACTS"
 }
 
 pools_report() {
@@ -36,5 +46,9 @@ pools_report() {
         for pool in "${RIVALS[@]:1}"; do speedup "$pool" "<= 1.03" "$flow $pool" "$flow per-worker"; done
     done
     heading "The default pool on mixed sizes"
-    figure "bytes held over bytes in use" "<= 1.4" '.held.peak_held_bytes / .held.peak_in_use_bytes'
+    figure "bytes held over bytes in use" "<= 1.4" '.["watched mixed sizes"] | values | .peak_held_bytes / .peak_in_use_bytes'
+    heading "The parts that are counted, as a share of the resident peak"
+    for flow in "${FLOWS[@]}" "large PHOLD" "large PHOLD on bsp" epidemic; do
+        figure "$flow" ">= 0.85" ".[\"watched $flow\"] | values | (.memory_bytes | del(.other, .transient) | add) / .peak"
+    done
 }
