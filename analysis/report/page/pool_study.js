@@ -4,12 +4,13 @@
 function poolTable(flow) {
     const watched = (title, key, format) => ({ title, value: (cell) => cell.analysis?.pool.watched?.[key], format });
     const cost = (title, call) => ({ title, value: ({ analysis }) => {
-        const [median, low, high] = ["", "_low", "_high"].map((end) => analysis?.pool.watched?.[`${call}_seconds${end}`]);
-        return (high - median > Math.max(0.1 * median, 1e-9) ? withInterval({ median, low, high }, asSeconds) : asSeconds(median)).replaceAll(" ", "\u00a0");
+        const [mean, high] = ["", "_high"].map((end) => analysis?.pool.watched?.[`${call}_seconds${end}`]);
+        const reach = high - mean > Math.max(0.1 * mean, 1e-9) ? ` \u00b1${(100 * (high / mean - 1)).toFixed(0)} %` : "";
+        return (asSeconds(mean) + (mean > 0 ? reach : "")).replaceAll(" ", "\u00a0");
     } });
     return table([{ title: "backend", value: (cell) => cell.options.backend }, { title: "pool", value: (cell) => cell.options.pool }, { title: "runs", value: (cell) => cell.runs, format: asNumber },
         { title: "per event", value: (cell) => cell.wall_seconds.median / cell.events, format: asSeconds }, { title: "hit rate", value: (cell) => cell.analysis?.pool.hit_rate, format: asHitRate },
-        cost("a hit", "hit"), cost("a miss", "miss"), cost("either", "allocation"), cost("a free", "free"),
+        cost("an allocation", "allocation"), cost("a miss", "miss"), cost("a free", "free"),
         watched("remote", "remote_free_share", asPercent), watched("lock waits", "lock_waits", asNumber), watched("held", "peak_held_bytes", asBytes), watched("in use", "peak_in_use_bytes", asBytes),
         { title: "faults", value: (cell) => cell.analysis?.kernel?.minor_faults, format: asNumber },
         { title: "cache misses", value: (cell) => cell.analysis?.counters["cache-misses"]?.per_event, format: asNumber }], flow);
