@@ -36,9 +36,9 @@ static inline size_t size_class_round(size_t size)
     return size_class_bytes(size_class_of(size));
 }
 
-/* Larger blocks move in smaller batches, so that no list holds much memory idle. */
+/* Blocks of over four lines move in smaller batches, so that no list holds much memory idle. */
 static inline uint32_t size_class_batch(unsigned size_class, uint32_t batch)
 {
     size_t lines = size_class_bytes(size_class) / CACHE_LINE;
-    return (uint32_t)((batch + lines - 1) / lines);
+    return lines <= 4 ? batch : (uint32_t)((4 * (size_t)batch + lines - 1) / lines);
 }

@@ -10,7 +10,7 @@
 enum {
     PAGE_BYTES = 64 << 10,
     LARGEST_IN_PAGE = 8 << 10, /* larger blocks have no owner, and come from the depot */
-    CUT_AT_ONCE = 32           /* of the smallest blocks */
+    CUT_AT_ONCE = 32           /* of the small blocks */
 };
 
 typedef struct heap {

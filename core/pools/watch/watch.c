@@ -73,6 +73,9 @@ static void settle(pool_client *client)
 
 static inline void *allocate_unwatched(pool_client *inner, const ls_pool_request *request)
 {
+    if (LIKELY(request->size <= SMALLEST_BLOCK && pool_has_block(inner, SMALLEST_BLOCK)))
+        return pool_take_block(inner,
+                               SMALLEST_BLOCK); /* as ls_send does, with no size to look up */
     return pool_has_block(inner, request->size) ? pool_take_block(inner, request->size)
                                                 : pool_ask(inner, request);
 }
