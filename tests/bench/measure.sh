@@ -86,7 +86,7 @@ EXAMPLES=$HERE/../../docs/examples
 CONTACTS=$BUILD/bench-contacts.txt
 
 prepare_examples() {
-    cmake --build "$BUILD" -j "$(nproc)" --target {,planted_}{torus,epidemic,emergency,wards} shifting customers >/dev/null
+    cmake --build "$BUILD" -j "$(nproc)" --target {,planted_}{torus,epidemic,emergency,wards} shifting customers hoarder >/dev/null
     awk -v people=100000 -f "$EXAMPLES/contacts.awk" >"$CONTACTS"
 }
 

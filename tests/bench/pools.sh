@@ -1,9 +1,9 @@
 # shellcheck shell=bash
-# The default pool against its closest rivals on the study's flows, what it holds on mixed sizes,
+# The default pool against its closest rivals on the study's flows and a pure drift, what it holds on mixed sizes,
 # and how much of the resident peak a watched run accounts for.
 
 RIVALS=(per-worker owner region jemalloc tcmalloc)
-FLOWS=(one-way uniform "hot spot" "mixed sizes" "Time Warp" torus fab)
+FLOWS=(one-way uniform "hot spot" "mixed sizes" "Time Warp" torus fab drift)
 
 run_flow() {
     case $1 in
@@ -14,10 +14,11 @@ run_flow() {
     "Time Warp") "${@:2}" phold --protocol time-warp --end 150 ;;
     torus) "${@:2}" "$BUILD/workloads/torus.so" --end 500 ;;
     fab) "${@:2}" fab -p data="${FAB:-$EXAMPLES/small_fab}" --end "$([ -n "$FAB" ] && echo 30 || echo 1500)" ;;
+    drift) "${@:2}" "$BUILD/hoarder.so" -p payload=500 --end 600 --mapping block ;;
     esac
 }
 
-measure_pool() { measure "$1 $2" "${@:3}" --pool "$2" --mapping auto --brief; }
+measure_pool() { measure "$1 $2" --mapping auto "${@:3}" --pool "$2" --brief; }
 
 measure_watched() {
     rm -rf "$TRACE"
@@ -28,11 +29,11 @@ measure_watched() {
 
 pools_round() {
     local flow pool
+    [ "$ROUND" -gt 1 ] || prepare_examples
     for flow in "${FLOWS[@]}"; do
         for pool in $(shuf -e "${RIVALS[@]}"); do run_flow "$flow" measure_pool "$flow" "$pool"; done
     done
     [ "$ROUND" -le 5 ] || return 0 # memory hardly varies
-    [ "$ROUND" -gt 1 ] || prepare_examples
     for flow in "${FLOWS[@]}"; do run_flow "$flow" measure_watched "$flow"; done
     measure_watched "large PHOLD" "${LARGE_PHOLD[@]}" --end 3
     measure_watched "large PHOLD on bsp" "${LARGE_PHOLD[@]}" --end 3 --backend bsp

@@ -17,7 +17,6 @@
 enum {
     BODY_HEADER = 24, /* before the payload */
     LINE = 64,
-    LARGEST_IN_REGION = 4096,
     FEWEST_POINTS = 8
 };
 
@@ -83,14 +82,6 @@ static void find_contended_lock(analysis *analysis)
     suggest_pool(found, analysis, is_default ? "owner" : "per-worker", true);
 }
 
-static const pool_holder_record *busiest_holder(const memory_figures *memory)
-{
-    const pool_holder_record *busiest = memory->holders;
-    for (size_t i = 1; i < memory->holder_count; i++)
-        busiest = memory->holders[i].bytes > busiest->bytes ? &memory->holders[i] : busiest;
-    return busiest;
-}
-
 /* Its cost is the pool's calls. The cache misses on the bodies themselves cannot be seen. */
 static void find_drift(analysis *analysis, const memory_figures *memory)
 {
@@ -105,17 +96,16 @@ static void find_drift(analysis *analysis, const memory_figures *memory)
         "thread "
         "%u, which frees them. So the sender always writes to memory that is in another's cache.",
         words_percent(memory->drift).text, memory->source_thread, memory->sink_thread);
-    double size = holder_mean_size(busiest_holder(memory));
-    bool suits_region = size > 4 * LINE && size <= LARGEST_IN_REGION;
-    if (!has_pool(analysis, suits_region ? "region" : "per-worker")) {
-        advise(found, true,
-               suits_region ? "`--pool region` lays large bodies out in a row, which the processor "
-                              "fetches ahead."
-                            : "`--pool per-worker` brings small blocks back in batches.");
-        suggest_pool(found, analysis, suits_region ? "region" : "per-worker", false);
+    if (!has_pool(analysis, "per-worker") && !has_pool(analysis, "owner")) {
+        advise(found, true, "`--pool per-worker` brings the blocks back in batches.");
+        suggest_pool(found, analysis, "per-worker", false);
     } else if (!minds_lookahead(analysis)) {
-        APPEND_TEXT(found->remedy.options, "--mapping auto");
         advise(found, true, "`--mapping auto` keeps linked LPs together.");
+        APPEND_TEXT(found->remedy.options, "--mapping auto");
+    } else if (has_pool(analysis, "per-worker")) {
+        advise(found, true,
+               "`--pool owner` sends them back with no lock, which may gain a little.");
+        suggest_pool(found, analysis, "owner", false);
     }
     advise(found, true, "Nothing drifts between LPs that are on one worker.");
 }
