@@ -192,22 +192,21 @@ static double pile_bytes(pile pile, const memory_point *point)
                                         : point->bytes[pile.part]);
 }
 
-/* The least that it was in one quarter of the simulated time, or else the latest before that. Wall
+/* The least that it was in one quarter of the simulated time, from the sample before that on. Wall
  * time would not do, since clusters that fill up one after another look like one that never stops.
  */
 static double least_in_quarter(const memory_figures *memory, pile pile, int quarter)
 {
     double length = memory->points[memory->point_count - 1].gst / 4;
     double least = NAN;
-    double before = NAN;
     for (const memory_point *point = memory->points; point < memory->points + memory->point_count;
          point++) {
         if (point->gst < quarter * length)
-            before = pile_bytes(pile, point);
+            least = pile_bytes(pile, point);
         else if (point->gst <= (quarter + 1) * length)
             least = fmin(least, pile_bytes(pile, point));
     }
-    return isnan(least) ? before : least;
+    return least;
 }
 
 /* A tide that comes and goes is no pile, and nor is a level that has settled. The last sample is
