@@ -137,7 +137,8 @@ test_a_folder_of_the_first_release_prints_its_results_with_a_warning() {
     sweeps 0 2
     has err "warning: folder 'results'"
     has out "4.63 ms"
-    same "$(value results/results.json '.cells | respelt')" "$(value "$first/results.json" '.cells | respelt')"
+    same "$(value results/results.json '.cells | del(.[].peak_rss_bytes) | respelt')" \
+        "$(value "$first/results.json" '.cells | respelt')"
     cmp results/logbook.jsonl "$first/logbook.jsonl"
 
     # As if this machine and version had begun it.

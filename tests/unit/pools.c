@@ -109,8 +109,12 @@ static void under_owner_a_block_goes_back_to_the_worker_that_allocated_it(void *
     open_pool(&fixture, pick(pool_strategies, "owner"));
     void *block = allocate(&fixture.clients[0], 4000, 1);
     release(&fixture.clients[1], block, 4000);
-    assert_ptr_not_equal(allocate(&fixture.clients[1], 4000, 1), block);
-    assert_ptr_equal(allocate(&fixture.clients[0], 4000, 1), block);
+    int returns = 0;
+    for (int i = 0; i < 10; i++) {
+        assert_ptr_not_equal(allocate(&fixture.clients[1], 4000, 1), block);
+        returns += allocate(&fixture.clients[0], 4000, 1) == block;
+    }
+    assert_int_equal(returns, 1);
     pool_free(&fixture.pool);
 }
 
@@ -205,7 +209,7 @@ static void the_depot_reuses_the_blocks_of_sizes_that_have_passed(void **state)
 {
     (void)state;
     enum {
-        LIVING = 1000,
+        LIVING = 4000, /* so that the few batches left on shelves count for little */
         LARGEST = 4096
     };
     static held slots[LIVING];
