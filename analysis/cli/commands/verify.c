@@ -270,7 +270,7 @@ static status verify_pool(const arguments *arguments, failure *failure)
 static int verify_model(arguments *arguments, failure *failure)
 {
     if (arguments->operands.count == 0 && was_given(arguments, "--pool"))
-        return verify_pool(arguments, failure);
+        return (int)verify_pool(arguments, failure);
     if (arguments->operands.count == 0)
         return reject(failure, "the model is missing. Example: %s", verify_command.example);
     verifier *verifier = calloc(1, sizeof *verifier);
