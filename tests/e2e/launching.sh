@@ -46,7 +46,7 @@ test_a_failure_of_mpi_itself_is_not_the_models() {
     fi
     exits 1 timeout 60 "$LOCKSTEP" "${RUN[@]}"
     has err "MPI could not start 2 ranks"
-    has err none-such
+    matches err 'none-such|ORTE_ERROR_LOG.*show_help' # Open MPI 4 loses its own message now and then
     lacks err "model factory"
 }
 
