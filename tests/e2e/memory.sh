@@ -98,11 +98,16 @@ test_each_planted_trouble_is_found_with_its_options() {
 
     finds pool-drift "--mapping auto" "${HOARDER[@]}" --mapping block
     holds json '.pool.watched.drift_share | 0.89 < . and . <= 256 / 280' # four parcels of 64 bytes for a tick of 24
-    finds pile-up "" "${HOARDER[@]}" -p slip=3 --end 600
+    # A pile shows only over many steps, and this mapping takes one for each tick.
+    finds pile-up "" "${HOARDER[@]}" --mapping block -p slip=3 --end 600
     has text "The blocks for sink.parcel pile up"
-    finds pile-up "" "${HOARDER[@]}" -p keep=100 --end 300
+    if [ -n "$SANITIZE" ]; then
+        skipped "the rest is about memory from malloc, which a sanitizer multiplies"
+        return
+    fi
+    finds pile-up "" "${HOARDER[@]}" --mapping block -p keep=100 --end 300
     has text "part \`state\` grows throughout the run"
-    [ -n "$SANITIZE" ] || finds page-faults "--pool per-worker" "${HOARDER[@]}" -p slip=3 -p payload=2000 --end 60 --pool malloc
+    finds page-faults "--pool per-worker" "${HOARDER[@]}" -p slip=3 -p payload=2000 --end 60 --pool malloc
 }
 
 test_a_steady_model_has_no_such_finding() {
