@@ -63,15 +63,14 @@ static status check_cell(const json_t *cell, bool warns, uint64_t *calibration, 
     return status;
 }
 
-/* It loads the pool's library, whose file may be written over before this process ends. */
-static status check_pool(const json_t *cell, failure *failure)
+/* Loads the cell's pool, and sets `*has_plugin` if that is a user's file. */
+static status check_pool(const json_t *cell, bool *has_plugin, failure *failure)
 {
     settings settings = settings_default();
     if (cell_option(cell, "pool") != NULL)
         TRY(settings_apply(&settings, settings_option("--pool"), cell_option(cell, "pool"),
                            failure));
-    if (settings.pool_file != NULL)
-        plugin_skip_destructors();
+    *has_plugin |= settings.pool_file != NULL;
     return pool_check(settings.pool, settings.pool_file, failure) == STATUS_OK
                ? STATUS_OK
                : (failure->status = STATUS_BAD_INPUT);
@@ -156,7 +155,7 @@ static status open_folder(const arguments *arguments, const study *study, experi
     bool has_plugin = false;
     for (size_t i = 0; i < json_array_size(cells); i++) {
         const json_t *cell = json_array_get(cells, i);
-        TRY(check_pool(cell, failure));
+        TRY(check_pool(cell, &has_plugin, failure));
         if (cell_index(cell, "baseline") == i)
             TRY(check_cell(cell, cell_index(cell, "twin") == i, &calibration, failure));
         has_plugin |= model_is_plugin(text_at(cell, "model"));

@@ -106,9 +106,7 @@ static void exit_at_once(int exit_status, void *unused)
 
 void plugin_skip_destructors(void)
 {
-    static bool is_arranged; /* only the main thread asks */
-    if (!is_arranged)
-        is_arranged = on_exit(exit_at_once, NULL) == 0;
+    on_exit(exit_at_once, NULL);
 }
 
 static bool is_variable(Elf *elf, const GElf_Sym *symbol)
