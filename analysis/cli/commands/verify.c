@@ -156,28 +156,36 @@ static status look_closer(verifier *verifier, const trial *odd, failure *failure
     return status == STATUS_OK && *verifier->interrupt ? give_up(failure, "interrupted") : status;
 }
 
+static status judge_pool(verifier *verifier, const child_output *output, failure *failure)
+{
+    if (*verifier->interrupt)
+        return give_up(failure, "interrupted");
+    if (output->exit_status == STATUS_BAD_INPUT)
+        return give_up(failure, "cannot try the pool: %s", output->complaint);
+    if (output->exit_status == 0)
+        return STATUS_OK;
+    if (starts_with(output->complaint, "pool "))
+        APPEND_TEXT(verifier->verdict.pool_fault, "%s.", output->complaint);
+    else
+        APPEND_TEXT(verifier->verdict.pool_fault, "pool '%.300s' is faulty. Its trial %s.",
+                    verifier->arguments->settings.pool_file,
+                    child_describe_end(output->exit_status).text);
+    return STATUS_OK;
+}
+
 /* In a process of its own, which a faulty pool may crash. */
 static status try_pool(verifier *verifier, failure *failure)
 {
-    const char *path = verifier->arguments->settings.pool_file;
     invocation invocation = {0};
     child_output output = {0};
     status status = invocation_start(&invocation, "verify", failure);
-    invocation_add(&invocation, "--pool=%s", path);
+    invocation_add(&invocation, "--pool=%s", verifier->arguments->settings.pool_file);
     if (status == STATUS_OK)
         status = invocation_check(&invocation, failure);
     if (status == STATUS_OK)
         status = child_output_capture(&output, invocation.command, verifier->interrupt, failure);
-    if (status == STATUS_OK && *verifier->interrupt)
-        status = give_up(failure, "interrupted");
-    if (status == STATUS_OK && output.exit_status == STATUS_BAD_INPUT)
-        status = give_up(failure, "cannot try the pool: %s", output.complaint);
-    else if (status == STATUS_OK && starts_with(output.complaint, "pool ") &&
-             output.exit_status != 0)
-        APPEND_TEXT(verifier->verdict.pool_fault, "%s.", output.complaint);
-    else if (status == STATUS_OK && output.exit_status != 0)
-        APPEND_TEXT(verifier->verdict.pool_fault, "pool '%.300s' is faulty. Its trial %s.", path,
-                    child_describe_end(output.exit_status).text);
+    if (status == STATUS_OK)
+        status = judge_pool(verifier, &output, failure);
     invocation_free(&invocation);
     child_output_free(&output);
     return status;

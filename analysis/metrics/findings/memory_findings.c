@@ -16,7 +16,6 @@
 
 enum {
     BODY_HEADER = 24, /* before the payload */
-    LINE = 64,
     FEWEST_POINTS = 8
 };
 
@@ -25,23 +24,14 @@ static bool has_pool(const analysis *analysis, const char *name)
     return is_named(analysis->config.pool, name);
 }
 
-/* The gain is left unknown unless the run is thought to save the finding's whole cost. */
-static void suggest_pool(finding *found, const analysis *analysis, const char *pool,
-                         bool saves_cost)
+static void suggest_pool(finding *found, const char *pool)
 {
     APPEND_TEXT(found->remedy.options, "--pool %s", pool);
-    if (saves_cost && found->cost < whole_time(analysis))
-        found->remedy.gain = whole_time(analysis) / (whole_time(analysis) - found->cost);
-}
-
-static double depot_time(const analysis *analysis)
-{
-    return (double)analysis->usage.pool_miss_ns * 1e-9 / analysis->config.workers;
 }
 
 void find_pool_misses(analysis *analysis)
 {
-    double cost = depot_time(analysis);
+    double cost = (double)analysis->usage.pool_miss_ns * 1e-9 / analysis->config.workers;
     if (!(analysis->pool.hit_rate < 0.95 && is_notable(analysis, cost, NOTABLE_FOR_POOL)))
         return;
     finding *found = add_finding(
@@ -79,7 +69,9 @@ static void find_contended_lock(analysis *analysis)
     advise(found, true,
            is_default ? "`--pool owner` returns blocks of up to 8 KiB with no lock."
                       : "`--pool per-worker` takes its lock only once for a batch of blocks.");
-    suggest_pool(found, analysis, is_default ? "owner" : "per-worker", true);
+    suggest_pool(found, is_default ? "owner" : "per-worker");
+    if (found->cost < whole_time(analysis))
+        found->remedy.gain = whole_time(analysis) / (whole_time(analysis) - found->cost);
 }
 
 /* Its cost is the pool's calls. The cache misses on the bodies themselves cannot be seen. */
@@ -93,19 +85,19 @@ static void find_drift(analysis *analysis, const memory_figures *memory)
         analysis, "pool-drift",
         memory->drift * (double)pool->allocations * calls / analysis->config.workers,
         "%s of the bodies' bytes drift one way, mostly from thread %u, which allocates them, to "
-        "thread "
-        "%u, which frees them. So the sender always writes to memory that is in another's cache.",
+        "thread %u, which frees them. So the sender always writes to memory that is in another's "
+        "cache.",
         words_percent(memory->drift).text, memory->source_thread, memory->sink_thread);
     if (!has_pool(analysis, "per-worker") && !has_pool(analysis, "owner")) {
         advise(found, true, "`--pool per-worker` brings the blocks back in batches.");
-        suggest_pool(found, analysis, "per-worker", false);
+        suggest_pool(found, "per-worker");
     } else if (!minds_lookahead(analysis)) {
         advise(found, true, "`--mapping auto` keeps linked LPs together.");
         APPEND_TEXT(found->remedy.options, "--mapping auto");
     } else if (has_pool(analysis, "per-worker")) {
         advise(found, true,
                "`--pool owner` sends them back with no lock, which may gain a little.");
-        suggest_pool(found, analysis, "owner", false);
+        suggest_pool(found, "owner");
     }
     advise(found, true, "Nothing drifts between LPs that are on one worker.");
 }
@@ -132,7 +124,7 @@ static void advise_packing(finding *found, const analysis *analysis,
         !(packed <= 0.8 * holder_mean_block(holder)))
         return;
     advise(found, true, "`--pool region` packs them closely, though it may be slower.");
-    suggest_pool(found, analysis, "region", false);
+    suggest_pool(found, "region");
 }
 
 static void explain_wasteful_sizes(finding *found, const analysis *analysis,
@@ -142,7 +134,7 @@ static void explain_wasteful_sizes(finding *found, const analysis *analysis,
     APPEND_TEXT(found->message, " A body for %s has %s bytes on average, and its block has %s.",
                 analysis_holder_name(analysis, worst).text, words_number(size).text,
                 words_number(holder_mean_block(worst)).text);
-    double smaller = floor((size - 1) / LINE) * LINE;
+    double smaller = floor((size - 1) / CACHE_LINE) * CACHE_LINE;
     advise(found, smaller > 0 && worst->kind != HOLDER_PROCESSES,
            "A payload of at most %s bytes would fit a block of %s.",
            words_number(smaller - BODY_HEADER).text, words_number(smaller).text);
@@ -177,7 +169,7 @@ static void find_waste(analysis *analysis, const memory_figures *memory)
            is_default ? "The sizes in use change during the run, and `--pool region` reuses memory "
                         "for any size."
                       : "`--pool per-worker` has fine sizes, and shares what it does not need.");
-    suggest_pool(found, analysis, is_default ? "region" : "per-worker", false);
+    suggest_pool(found, is_default ? "region" : "per-worker");
 }
 
 /* A holder, or if that is NULL a part of the memory. */
@@ -282,7 +274,7 @@ static void advise_on_growth(finding *found, const analysis *analysis, size_t pa
                           has_pool(analysis, "owner") || has_pool(analysis, "region");
     if (part == MEMORY_BODIES && !has_huge_pages) {
         advise(found, true, "`--pool per-worker` grows by huge pages, and holds little idle.");
-        suggest_pool(found, analysis, "per-worker", false);
+        suggest_pool(found, "per-worker");
     }
     advise(found,
            analysis->protocol.declared.traits.optimistic && part != MEMORY_STATE &&
