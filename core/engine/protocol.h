@@ -65,7 +65,8 @@ typedef struct protocol {
      * cluster has had all its events. */
     double (*reached)(const struct cluster *cluster);
     /* Rejects a network that it cannot run on so many clusters. */
-    status (*check)(const network *network, uint32_t clusters, failure *failure);
+    status (*check)(const struct protocol *protocol, const network *network, uint32_t clusters,
+                    failure *failure);
     /* Takes another turn without waiting for the next step. Both this and `step` then set the
      * cluster's `is_blocked`. */
     void (*resume)(struct cluster *cluster);
@@ -93,5 +94,6 @@ protocol_setting protocol_option_get(const settings *settings, const option *opt
 static inline status protocol_check(const protocol *protocol, const network *network,
                                     uint32_t clusters, failure *failure)
 {
-    return protocol->check != NULL ? protocol->check(network, clusters, failure) : STATUS_OK;
+    return protocol->check != NULL ? protocol->check(protocol, network, clusters, failure)
+                                   : STATUS_OK;
 }

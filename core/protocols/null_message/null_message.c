@@ -161,14 +161,15 @@ static void describe(cluster *cluster)
     channels_describe(&((chandy_misra *)cluster->protocol_state)->inputs, cluster);
 }
 
-static status check(const network *network, uint32_t clusters, failure *failure)
+static status check(const protocol *protocol, const network *network, uint32_t clusters,
+                    failure *failure)
 {
     if (isinf(network->any_lookahead) || clusters <= MOST_FULLY_LINKED)
         return STATUS_OK;
     return reject(failure,
-                  "any LP may send to any other, so null-message needs a channel between every two "
+                  "any LP may send to any other, so %s needs a channel between every two "
                   "clusters. It allows %d, and there are %u; raise --threshold",
-                  MOST_FULLY_LINKED, clusters);
+                  protocol->choice.name, MOST_FULLY_LINKED, clusters);
 }
 
 static double reached(const cluster *cluster)

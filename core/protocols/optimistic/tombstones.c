@@ -1,4 +1,4 @@
-#include "core/protocols/time_warp/tombstones.h"
+#include "core/protocols/optimistic/tombstones.h"
 
 #include "core/base/hash.h"
 

@@ -2,7 +2,7 @@
  * each is dropped when it comes first, or in a sweep. A zeroed set is empty. */
 #pragma once
 
-#include "core/protocols/time_warp/store.h"
+#include "core/protocols/optimistic/store.h"
 
 typedef struct tombstones {
     struct tombstone **chains; /* the caller frees this */

@@ -24,7 +24,8 @@ typedef struct tuner {
     double least_wanted; /* that would have let a held event run; infinite if none was */
 } tuner;
 
-extern const option *const tuner_options[];
+/* A protocol that does not take the last cancels aggressively. */
+extern const option optimism_option, save_every_option, cancellation_option;
 
 tuner tuner_make(const settings *settings);
 

@@ -1,7 +1,7 @@
 /* The events that have run: state saving, rollback with coasting forward, and fossil collection. */
 #include <assert.h>
 
-#include "core/protocols/time_warp/warp.h"
+#include "core/protocols/optimistic/warp.h"
 
 enum {
     SAVES_PER_SAMPLE = 61,

@@ -1,8 +1,8 @@
-/* Sending under Time Warp, and cancelling what an undone event sent. */
+/* Sending under an optimistic protocol, and cancelling what an undone event sent. */
 #include <assert.h>
 
 #include "core/engine/event_loop.h"
-#include "core/protocols/time_warp/warp.h"
+#include "core/protocols/optimistic/warp.h"
 
 static moment cause_of(const anti_message *anti)
 {

@@ -1,11 +1,12 @@
-/* A cluster's state under Time Warp. */
+/* What the optimistic protocols share: a cluster's history, rollback and turns. A protocol adds
+ * when its mail goes out. */
 #pragma once
 
 #include "core/engine/lp/tentative.h"
 #include "core/engine/queue/event_queue.h"
-#include "core/protocols/time_warp/checkpoint.h"
-#include "core/protocols/time_warp/tombstones.h"
-#include "core/protocols/time_warp/tuner.h"
+#include "core/protocols/optimistic/checkpoint.h"
+#include "core/protocols/optimistic/tombstones.h"
+#include "core/protocols/optimistic/tuner.h"
 #include "core/protocols/turn.h"
 
 /* What it takes to cancel one send. The sender keeps it until the event that sent is committed or
@@ -76,6 +77,7 @@ typedef struct warp {
     record *running; /* NULL in an init */
     uint64_t last_ticket;
     moment gst;
+    moment horizon; /* only earlier events run; the protocol may lower it in the midst of a turn */
     tentative effects; /* of the running event */
 
     /* An anti-message is no quicker than the wrong event that it follows, and could chase its
@@ -108,6 +110,48 @@ static inline warp *warp_of(const cluster *cluster)
 {
     return cluster->protocol_state;
 }
+
+/* warp.c */
+
+/* A step is these three in turn. A turn between steps needs only the mail read before it. */
+void warp_begin_step(cluster *cluster, const step *step);
+void warp_take_turn(cluster *cluster);
+request warp_end_step(cluster *cluster);
+void warp_read_mail(cluster *cluster);
+
+/* For the members of `protocol`. A cluster's state begins with its warp, and the rest is zeroed. */
+bool warp_open(simulation *simulation, size_t state_bytes);
+moment warp_earliest(cluster *cluster);
+void warp_close(cluster *cluster);
+status warp_check(const protocol *protocol, const network *network, uint32_t clusters,
+                  failure *failure);
+void warp_settle(cluster *cluster, moment gst);
+void warp_measure(const cluster *cluster, memory_use *use);
+
+/* clang-format off */
+#define UNDOING_COUNTERS                                                \
+    {ROLLBACKS, "rollbacks", "rollbacks", "rollbacks"},                 \
+    {UNDONE_EVENTS, "undone_events", "events undone", "events undone"}, \
+    {COASTED_EVENTS, "coasted_events", "events coasted through", ""},   \
+    {CANCELLED_EVENTS, "cancelled_events", "sends cancelled", ""},      \
+    {ANTI_MESSAGES, "anti_messages", "  by anti-message", "anti-messages"}
+#define SAVING_COUNTERS                                 \
+    {SAVED_STATES, "saved_states", "states saved", ""}, \
+    {SAVED_BYTES, "saved_bytes", "  their size", ""}
+/* clang-format on */
+
+/* rollback.c */
+
+/* Rolls the event's LP back, if it has had a later one. */
+void handle_straggler(cluster *cluster, const event *straggler);
+
+/* Deals with the anti-messages that wait. */
+void annihilate_all(cluster *cluster);
+
+void roll_back_all_after(cluster *cluster, moment last);
+
+/* Undoes all that is not committed, once the run is over. Nothing is cancelled or counted. */
+void roll_back_for_good(cluster *cluster);
 
 /* history.c */
 

@@ -1,4 +1,4 @@
-#include "core/protocols/time_warp/checkpoint.h"
+#include "core/protocols/optimistic/checkpoint.h"
 
 typedef struct saved_block {
     lp_block *block; /* whose size never changes while it is kept */

@@ -1,4 +1,4 @@
-#include "core/protocols/time_warp/tuner.h"
+#include "core/protocols/optimistic/tuner.h"
 
 #include <math.h>
 
@@ -29,27 +29,27 @@ static const choice lazy = {"lazy", "only if the LP does not send the same again
 
 static const choice *const cancellations[] = {&tuned, &aggressive, &lazy, NULL};
 
-static const option optimism = {"--optimism", NULL, "T",
+const option optimism_option = {"--optimism", NULL, "T",
                                 "run at most this far beyond GST (default: auto)",
                                 .kind = OPTION_TIME};
-static const option save_every = {"--save-every",
+const option save_every_option = {"--save-every",
                                   NULL,
                                   "N",
                                   "save an LP's state every N events (default: auto)",
                                   OPTION_COUNT,
                                   .least = 1,
                                   .most = MOST_SAVE_EVERY};
-static const option cancellation = {"--cancellation", NULL,
+const option cancellation_option = {"--cancellation", NULL,
                                     "NAME",           "when an undone event's sends are cancelled",
                                     OPTION_CHOICE,    .choices = cancellations};
 
-const option *const tuner_options[] = {&optimism, &save_every, &cancellation, NULL};
-
 tuner tuner_make(const settings *settings)
 {
-    protocol_setting bound = protocol_option_get(settings, &optimism);
-    protocol_setting interval = protocol_option_get(settings, &save_every);
-    const choice *way = protocol_option_get(settings, &cancellation).choice;
+    protocol_setting bound = protocol_option_get(settings, &optimism_option);
+    protocol_setting interval = protocol_option_get(settings, &save_every_option);
+    const choice *way = protocol_takes(settings_protocol(settings), &cancellation_option)
+                            ? protocol_option_get(settings, &cancellation_option).choice
+                            : &aggressive;
     return (tuner){.optimism = bound.is_default ? 0 : bound.number,
                    .is_lazy = way == &lazy,
                    .tunes_optimism = bound.is_default,

@@ -1,7 +1,7 @@
 /* Removing queued events that will never run. */
 #include <assert.h>
 
-#include "core/protocols/time_warp/warp.h"
+#include "core/protocols/optimistic/warp.h"
 
 typedef struct sweeper {
     cluster *cluster;

@@ -1,0 +1,241 @@
+/* The steps and turns of an optimistic protocol. A cluster runs its earliest event without knowing
+ * it to be safe, and an LP that gets an event in its past is rolled back. GST is the global virtual
+ * time: nothing before it can be undone. */
+#include <assert.h>
+#include <stdlib.h>
+
+#include "core/engine/event_loop.h"
+#include "core/engine/model/equipment.h"
+#include "core/protocols/optimistic/warp.h"
+
+enum {
+    /* What a worker's clusters may keep for events that are not committed, and what each always
+     * may. */
+    WORKER_HISTORY_BYTES = 1 << 20,
+    LEAST_HISTORY_BYTES = 64 << 10,
+    PREFETCH_DISTANCE = 6,
+    CHASES_PER_PAUSE = 8
+};
+
+/* Turns */
+
+/* The earliest event that stands, or one at infinity. Cancellations are settled on the way. */
+static NOINLINE const event *find_next_slowly(cluster *cluster)
+{
+    warp *warp = warp_of(cluster);
+    for (;;) {
+        annihilate_all(cluster);
+        const event *first = event_queue_first(&warp->queue);
+        if (moment_before(warp->held_until, event_moment(first)))
+            sends_cancel_overdue(cluster, event_moment(first));
+        else if (first->time < INFINITY && is_annihilated(warp, first))
+            drop_if_annihilated(cluster, event_queue_pop(&warp->queue, MOMENT_NEVER));
+        else
+            return first;
+    }
+}
+
+static inline const event *find_next(cluster *cluster)
+{
+    warp *warp = warp_of(cluster);
+    const event *next = warp->queue.next;
+    if (UNLIKELY(warp->first_anti != NULL || warp->holder_count > 0 ||
+                 !event_queue_next_may_go(&warp->queue, next, INFINITY) ||
+                 is_annihilated(warp, next)))
+        return find_next_slowly(cluster);
+    if (warp->queue.sorted_end - next > PREFETCH_DISTANCE) {
+        PREFETCH_TO_WRITE(next[PREFETCH_DISTANCE].body);
+        PREFETCH_TO_WRITE(&cluster->lps[next[PREFETCH_DISTANCE].target]);
+        PREFETCH_TO_WRITE(&warp->lps[next[PREFETCH_DISTANCE].target]);
+    }
+    return next;
+}
+
+/* An event at GST always may, unless the protocol holds it back, so the run cannot get stuck. */
+static bool may_run(const warp *warp, const event *next, double limit)
+{
+    return next->time <= limit && moment_before(event_moment(next), warp->horizon) &&
+           ((!history_is_full(warp) && !warp->is_paused) ||
+            !moment_before(warp->gst, event_moment(next)));
+}
+
+void warp_take_turn(cluster *cluster)
+{
+    warp *warp = warp_of(cluster);
+    tuner *tuner = &warp->tuner;
+    double end = simulation_reach(cluster->simulation, warp->gst.time);
+    double limit = fmin(end, warp->gst.time + tuner->optimism);
+    uint64_t budget = turn_begin(&warp->meter);
+    uint64_t done = 0;
+    const event *next = find_next(cluster);
+    for (; done < budget && may_run(warp, next, limit) && !cluster->health.is_halted; done++) {
+        event event = LIKELY(next == warp->queue.next)
+                          ? *warp->queue.next++
+                          : *event_queue_pop(&warp->queue, MOMENT_NEVER);
+        if (UNLIKELY(event.time <= warp->lps[event.target].time))
+            handle_straggler(cluster, &event);
+        history_execute(cluster, &event);
+        next = find_next(cluster);
+    }
+    turn_end(&warp->meter, done);
+    tuner->executed += done;
+    cluster->is_blocked = !may_run(warp, next, limit) || cluster->health.is_halted;
+    if (next->time > limit && next->time <= end && moment_before(event_moment(next), warp->horizon))
+        tuner->least_wanted = fmin(tuner->least_wanted, next->time - warp->gst.time);
+}
+
+void warp_read_mail(cluster *cluster)
+{
+    event_loop_receive_mail(cluster, sends_take_anti_message);
+    probe_phase(&cluster->worker->probe, PHASE_WORK);
+}
+
+/* Why the run makes progress. An event at GST is never undone, and always may run. So in each step
+ * either such an event runs, or the earliest anti-message arrives; and that one ends there, unless
+ * it catches its receiver out. After a bounded number of such steps all clusters pause. They then
+ * make no new wrong event, so the anti-messages run out of history to undo. The pause lasts until
+ * none is in the mail, however many hops that takes, and GST is then at an event that stands.
+ *
+ * `is_on` is what any cluster said of the last step, so all pause and go on together. */
+static void follow_chase(warp *warp, bool is_on)
+{
+    warp->is_paused = is_on && (warp->is_paused || ++warp->chases % CHASES_PER_PAUSE == 0);
+}
+
+request warp_end_step(cluster *cluster)
+{
+    warp *warp = warp_of(cluster);
+    bool is_on = warp->is_paused ? warp->has_mailed_anti : warp->was_caught_out;
+    warp->has_mailed_anti = warp->was_caught_out = false;
+    return (request){INFINITY, is_on};
+}
+
+void warp_begin_step(cluster *cluster, const step *step)
+{
+    warp *warp = warp_of(cluster);
+    probe *probe = &cluster->worker->probe;
+    cluster->speculation.effects = &warp->effects;
+    mailbox_rule_out(&cluster->mailbox, step->gst);
+    warp_read_mail(cluster);
+
+    uint64_t began = probe_chore_begin(probe);
+    double latest = history_collect_fossils(cluster, step->gst);
+    probe_chore_end(probe, FOSSIL_NS, began, 1);
+    probe_lag(probe, fmax(0, latest - step->gst.time), warp->tuner.optimism);
+    warp->tuner.most_lag = fmax(warp->tuner.most_lag, latest - warp->gst.time);
+    assert(!moment_before(step->gst, warp->gst));
+    warp->gst = step->gst;
+
+    /* A history that is full of what is far ahead must not hold up the events that GST waits for.
+     */
+    if (history_is_full(warp) && latest > step->gst.time &&
+        !moment_before(step->gst, event_moment(find_next(cluster)))) {
+        roll_back_all_after(cluster, through_time(step->gst.time));
+        history_collect_fossils(cluster, step->gst);
+    }
+    annihilate_all(cluster);
+    sweep_queue(cluster);
+    tuner_review(&warp->tuner, step->gst.time);
+    follow_chase(warp, step->is_chasing);
+}
+
+/* While there is history, GST stops at the last time that may have run, so that one more step
+ * commits it. That is the end time, or the soonest stop that the history could hold. Once a stop is
+ * known, GST stops there too, for the history of others. With no history, a timer that has been
+ * cancelled stays so. */
+moment warp_earliest(cluster *cluster)
+{
+    warp *warp = warp_of(cluster);
+    moment reach = through_time(simulation_reach(cluster->simulation, warp->gst.time));
+    if (moment_before(warp->gst, reach) &&
+        (warp->stretch_count > 0 || simulation_stop_time(cluster->simulation) < INFINITY))
+        return moment_min(event_loop_first_queued(cluster), reach);
+    if (warp->stretch_count > 0) /* all of which is after the stop */
+        return event_loop_first_queued(cluster);
+    while (timer_is_left_over(cluster, find_next(cluster)))
+        timer_drop_early(cluster, event_queue_pop(&warp->queue, MOMENT_NEVER));
+    return event_loop_first_queued(cluster);
+}
+
+void warp_settle(cluster *cluster, moment gst)
+{
+    history_collect_fossils(cluster, gst);
+    roll_back_for_good(cluster);
+    cluster->speculation.effects = NULL;
+}
+
+/* Setting up */
+
+status warp_check(const protocol *protocol, const network *network, uint32_t clusters,
+                  failure *failure)
+{
+    (void)clusters;
+    for (const lp_group *group = network->groups; group < network->groups + network->group_count;
+         group++) {
+        if (group->type->process != NULL)
+            return reject(failure,
+                          "%s cannot roll back LP '%s', which is a process: "
+                          "its stack may hold "
+                          "pointers and objects that the engine cannot restore. Write type '%s' as "
+                          "an event handler, or use another protocol",
+                          protocol->choice.name, network_lp_name(network, group->first).text,
+                          group->type->name);
+        if (group->equipment != NULL)
+            return reject(failure,
+                          "%s cannot roll back LP '%s', which has processes, "
+                          "resources or "
+                          "stores. Write type '%s' as an event handler, or use another protocol",
+                          protocol->choice.name, network_lp_name(network, group->first).text,
+                          group->type->name);
+    }
+    return STATUS_OK;
+}
+
+static bool open_cluster(cluster *cluster, size_t state_bytes)
+{
+    const simulation *simulation = cluster->simulation;
+    warp *warp = cluster->protocol_state = allocate_lines(1, state_bytes);
+    if (warp == NULL)
+        return false;
+    event_loop_open(cluster, &warp->queue, 0);
+    uint64_t share =
+        (uint64_t)WORKER_HISTORY_BYTES * simulation->layout.workers / simulation->layout.clusters;
+    warp->most_weight = (share > LEAST_HISTORY_BYTES ? share : LEAST_HISTORY_BYTES) / CACHE_LINE;
+    warp->last_ticket =
+        cluster->index; /* they rise by the number of clusters, so no two are equal */
+    warp->last_anti = &warp->first_anti;
+    warp->held_until = warp->horizon = MOMENT_NEVER;
+    warp->tuner = tuner_make(&simulation->settings);
+    warp->meter = turn_meter_make(simulation);
+    warp->lps = allocate_lines(cluster->lp_count, sizeof *warp->lps);
+    warp->holders = calloc((size_t)cluster->lp_count + 1, sizeof *warp->holders);
+    return warp->lps != NULL && warp->holders != NULL;
+}
+
+bool warp_open(simulation *simulation, size_t state_bytes)
+{
+    assert(state_bytes >= sizeof(warp));
+    bool ready = true;
+    for (uint32_t index = simulation->local.first; ready && index < simulation->local.end; index++)
+        ready = open_cluster(&simulation->clusters[index], state_bytes);
+    return ready;
+}
+
+void warp_close(cluster *cluster)
+{
+    warp *warp = warp_of(cluster);
+    history_free(cluster);
+    event_loop_close(cluster);
+    arena_free(&warp->store.memory);
+    free(warp->tombstones.chains);
+    free(warp->holders);
+    free(warp->lps);
+}
+
+void warp_measure(const cluster *cluster, memory_use *use)
+{
+    const warp *warp = warp_of(cluster);
+    use->bytes[MEMORY_HISTORY] += warp->store.memory.total + warp->store.large_bytes +
+                                  warp->stretch_capacity * sizeof(stretch) +
+                                  cluster->lp_count * sizeof(lp_past);
+}
