@@ -214,25 +214,40 @@ void cluster_resume(cluster *cluster, worker *worker)
                         worker->open_parcels);
 }
 
-static void note_delay(cluster *cluster, uint32_t to, uint32_t target, double time, uint32_t type)
+static void note_delay(cluster *cluster, const lp_record *sender, double sent_at, uint32_t to,
+                       const event *event)
 {
-    const lp_record *sender = cluster->running.handle.record;
-    handler_slot *slot = cluster_handler_slot(cluster, sender, type);
-    if (!handler_slot_note_delay(slot, time - cluster->running.now.time))
+    handler_slot *slot = cluster_handler_slot(cluster, sender, event->body->type);
+    if (!handler_slot_note_delay(slot, event->time - sent_at))
         return;
     slot->totals.from = sender->id;
-    slot->totals.to = mapping_member(&cluster->simulation->mapping, to, target);
+    slot->totals.to = mapping_member(&cluster->simulation->mapping, to, event->target);
+}
+
+static inline bool post(cluster *cluster, uint32_t to, const event *event)
+{
+    if (LIKELY(outbox_add(cluster->mailbox.outbox, cluster->worker->open_parcels, to, event,
+                          event_moment(event))))
+        return true;
+    cluster_drop(cluster, event->body);
+    return false;
 }
 
 NOINLINE void cluster_mail(cluster *cluster, uint32_t to, uint32_t target, double time,
                            uint32_t depth, uint32_t link, event_body *body)
 {
     event event = sent_event(cluster, target, time, depth, link, body);
-    if (!outbox_add(cluster->mailbox.outbox, cluster->worker->open_parcels, to, &event,
-                    event_moment(&event)))
-        cluster_drop(cluster, body);
-    else if (probe_on(&cluster->worker->probe) && cluster->running.event != NULL)
-        note_delay(cluster, to, target, time, body->type);
+    if (post(cluster, to, &event) && probe_on(&cluster->worker->probe) &&
+        cluster->running.event != NULL)
+        note_delay(cluster, cluster->running.handle.record, cluster->running.now.time, to, &event);
+}
+
+void cluster_mail_later(cluster *cluster, uint32_t to, const event *event, double sent_at)
+{
+    if (post(cluster, to, event) && probe_on(&cluster->worker->probe))
+        note_delay(cluster,
+                   &cluster->lps[mapping_place(&cluster->simulation->mapping, event->sender).index],
+                   sent_at, to, event);
 }
 
 void cluster_mail_note(cluster *cluster, uint32_t to, const event *note, moment due)

@@ -198,6 +198,9 @@ static inline event sent_event(const cluster *cluster, uint32_t target, double t
 /* A deliverer that sends the event through the mail. */
 deliverer cluster_mail;
 
+/* The same for an event whose handler has returned. */
+void cluster_mail_later(cluster *cluster, uint32_t to, const event *event, double sent_at);
+
 /* Mails a protocol's own message, which holds GST at `due` until it has been read. */
 void cluster_mail_note(cluster *cluster, uint32_t to, const event *note, moment due);
 

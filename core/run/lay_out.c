@@ -34,8 +34,10 @@ static void choose_clusters(const settings *settings, mapping_request *request)
     bool runs_freely = !protocol->traits.mails_within_clusters;
     uint32_t most = least(network->lp_count, backend->most_clusters);
     uint64_t workers = request->workers;
-    if (protocol->traits.can_be_asynchronous && !isinf(network->any_lookahead))
-        most = least(workers, most); /* each would have to keep all the others informed */
+    /* Each would have to keep all the others informed, or would roll them all back. */
+    if ((protocol->traits.can_be_asynchronous || protocol->traits.is_optimistic) &&
+        !isinf(network->any_lookahead))
+        most = least(workers, most);
     bool stealing_pays =
         !runs_freely ||
         (network_mean_grain(network, settings->grain_ns) >= COARSE_GRAIN_NS && workers > 1);

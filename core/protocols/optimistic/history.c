@@ -95,6 +95,7 @@ static inline record *add_record(cluster *cluster, lp_past *past, const event *e
         save_state(cluster, added);
     past->newest = added;
     past->count++;
+    warp->standing++;
     past->time = event->time;
     add_to_stretches(warp, added);
     return added;
@@ -211,6 +212,7 @@ undoing history_undo(cluster *cluster, record *oldest, anti_message **sent)
         count.events += undone->is_event;
         undo_record(cluster, undone, sent);
     }
+    warp_of(cluster)->standing -= count.records;
     past->until_save = 0;
     past->is_crowded = false;
     past->time = past->count > 0 ? past->newest->event.time : -INFINITY;
@@ -230,6 +232,7 @@ static inline void commit(cluster *cluster, record *record)
     warp *warp = warp_of(cluster);
     for (anti_message *sent = record->sent, *next = NULL; sent != NULL; sent = next) {
         next = sent->next;
+        assert(sent->cluster < SEND_WITHDRAWN);
         anti_message_free(warp, sent);
     }
     if (UNLIKELY(record->effects != NULL)) {
@@ -244,6 +247,7 @@ static inline void commit(cluster *cluster, record *record)
     if (record->is_event && record->event.time > cluster->speculation.committed_until)
         cluster->speculation.committed_until = record->event.time;
     record->is_committed = true;
+    warp->committed++;
     if (record->ends_epoch)
         free_epoch(cluster, record);
 }

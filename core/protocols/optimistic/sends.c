@@ -4,11 +4,6 @@
 #include "core/engine/event_loop.h"
 #include "core/protocols/optimistic/warp.h"
 
-static moment cause_of(const anti_message *anti)
-{
-    return (moment){anti->cause_time, anti->cause_depth};
-}
-
 static void await_annihilation(warp *warp, anti_message *anti)
 {
     anti->next = NULL;
@@ -36,6 +31,10 @@ static void cancel(cluster *cluster, anti_message *sent)
 {
     probe *probe = &cluster->worker->probe;
     probe_count(probe, CANCELLED_EVENTS, 1);
+    if (sent->cluster == SEND_WITHHELD) {
+        sent->cluster = SEND_WITHDRAWN;
+        return;
+    }
     if (sent->cluster == cluster->index) {
         await_annihilation(warp_of(cluster), sent);
         return;
@@ -67,7 +66,7 @@ void sends_take_back(cluster *cluster, lp_past *past, anti_message *undone)
     *end = held_before;
     if (past->held == NULL)
         return;
-    warp->held_until = moment_min(warp->held_until, cause_of(past->held));
+    warp->held_until = moment_min(warp->held_until, anti_message_cause(past->held));
     if (!past->is_holding)
         warp->holders[warp->holder_count++] = (uint32_t)(past - warp->lps);
     past->is_holding = true;
@@ -88,12 +87,12 @@ void sends_cancel_overdue(cluster *cluster, moment next)
     warp->held_until = MOMENT_NEVER;
     for (uint32_t i = 0; i < warp->holder_count; i++) {
         lp_past *past = &warp->lps[warp->holders[i]];
-        while (past->held != NULL && moment_before(cause_of(past->held), next))
+        while (past->held != NULL && moment_before(anti_message_cause(past->held), next))
             cancel_first_held(cluster, past);
         past->is_holding = past->held != NULL;
         if (past->is_holding) {
             warp->holders[kept++] = warp->holders[i];
-            warp->held_until = moment_min(warp->held_until, cause_of(past->held));
+            warp->held_until = moment_min(warp->held_until, anti_message_cause(past->held));
         }
     }
     warp->holder_count = kept;
@@ -126,27 +125,53 @@ static NOINLINE bool was_sent_before(cluster *cluster, lp_past *past, anti_messa
     return true;
 }
 
+static inline void give_ticket(cluster *cluster, event_body *body)
+{
+    body->ticket = warp_of(cluster)->last_ticket += cluster->simulation->layout.clusters;
+}
+
+extern inline __attribute__((always_inline)) anti_message *sends_note(cluster *cluster, uint32_t to,
+                                                                      uint32_t target, double time,
+                                                                      uint32_t depth, uint32_t link,
+                                                                      event_body *body)
+{
+    warp *warp = warp_of(cluster);
+    record *cause = warp->running;
+    anti_message *sent = store_take(&warp->store, sizeof *sent);
+    if (UNLIKELY(sent == NULL)) {
+        cluster_drop(cluster, body);
+        return NULL;
+    }
+    give_ticket(cluster, body);
+    *sent = (anti_message){cause->sent,
+                           body->ticket,
+                           time,
+                           depth,
+                           cluster->running.handle.record->id,
+                           to,
+                           target,
+                           NULL,
+                           cause->event.time,
+                           cause->event.depth,
+                           link};
+    cause->sent = sent;
+    cause->weight += 2 + body->size / CACHE_LINE;
+    return sent;
+}
+
 void sends_deliver(cluster *cluster, uint32_t to, uint32_t target, double time, uint32_t depth,
                    uint32_t link, event_body *body)
 {
     warp *warp = warp_of(cluster);
-    record *cause = warp->running;
-    body->ticket = warp->last_ticket += cluster->simulation->layout.clusters;
+    const record *cause = warp->running;
     if (UNLIKELY(cause == NULL)) {
+        give_ticket(cluster, body);
         event_loop_deliver(cluster, to, target, time, depth, link, body);
         return;
     }
-    anti_message *sent = store_take(&warp->store, sizeof *sent);
-    if (UNLIKELY(sent == NULL)) {
-        cluster_drop(cluster, body);
+    anti_message *sent = sends_note(cluster, to, target, time, depth, link, body);
+    if (UNLIKELY(sent == NULL))
         return;
-    }
-    ls_lp_id sender = cluster->running.handle.record->id;
-    *sent =
-        (anti_message){cause->sent,       body->ticket,       time, depth, sender, to, target, NULL,
-                       cause->event.time, cause->event.depth, link};
-    cause->sent = sent;
-    cause->weight += 2 + body->size / CACHE_LINE;
     /* Without a copy the send is cancelled aggressively, so memory may run short here. */
     if (warp->tuner.is_lazy &&
         (sent->copy = store_take(&warp->store, event_body_bytes(body))) != NULL)
@@ -154,7 +179,7 @@ void sends_deliver(cluster *cluster, uint32_t to, uint32_t target, double time, 
 
     lp_past *past = &warp->lps[cause->event.target];
     if (UNLIKELY(past->held != NULL) && was_sent_before(cluster, past, sent, body))
-        pool_release(&cluster->worker->pool, sender, body, event_body_bytes(body));
+        pool_release(&cluster->worker->pool, sent->sender, body, event_body_bytes(body));
     else
         event_loop_deliver(cluster, to, target, time, depth, link, body);
 }

@@ -25,6 +25,17 @@ typedef struct anti_message {
     uint32_t link;
 } anti_message;
 
+static inline moment anti_message_cause(const anti_message *anti)
+{
+    return (moment){anti->cause_time, anti->cause_depth};
+}
+
+/* In place of its `cluster`, while the protocol withholds the event and owns both. Undoing the send
+ * only turns the first into the second. The protocol must mail the event, and put the cluster back,
+ * before the cause is committed. */
+#define SEND_WITHHELD UINT32_MAX
+#define SEND_WITHDRAWN (UINT32_MAX - 1)
+
 /* An event that has run. An LP's records form epochs, and the first of each is followed by a
  * checkpoint from just before it. An epoch is freed once all of it is committed. */
 typedef struct record {
@@ -92,6 +103,8 @@ typedef struct warp {
     size_t stretch_capacity;
     uint64_t weight; /* of the uncommitted records */
     uint64_t most_weight;
+    uint64_t standing;  /* the records that have been made, less those that were undone */
+    uint64_t committed; /* of those */
     uint32_t saves;
 
     anti_message *first_anti; /* sends to this cluster that are to be annihilated, in order */
@@ -199,6 +212,11 @@ void sweep_queue(cluster *cluster);
 /* sends.c */
 
 deliverer sends_deliver;
+
+/* Gives the body its ticket, and the running event an anti-message for it. Without memory for that,
+ * it drops the event and returns NULL. */
+anti_message *sends_note(cluster *cluster, uint32_t to, uint32_t target, double time,
+                         uint32_t depth, uint32_t link, event_body *body);
 
 /* `undone` are an LP's latest sends, the oldest first. Each is cancelled, or held if it is lazy. */
 void sends_take_back(cluster *cluster, lp_past *past, anti_message *undone);
