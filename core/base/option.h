@@ -28,6 +28,7 @@ typedef struct option {
     uint64_t least;
     uint64_t most;
     status (*special)(void *target, const char *value, failure *failure);
+    bool starts_at_least; /* a protocol's count whose default is `least`, and not `auto` */
 } option;
 
 /* If it does not, its own name is suggested. */

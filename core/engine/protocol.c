@@ -26,7 +26,8 @@ static size_t place_of(const settings *settings, const option *option)
 static protocol_setting default_of(const option *option)
 {
     return (protocol_setting){option, true,
-                              option->kind == OPTION_CHOICE ? option->choices[0] : NULL, NAN};
+                              option->kind == OPTION_CHOICE ? option->choices[0] : NULL,
+                              option->starts_at_least ? (double)option->least : NAN};
 }
 
 status protocol_option_set(settings *settings, const option *option, const char *text,
@@ -38,7 +39,7 @@ status protocol_option_set(settings *settings, const option *option, const char 
     if (option->kind == OPTION_CHOICE) {
         TRY(option_apply(option, &made.choice, text, failure));
         made.is_default = made.choice == option->choices[0];
-    } else if (strcmp(text, "auto") != 0) {
+    } else if (option->starts_at_least || strcmp(text, "auto") != 0) {
         assert(option->kind == OPTION_COUNT || option->kind == OPTION_TIME);
         TRY(option_apply(option, option->kind == OPTION_COUNT ? (void *)&count : &made.number, text,
                          failure));

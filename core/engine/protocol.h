@@ -38,8 +38,8 @@ typedef struct protocol {
     choice choice;
     const char *title; /* of its figures in the analysis */
     protocol_traits traits;
-    /* Each is a choice, whose first is the default, or a count or a time, whose default is `auto`.
-     * Protocols may share one. The list ends with NULL, or is NULL. */
+    /* Each is a choice, whose first is the default, or a count or a time, whose default is usually
+     * `auto`. Protocols may share one. The list ends with NULL, or is NULL. */
     const option *const *options;
     /* What it passes to probe_count, the most telling first: `export` draws the first two. Ends
      * with a NULL name, or is NULL. */
