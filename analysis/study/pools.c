@@ -19,7 +19,8 @@ static const flow flows[] = {
     {"hot spot", "phold", "{\"p.hot\": [\"0.2\"]}", "200", "20", false, NULL},
     {"mixed sizes", "phold", "{\"p.payload\": [\"2048\"], \"p.mixed\": [\"1\"]}", "100", "10", true,
      NULL},
-    {"Time Warp", "phold", "{\"protocol\": [\"time-warp\"]}", "80", "10", false, NULL},
+    {"Time Warp", "phold", "{\"protocol\": [\"time-warp\"], \"save-every\": [\"2\"]}", "80", "10",
+     false, NULL},
     {"torus", "torus.so", "{}", "250", "30", false, NULL},
     {"fab", "fab", "{}", "800", "100", false, "small_fab"},
 };

@@ -11,7 +11,7 @@ run_flow() {
     uniform) "${@:2}" phold --end 400 ;;
     "hot spot") "${@:2}" phold -p hot=0.2 --end 300 ;;
     "mixed sizes") "${@:2}" phold -p payload=2048 -p mixed=1 --end 200 ;;
-    "Time Warp") "${@:2}" phold --protocol time-warp --end 150 ;;
+    "Time Warp") "${@:2}" phold --protocol time-warp --save-every 2 --end 150 ;;
     torus) "${@:2}" "$BUILD/workloads/torus.so" --end 500 ;;
     fab) "${@:2}" fab -p data="${FAB:-$EXAMPLES/small_fab}" --end "$([ -n "$FAB" ] && echo 30 || echo 1500)" ;;
     drift) "${@:2}" "$BUILD/hoarder.so" -p payload=500 --end 600 --mapping block ;;

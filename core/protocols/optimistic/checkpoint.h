@@ -34,11 +34,16 @@ static inline size_t checkpoint_bytes(const cluster *cluster, const lp_record *l
            (checkpoint_is_plain(cluster) ? 0 : checkpoint_extra_bytes(cluster, lp));
 }
 
-static inline void checkpoint_save(const cluster *cluster, const lp_record *lp, checkpoint *saved)
+static inline void checkpoint_save_plainly(const lp_record *lp, checkpoint *saved)
 {
     *saved = (checkpoint){lp->random, lp->sends, lp->digest, lp->events, 0, 0};
     if (lp->state != NULL)
         memcpy(saved + 1, lp->state, lp->group->bytes);
+}
+
+static inline void checkpoint_save(const cluster *cluster, const lp_record *lp, checkpoint *saved)
+{
+    checkpoint_save_plainly(lp, saved);
     if (!checkpoint_is_plain(cluster))
         checkpoint_save_extras(cluster, lp, saved);
 }

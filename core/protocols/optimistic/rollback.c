@@ -40,7 +40,7 @@ NOINLINE void handle_straggler(cluster *cluster, const event *straggler)
 static void annihilate(cluster *cluster, const anti_message *anti)
 {
     warp *warp = warp_of(cluster);
-    const lp_past *past = &warp->lps[anti->target];
+    lp_past *past = &warp->lps[anti->target];
     record *ran = past->newest;
     for (uint32_t left = past->count; left > 0 && !IS_EARLIER(&ran->event, anti, false); left--) {
         if (ran->event.body->ticket == anti->ticket) {
@@ -54,6 +54,8 @@ static void annihilate(cluster *cluster, const anti_message *anti)
     }
     if (!tombstones_add(&warp->tombstones, &warp->store, anti->ticket))
         cluster_out_of_memory(cluster);
+    else if (past->tombstones < UINT8_MAX)
+        past->tombstones++;
 }
 
 void annihilate_all(cluster *cluster)
@@ -75,7 +77,7 @@ static void undo_all_after(cluster *cluster, moment last, void (*undo)(struct cl
     const warp *warp = warp_of(cluster);
     for (size_t i = 0; i < warp->stretch_count; i++) {
         for (record *ran = warp->stretches[i].first; ran != NULL; ran = ran->next) {
-            if (!ran->is_undone && moment_before(last, event_moment(&ran->event)))
+            if (!ran->is.undone && moment_before(last, event_moment(&ran->event)))
                 undo(cluster, ran);
         }
     }

@@ -20,8 +20,13 @@ void sends_take_anti_message(cluster *cluster, const event *note)
         cluster_out_of_memory(cluster);
         return;
     }
-    *anti = (anti_message){NULL,         note->note,     note->time,   note->depth,
-                           note->sender, cluster->index, note->target, .copy = NULL};
+    *anti = (anti_message){NULL,
+                           note->note,
+                           note->time,
+                           note->depth,
+                           cluster->index,
+                           note->target,
+                           .sender = note->sender};
     await_annihilation(warp, anti);
 }
 
@@ -125,61 +130,77 @@ static NOINLINE bool was_sent_before(cluster *cluster, lp_past *past, anti_messa
     return true;
 }
 
-static inline void give_ticket(cluster *cluster, event_body *body)
+static inline void give_ticket(warp *warp, event_body *body)
 {
-    body->ticket = warp_of(cluster)->last_ticket += cluster->simulation->layout.clusters;
+    body->ticket = warp->last_ticket += warp->ticket_step;
 }
 
-extern inline __attribute__((always_inline)) anti_message *sends_note(cluster *cluster, uint32_t to,
-                                                                      uint32_t target, double time,
-                                                                      uint32_t depth, uint32_t link,
-                                                                      event_body *body)
+static inline void note(warp *warp, anti_message *sent, uint32_t to, uint32_t target, double time,
+                        uint32_t depth, uint32_t link, event_body *body)
+{
+    record *cause = warp->running;
+    give_ticket(warp, body);
+    sent->next = cause->sent;
+    sent->ticket = body->ticket;
+    sent->time = time;
+    sent->depth = depth;
+    sent->cluster = to;
+    sent->target = target;
+    sent->link = link;
+    cause->sent = sent;
+    cause->weight += 2 + body->size / CACHE_LINE;
+}
+
+anti_message *sends_note(cluster *cluster, uint32_t to, uint32_t target, double time,
+                         uint32_t depth, uint32_t link, event_body *body)
 {
     warp *warp = warp_of(cluster);
-    record *cause = warp->running;
     anti_message *sent = store_take(&warp->store, sizeof *sent);
     if (UNLIKELY(sent == NULL)) {
         cluster_drop(cluster, body);
         return NULL;
     }
-    give_ticket(cluster, body);
-    *sent = (anti_message){cause->sent,
-                           body->ticket,
-                           time,
-                           depth,
-                           cluster->running.handle.record->id,
-                           to,
-                           target,
-                           NULL,
-                           cause->event.time,
-                           cause->event.depth,
-                           link};
-    cause->sent = sent;
-    cause->weight += 2 + body->size / CACHE_LINE;
+    note(warp, sent, to, target, time, depth, link, body);
+    sent->copy = NULL;
+    warp->running->is.plain = false;
+    anti_message_sign(sent, warp->running, cluster->running.handle.record->id);
     return sent;
 }
 
-void sends_deliver(cluster *cluster, uint32_t to, uint32_t target, double time, uint32_t depth,
-                   uint32_t link, event_body *body)
+static NOINLINE void deliver_slowly(cluster *cluster, uint32_t to, uint32_t target, double time,
+                                    uint32_t depth, uint32_t link, event_body *body)
 {
     warp *warp = warp_of(cluster);
-    const record *cause = warp->running;
-    if (UNLIKELY(cause == NULL)) {
-        give_ticket(cluster, body);
+    if (warp->running == NULL) {
+        give_ticket(warp, body);
         event_loop_deliver(cluster, to, target, time, depth, link, body);
         return;
     }
     anti_message *sent = sends_note(cluster, to, target, time, depth, link, body);
-    if (UNLIKELY(sent == NULL))
+    if (sent == NULL)
         return;
     /* Without a copy the send is cancelled aggressively, so memory may run short here. */
     if (warp->tuner.is_lazy &&
         (sent->copy = store_take(&warp->store, event_body_bytes(body))) != NULL)
         memcpy(sent->copy, body, event_body_bytes(body));
 
-    lp_past *past = &warp->lps[cause->event.target];
-    if (UNLIKELY(past->held != NULL) && was_sent_before(cluster, past, sent, body))
+    lp_past *past = &warp->lps[warp->running->event.target];
+    if (past->held != NULL && was_sent_before(cluster, past, sent, body))
         pool_release(&cluster->worker->pool, sent->sender, body, event_body_bytes(body));
     else
         event_loop_deliver(cluster, to, target, time, depth, link, body);
+}
+
+void sends_deliver(cluster *cluster, uint32_t to, uint32_t target, double time, uint32_t depth,
+                   uint32_t link, event_body *body)
+{
+    warp *warp = warp_of(cluster);
+    if (UNLIKELY(warp->running == NULL || !warp->running->is.taped ||
+                 !tape_has_room(&warp->tape, TAPED_SEND_BYTES) || warp->tuner.is_lazy ||
+                 warp->holder_count > 0)) {
+        deliver_slowly(cluster, to, target, time, depth, link, body);
+        return;
+    }
+    note(warp, tape_take(&warp->tape, TAPED_SEND_BYTES), to, target, time, depth, link, body);
+    event_loop_deliver_inline(cluster, to, target, time, depth, link, body);
 }

@@ -11,9 +11,12 @@ typedef struct sweeper {
 bool drop_if_annihilated(cluster *cluster, const event *taken)
 {
     warp *warp = warp_of(cluster);
-    if (warp->tombstones.count == 0 ||
+    lp_past *past = &warp->lps[taken->target];
+    if (past->tombstones == 0 ||
         !tombstones_remove(&warp->tombstones, &warp->store, taken->body->ticket))
         return false;
+    if (past->tombstones < UINT8_MAX)
+        past->tombstones--;
     cluster_discard(cluster, taken);
     return true;
 }

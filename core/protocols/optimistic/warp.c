@@ -6,21 +6,21 @@
 
 #include "core/engine/event_loop.h"
 #include "core/engine/model/equipment.h"
-#include "core/protocols/optimistic/warp.h"
+#include "core/protocols/optimistic/execute.h"
 
 enum {
     /* What a worker's clusters may keep for events that are not committed, and what each always
      * may. */
     WORKER_HISTORY_BYTES = 1 << 20,
     LEAST_HISTORY_BYTES = 64 << 10,
-    PREFETCH_DISTANCE = 6,
+    PREFETCH_DISTANCE = 12,
     CHASES_PER_PAUSE = 8
 };
 
 /* Turns */
 
 /* The earliest event that stands, or one at infinity. Cancellations are settled on the way. */
-static NOINLINE const event *find_next_slowly(cluster *cluster)
+static NOINLINE const event *find_next(cluster *cluster)
 {
     warp *warp = warp_of(cluster);
     for (;;) {
@@ -35,28 +35,61 @@ static NOINLINE const event *find_next_slowly(cluster *cluster)
     }
 }
 
-static inline const event *find_next(cluster *cluster)
-{
-    warp *warp = warp_of(cluster);
-    const event *next = warp->queue.next;
-    if (UNLIKELY(warp->first_anti != NULL || warp->holder_count > 0 ||
-                 !event_queue_next_may_go(&warp->queue, next, INFINITY) ||
-                 is_annihilated(warp, next)))
-        return find_next_slowly(cluster);
-    if (warp->queue.sorted_end - next > PREFETCH_DISTANCE) {
-        PREFETCH_TO_WRITE(next[PREFETCH_DISTANCE].body);
-        PREFETCH_TO_WRITE(&cluster->lps[next[PREFETCH_DISTANCE].target]);
-        PREFETCH_TO_WRITE(&warp->lps[next[PREFETCH_DISTANCE].target]);
-    }
-    return next;
-}
-
 /* An event at GST always may, unless the protocol holds it back, so the run cannot get stuck. */
 static bool may_run(const warp *warp, const event *next, double limit)
 {
     return next->time <= limit && moment_before(event_moment(next), warp->horizon) &&
            ((!history_is_full(warp) && !warp->is_paused) ||
             !moment_before(warp->gst, event_moment(next)));
+}
+
+static inline void prefetch_event(const cluster *cluster, const warp *warp, const event *event)
+{
+    PREFETCH_TO_WRITE(event->body);
+    PREFETCH_TO_WRITE(&cluster->lps[event->target]);
+    PREFETCH_TO_WRITE(&warp->lps[event->target]);
+}
+
+/* Runs at most `most` of the open bucket's events, for as long as nothing has to be looked into.
+ * Returns how many. */
+static NOINLINE uint64_t run_burst(cluster *cluster, double limit, uint64_t most)
+{
+    warp *warp = warp_of(cluster);
+    event_queue *queue = &warp->queue;
+    const event *next = queue->next;
+    if (warp->first_anti != NULL || warp->holder_count > 0 || warp->is_paused)
+        return 0;
+    const event *last_to_prefetch =
+        queue->sorted_end - next > PREFETCH_DISTANCE ? queue->sorted_end - PREFETCH_DISTANCE : next;
+    for (; queue->previewed < queue->sorted_end && queue->previewed - next < PREFETCH_DISTANCE;
+         queue->previewed++)
+        prefetch_event(cluster, warp, queue->previewed);
+    queue->previewed = queue->sorted_end;
+    uint64_t left = most;
+    for (; left > 0 && next->time < limit && next->time < warp->horizon.time; left--) {
+        lp_past *past = &warp->lps[next->target];
+        if (UNLIKELY(next->time <= past->time || past->tombstones > 0 || history_is_full(warp) ||
+                     cluster->health.has_failed ||
+                     (queue->near.all.count > 0 && near_first(&queue->near)->time <= next->time)))
+            break;
+        if (next < last_to_prefetch)
+            prefetch_event(cluster, warp, next + PREFETCH_DISTANCE);
+        execute(cluster, warp, past, next++);
+    }
+    queue->next = next;
+    return most - left;
+}
+
+static NOINLINE void run_first(cluster *cluster)
+{
+    warp *warp = warp_of(cluster);
+    event event = *event_queue_pop(&warp->queue, MOMENT_NEVER);
+    if (UNLIKELY(event.time <= warp->lps[event.target].time))
+        handle_straggler(cluster, &event);
+    if (history_is_full(warp) || cluster->health.has_failed)
+        execute_any(cluster, &event);
+    else
+        execute(cluster, warp, &warp->lps[event.target], &event);
 }
 
 void warp_take_turn(cluster *cluster)
@@ -68,13 +101,9 @@ void warp_take_turn(cluster *cluster)
     uint64_t budget = turn_begin(&warp->meter);
     uint64_t done = 0;
     const event *next = find_next(cluster);
-    for (; done < budget && may_run(warp, next, limit) && !cluster->health.is_halted; done++) {
-        event event = LIKELY(next == warp->queue.next)
-                          ? *warp->queue.next++
-                          : *event_queue_pop(&warp->queue, MOMENT_NEVER);
-        if (UNLIKELY(event.time <= warp->lps[event.target].time))
-            handle_straggler(cluster, &event);
-        history_execute(cluster, &event);
+    while (done < budget && may_run(warp, next, limit) && !cluster->health.is_halted) {
+        run_first(cluster);
+        done += 1 + run_burst(cluster, limit, budget - done - 1);
         next = find_next(cluster);
     }
     turn_end(&warp->meter, done);
@@ -201,15 +230,20 @@ static bool open_cluster(cluster *cluster, size_t state_bytes)
     uint64_t share =
         (uint64_t)WORKER_HISTORY_BYTES * simulation->layout.workers / simulation->layout.clusters;
     warp->most_weight = (share > LEAST_HISTORY_BYTES ? share : LEAST_HISTORY_BYTES) / CACHE_LINE;
-    warp->last_ticket =
-        cluster->index; /* they rise by the number of clusters, so no two are equal */
+    warp->last_ticket = cluster->index;
+    warp->ticket_step = simulation->layout.clusters;
+    warp->until_timed = 1;
     warp->last_anti = &warp->first_anti;
     warp->held_until = warp->horizon = MOMENT_NEVER;
     warp->tuner = tuner_make(&simulation->settings);
+    warp->tape.reels_left = 2 * warp->most_weight * CACHE_LINE / REEL_BYTES;
+    warp->taped_bytes =
+        warp->tuner.save_every > 1 ? 0 : CHEAP_CHECKPOINT_BYTES - sizeof(checkpoint);
     warp->meter = turn_meter_make(simulation);
     warp->lps = allocate_lines(cluster->lp_count, sizeof *warp->lps);
     warp->holders = calloc((size_t)cluster->lp_count + 1, sizeof *warp->holders);
-    return warp->lps != NULL && warp->holders != NULL;
+    return warp->lps != NULL && warp->holders != NULL &&
+           ARRAY_RESERVE(warp->stretches, warp->stretch_capacity, 1);
 }
 
 bool warp_open(simulation *simulation, size_t state_bytes)
@@ -227,6 +261,7 @@ void warp_close(cluster *cluster)
     history_free(cluster);
     event_loop_close(cluster);
     arena_free(&warp->store.memory);
+    arena_free(&warp->tape.memory);
     free(warp->tombstones.chains);
     free(warp->holders);
     free(warp->lps);
@@ -235,7 +270,7 @@ void warp_close(cluster *cluster)
 void warp_measure(const cluster *cluster, memory_use *use)
 {
     const warp *warp = warp_of(cluster);
-    use->bytes[MEMORY_HISTORY] += warp->store.memory.total + warp->store.large_bytes +
-                                  warp->stretch_capacity * sizeof(stretch) +
-                                  cluster->lp_count * sizeof(lp_past);
+    use->bytes[MEMORY_HISTORY] +=
+        warp->store.memory.total + warp->store.large_bytes + warp->tape.memory.total +
+        warp->stretch_capacity * sizeof(stretch) + cluster->lp_count * sizeof(lp_past);
 }

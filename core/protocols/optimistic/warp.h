@@ -2,91 +2,18 @@
  * when its mail goes out. */
 #pragma once
 
-#include "core/engine/lp/tentative.h"
 #include "core/engine/queue/event_queue.h"
-#include "core/protocols/optimistic/checkpoint.h"
+#include "core/protocols/optimistic/record.h"
 #include "core/protocols/optimistic/tombstones.h"
 #include "core/protocols/optimistic/tuner.h"
 #include "core/protocols/turn.h"
-
-/* What it takes to cancel one send. The sender keeps it until the event that sent is committed or
- * undone. Its ticket tells it from a later send that looks the same. */
-typedef struct anti_message {
-    struct anti_message *next;
-    uint64_t ticket;
-    double time;
-    uint32_t depth;
-    uint32_t sender;
-    uint32_t cluster;
-    uint32_t target;
-    event_body *copy; /* to compare with what is sent instead, if cancellation is lazy; or NULL */
-    double cause_time;
-    uint32_t cause_depth;
-    uint32_t link;
-} anti_message;
-
-static inline moment anti_message_cause(const anti_message *anti)
-{
-    return (moment){anti->cause_time, anti->cause_depth};
-}
-
-/* In place of its `cluster`, while the protocol withholds the event and owns both. Undoing the send
- * only turns the first into the second. The protocol must mail the event, and put the cluster back,
- * before the cause is committed. */
-#define SEND_WITHHELD UINT32_MAX
-#define SEND_WITHDRAWN (UINT32_MAX - 1)
-
-/* An event that has run. An LP's records form epochs, and the first of each is followed by a
- * checkpoint from just before it. An epoch is freed once all of it is committed. */
-typedef struct record {
-    event event;
-    struct record *earlier; /* of the same LP; it may have been freed, see lp_past.count */
-    struct record *next;    /* in its stretch */
-    anti_message *sent;     /* the newest first */
-    tentative *effects;     /* usually NULL */
-    size_t size;            /* with the checkpoint */
-    uint32_t weight;        /* in cache lines: roughly all the memory that it keeps in use */
-    bool ends_epoch : 1;
-    bool is_event : 1;   /* not a cancelled timer */
-    bool is_skipped : 1; /* it came after its LP had failed */
-    bool is_committed : 1;
-    bool is_undone : 1; /* then only its time, `next` and sizes are valid */
-} record;
-
-static inline bool record_has_checkpoint(const record *record)
-{
-    return record->size > sizeof *record;
-}
-
-static inline checkpoint *record_checkpoint(record *record)
-{
-    return (checkpoint *)(record + 1);
-}
-
-typedef struct lp_past {
-    double time;         /* of its latest event */
-    record *newest;      /* valid if `count` is not 0 */
-    anti_message *held;  /* undone sends that await lazy cancellation, the oldest first */
-    uint32_t count;      /* of its records */
-    uint16_t until_save; /* events left in the open epoch */
-    bool has_failed : 1;
-    /* The open epoch takes all its events at this time. They run though the history is full, and
-     * none can be committed before the last has, so a checkpoint for each would know no bound. */
-    bool is_crowded : 1;
-    bool is_holding : 1; /* it is among the cluster's `holders` */
-} lp_past;
-
-/* Uncommitted records that ran one after another with no step back in time. */
-typedef struct stretch {
-    record *first;
-    record *last;
-} stretch;
 
 typedef struct warp {
     event_queue queue;
     lp_past *lps;
     record *running; /* NULL in an init */
     uint64_t last_ticket;
+    uint64_t ticket_step; /* the number of clusters, so that no two tickets are equal */
     moment gst;
     moment horizon; /* only earlier events run; the protocol may lower it in the midst of a turn */
     tentative effects; /* of the running event */
@@ -100,12 +27,15 @@ typedef struct warp {
 
     stretch *stretches; /* in the order in which they began */
     size_t stretch_count;
-    size_t stretch_capacity;
-    uint64_t weight; /* of the uncommitted records */
+    size_t stretch_capacity; /* at least 1 */
+    record *last;            /* of the last stretch, whose own `last` lags behind; or NULL */
+    uint64_t weight;         /* of the uncommitted records */
     uint64_t most_weight;
-    uint64_t standing;  /* the records that have been made, less those that were undone */
-    uint64_t committed; /* of those */
-    uint32_t saves;
+    uint64_t standing;    /* the records that have been made, less those that were undone */
+    uint64_t committed;   /* of those */
+    uint32_t until_timed; /* saves */
+    size_t taped_bytes;   /* a smaller state is saved at every event, on the tape */
+    tape tape;
 
     anti_message *first_anti; /* sends to this cluster that are to be annihilated, in order */
     anti_message **last_anti;
@@ -173,8 +103,8 @@ static inline bool history_is_full(const warp *warp)
     return warp->weight >= warp->most_weight;
 }
 
-/* Runs the event, which is its LP's next as far as is known, and keeps a record of it. */
-void history_execute(cluster *cluster, const event *event);
+/* Closes the LP's open epoch after its newest record. */
+void history_end_epoch(cluster *cluster, lp_past *past);
 
 typedef struct undoing {
     uint64_t records; /* all of which were wasted work, */
@@ -199,7 +129,8 @@ void history_free(cluster *cluster);
 
 static inline bool is_annihilated(const warp *warp, const event *queued)
 {
-    return warp->tombstones.count > 0 && tombstones_has(&warp->tombstones, queued->body->ticket);
+    return UNLIKELY(warp->lps[queued->target].tombstones > 0) &&
+           tombstones_has(&warp->tombstones, queued->body->ticket);
 }
 
 /* Frees an event that has been taken from the queue, if it has a tombstone. */
