@@ -125,7 +125,9 @@ static void release_mail(cluster *cluster, moment gst)
             anti_message_free(&breath->warp, held->send);
             continue;
         }
-        bool is_safe = moment_before(anti_message_cause(held->send), gst);
+        /* Only a fault of the engine's makes it due no later than its cause. The receiver tells. */
+        bool is_safe = moment_before(anti_message_cause(held->send), gst) ||
+                       !moment_before(gst, due_of(held->send));
         if (is_safe || may_risk(breath, held->place))
             release(cluster, held);
         else
