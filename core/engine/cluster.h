@@ -56,9 +56,10 @@ typedef struct callback {
 
 /* Under an optimistic protocol. */
 typedef struct speculation {
-    struct tentative *effects; /* of the running event; set while events may be undone */
-    bool is_replaying;         /* see cluster_replay */
-    double committed_until;    /* the time of the latest event that is final */
+    struct tentative *effects;   /* of the running event; set while events may be undone */
+    const change_keeper *keeper; /* set while the running LP is saved incrementally */
+    bool is_replaying;           /* see cluster_replay */
+    double committed_until;      /* the time of the latest event that is final */
 } speculation;
 
 typedef struct cluster {

@@ -5,7 +5,7 @@ if(NOT TARGET Lockstep::lockstep)
     find_package(Lockstep REQUIRED)
 endif()
 
-foreach(name desk breaks offices calls processes torus epidemic emergency caches)
+foreach(name desk breaks offices calls processes torus epidemic emergency caches banks)
     add_library(${name} MODULE ${name}.c)
     set_target_properties(${name} PROPERTIES PREFIX "")
     target_link_libraries(${name} PRIVATE Lockstep::lockstep)

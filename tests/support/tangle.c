@@ -87,21 +87,31 @@ static void rearrange_keepsakes(ls_lp *lp, memory *memory)
     keepsake *old = choice < 2 ? NULL : memory->newest;
     keepsake *older = old != NULL ? old->older : memory->newest;
     size_t size = ls_random_below(lp, ls_random_below(lp, 50) == 0 ? 150000 : 100);
+    size_t had = old != NULL ? old->size : 0;
+    if (old != NULL && size % 2 == 0) /* by a little, which may leave it in place */
+        size = size % 4 == 0 ? had + size % 7 : had - had / 8;
     memory->newest = ls_resize(lp, old, choice < 3 ? sizeof(keepsake) + size : 0);
     if (memory->newest != NULL) {
+        ls_will_change(lp, memory->newest,
+                       old != NULL ? sizeof(keepsake) + (size < had ? size : had) : 0);
         *memory->newest = (keepsake){older, size};
         memset(memory->newest->bytes, (int)(memory->history % 256), size);
     } else {
         memory->newest = older;
     }
-    for (keepsake *kept = memory->newest; kept != NULL; kept = kept->older)
-        memory->history += kept->size > 0 ? kept->bytes[memory->history % kept->size]++ : 1;
+    for (keepsake *kept = memory->newest; kept != NULL; kept = kept->older) {
+        unsigned char *byte = &kept->bytes[kept->size > 0 ? memory->history % kept->size : 0];
+        ls_will_change(lp, byte, kept->size > 0);
+        memory->history += kept->size > 0 ? (*byte)++ : 1;
+    }
 }
 
 static void hoard(ls_lp *lp, memory *memory)
 {
+    ls_will_change(lp, &memory->newest, sizeof(keepsake *));
     rearrange_keepsakes(lp, memory);
     ls_timer *alarm = &memory->alarms[ls_random_below(lp, 2)];
+    ls_will_change(lp, alarm, sizeof *alarm);
     memory->history += ls_timer_cancel(lp, *alarm);
     if (ls_random_below(lp, 3) == 0)
         *alarm = ls_timer_start(lp, extra_delay(lp, ls_config(lp)), ALARM, NULL, 0);
@@ -126,6 +136,8 @@ static void handle(ls_lp *lp, void *state, const ls_event *event)
         nanosleep(&(struct timespec){.tv_nsec = 20000}, NULL);
     if (memory->is_broken)
         abort();
+    ls_will_change(lp, &memory->held,
+                   offsetof(struct memory, newest) - offsetof(struct memory, held));
     memory->is_broken = node->breaks && memory->history % 300 == 0;
     if (memory->is_broken)
         ls_fail(lp, "breaks");
@@ -186,12 +198,15 @@ static void build(ls_builder *builder)
             ls_link(builder, id, node->outputs[i], node->lookaheads[i]);
         }
         ls_add_lp(builder, &node_type, node, "node%u", id);
+        if (ls_parameter_value(builder, "announces") > 0 && id % 4 != 3)
+            ls_announce_changes(builder, id % 4 == 0 ? sizeof(memory) : offsetof(memory, held));
     }
 }
 
 static const ls_parameter parameters[] = {
     {"shape", LS_WHOLE, "0", "which network", "", 0, 1e9},
     {"hoards", LS_WHOLE, "0", "memory, timers and a log", "", 0, 1},
+    {"announces", LS_WHOLE, "0", "most LPs announce their changes", "", 0, 1},
     {"naps", LS_WHOLE, "0", "handlers that sleep", "", 0, 1},
     {"breaks", LS_WHOLE, "0", "handlers that fail", "", 0, 1},
     {"fades", LS_REAL, "1e300", "from then on, handlers do nothing", "", 0, 0},

@@ -64,6 +64,16 @@ static void warn_of_idle_options(const settings *settings)
     }
 }
 
+static void warn_of_silent_model(const arguments *arguments, const run *run)
+{
+    const option *saving = settings_option("--saving");
+    if (saving != NULL && was_given(arguments, saving->name) &&
+        protocol_takes(settings_protocol(&run->settings), saving) &&
+        !network_announces(&run->network) &&
+        strcmp(protocol_option_get(&run->settings, saving).choice->name, "full") != 0)
+        warn("every state is saved in full, since the model does not call ls_announce_changes");
+}
+
 static void warn_of_fixed_mapping(const arguments *arguments, const settings *in_force)
 {
     if (was_given(arguments, "--mapping") && arguments->settings.mapping != in_force->mapping &&
@@ -141,6 +151,7 @@ static status execute(const arguments *arguments, run *run, monitor *monitor, fa
     if (speaks) {
         warn_of_model(run);
         warn_of_idle_options(&run->settings);
+        warn_of_silent_model(arguments, run);
         warn_of_fixed_mapping(arguments, &run->settings);
         warn_of_crowding(run->layout.workers, &run->layout,
                          ((const mapper *)run->settings.mapping)->adapter != NULL);

@@ -1,5 +1,6 @@
 #include "core/engine/failure/health.h"
 
+#include "core/base/text/number.h"
 #include "core/engine/lp/tentative.h"
 #include "core/engine/simulation.h"
 
@@ -9,6 +10,14 @@ static void mark_failed(cluster *cluster)
     cluster->health.has_failed = true;
     cluster->counted_types = 0;
     cluster->countdown = 1;
+}
+
+void cluster_name_running(const cluster *cluster, failure *failure)
+{
+    failure_prefix(
+        failure, "LP '%s' at time %s",
+        network_lp_name(cluster->simulation->network, cluster->running.handle.record->id).text,
+        format_exact(cluster->running.now.time).text);
 }
 
 void cluster_fail_at(cluster *cluster, event_key key, const failure *failure)

@@ -28,6 +28,9 @@ static inline moment health_standstill(const health *health)
 
 struct cluster;
 
+/* Puts the running LP and its time in front of the message. */
+void cluster_name_running(const struct cluster *cluster, failure *failure);
+
 /* Fails the running callback. The cluster drops all later events, and stops the run once GST has
  * passed this one. So of several failures the first in the total order is reported, however far LPs
  * have run ahead. */

@@ -1,5 +1,4 @@
 /* The model API's view of the running LP: who and when it is, and how it ends the run. */
-#include "core/base/text/number.h"
 #include "core/engine/lp/tentative.h"
 #include "core/engine/process/dispatcher.h"
 #include "core/engine/simulation.h"
@@ -53,9 +52,7 @@ __attribute__((cold)) NOINLINE void ls_fail(ls_lp *lp, const char *format, ...)
     va_end(arguments);
     if (running_coroutine(lp) != NULL && record_of(lp)->group->equipment != NULL)
         failure_prefix(&failure, "process '%s'", coroutine_name(running_coroutine(lp)).text);
-    failure_prefix(&failure, "LP '%s' at time %s",
-                   network_lp_name(cluster->simulation->network, record_of(lp)->id).text,
-                   format_exact(callback_of(lp)->now.time).text);
+    cluster_name_running(cluster, &failure);
     cluster_fail(cluster, &failure);
     coroutine_abandon(lp);
 }

@@ -67,29 +67,44 @@ void lp_memory_move_list(lp_block **from, lp_block **to)
         (*to)->holder = to;
 }
 
+static lp_block *resize(cluster *cluster, lp_block **list, lp_block *block, size_t size)
+{
+    if (UNLIKELY(cluster->speculation.keeper != NULL))
+        return cluster->speculation.keeper->resize(cluster, list, block, size);
+    if (size == 0) {
+        lp_block_give_up(block);
+        return NULL;
+    }
+    size_t reused = block != NULL && block->keepers == 0 ? block->size : 0;
+    block = size <= reused || memory_claim(size - reused) ? reallocate(list, block, size) : NULL;
+    if (block != NULL) {
+        *block = (lp_block){.size = size};
+        lp_block_hold(list, block);
+    }
+    return block;
+}
+
 void *ls_resize(ls_lp *lp, void *memory, size_t size)
 {
     cluster *cluster = cluster_of(lp);
     lp_block *block = memory == NULL ? NULL : (lp_block *)memory - 1;
-    if (size == 0) {
-        if (block != NULL)
-            lp_block_give_up(block);
+    if (size == 0 && block == NULL)
         return NULL;
-    }
-    if (cluster->blocks == NULL)
-        lp_memory_make_lists(cluster);
-    lp_block **list = cluster->blocks != NULL ? &cluster->blocks[callback_of(lp)->index] : NULL;
-    size_t reused = block != NULL && block->keepers == 0 ? block->size : 0;
-    block = list != NULL && size < SIZE_MAX / 2 && (size <= reused || memory_claim(size - reused))
-                ? reallocate(list, block, size)
+    block = size < SIZE_MAX / 4 && (cluster->blocks != NULL || lp_memory_make_lists(cluster))
+                ? resize(cluster, &cluster->blocks[callback_of(lp)->index], block, size)
                 : NULL;
-    if (block == NULL) {
+    if (block == NULL && size > 0)
         ls_fail(lp, "out of memory: it asked for %zu bytes", size);
-        return NULL;
-    }
-    *block = (lp_block){.size = size};
-    lp_block_hold(list, block);
-    return block + 1;
+    return block != NULL ? block + 1 : NULL;
+}
+
+/* The built-in models take it in whole. */
+extern inline __attribute__((always_inline)) void ls_will_change(ls_lp *lp, void *address,
+                                                                 size_t size)
+{
+    cluster *cluster = cluster_of(lp);
+    if (UNLIKELY(cluster->speculation.keeper != NULL) && size > 0)
+        cluster->speculation.keeper->keep(cluster, address, size);
 }
 
 uint64_t lp_memory_bytes(const cluster *cluster, uint32_t index)

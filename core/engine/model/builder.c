@@ -298,6 +298,19 @@ void ls_name_group(ls_builder *builder, const char *format, ...)
         group->title = builder_keep_text(builder, title.text);
 }
 
+void ls_announce_changes(ls_builder *builder, size_t exempt)
+{
+    lp_group *group = builder_latest_lps(builder, "ls_announce_changes");
+    if (group == NULL)
+        return;
+    if (exempt > group->type->state_size)
+        ls_reject(builder,
+                  "ls_announce_changes exempts %zu bytes, but the state of type '%s' has only %zu",
+                  exempt, group->type->name, group->type->state_size);
+    group->announces = true;
+    group->exempt_bytes = exempt;
+}
+
 void ls_name_event(ls_builder *builder, const ls_lp_type *type, uint32_t event_type,
                    const char *name)
 {

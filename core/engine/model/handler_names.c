@@ -40,3 +40,15 @@ const event_name *handler_names_clash(const handler_names *names, event_name add
     }
     return NULL;
 }
+
+const char *handler_names_event(const handler_names *names, uint32_t lp_type, uint32_t event_type)
+{
+    const char *found = NULL;
+    for (size_t i = 0; i < names->event_count; i++) {
+        const event_name *name = &names->events[i];
+        if (name->event_type == event_type &&
+            (name->lp_type == lp_type || (name->lp_type == ANY_LP_TYPE && found == NULL)))
+            found = name->name;
+    }
+    return found;
+}

@@ -29,3 +29,6 @@ const char *event_name_flaw(const char *name);
 
 /* The earlier name that is for the same LP type, and has the same number or the same text. */
 const event_name *handler_names_clash(const handler_names *names, event_name added);
+
+/* NULL if it has none. */
+const char *handler_names_event(const handler_names *names, uint32_t lp_type, uint32_t event_type);

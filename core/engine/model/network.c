@@ -60,3 +60,11 @@ lp_name network_lp_name(const network *network, ls_lp_id lp)
         snprintf(name.text, sizeof name.text, "%s", group->name);
     return name;
 }
+
+bool network_announces(const network *network)
+{
+    size_t index = 0;
+    while (index < network->group_count && !network->groups[index].announces)
+        index++;
+    return index < network->group_count;
+}

@@ -24,6 +24,8 @@ typedef struct lp_group {
     size_t dispatcher_offset;    /* and to its dispatcher, if it has one */
     size_t bytes;                /* of all three */
     uint64_t grain_ns;           /* or USUAL_GRAIN */
+    bool announces;              /* its changes, */
+    size_t exempt_bytes;         /* but for those to so much of its state */
     uint32_t metric_count;
     uint32_t declared_metrics; /* by the type */
     const char *name;
@@ -95,6 +97,9 @@ void network_free(network *network);
 
 /* The mean over the LPs, rounded up, given the grain of those that have none of their own. */
 uint64_t network_mean_grain(const network *network, uint64_t usual_ns);
+
+/* Whether any LP announces its changes. */
+bool network_announces(const network *network);
 
 const lp_group *network_group(const network *network, ls_lp_id lp);
 

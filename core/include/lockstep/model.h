@@ -156,6 +156,11 @@ LS_API void ls_name_group(ls_builder *builder, const char *format, ...) LS_PRINT
 LS_API void ls_name_event(ls_builder *builder, const ls_lp_type *type, uint32_t event_type,
                           const char *name);
 
+/* Promises that the handlers of the LPs that were added last call ls_will_change before they change
+ * their state or their memory from ls_resize. An optimistic protocol then saves only that, and the
+ * first `exempt` bytes of the state, which need no call. */
+LS_API void ls_announce_changes(ls_builder *builder, size_t exempt);
+
 /* These three equip each of the LPs that were added last. */
 
 /* Like a handler, but it may wait. `event` is valid until it returns. */
@@ -220,6 +225,10 @@ LS_API bool ls_timer_cancel(ls_lp *lp, ls_timer timer);
 /* Like realloc, for memory that the LP owns; size 0 frees it. What is left is freed after the run.
  * Without memory it stops the run and returns NULL. */
 LS_API void *ls_resize(ls_lp *lp, void *memory, size_t size);
+
+/* Says that the handler is about to change so many bytes of the LP's own; see ls_announce_changes.
+ * What ls_resize has added during this event needs no call. */
+LS_API void ls_will_change(ls_lp *lp, void *address, size_t size);
 
 /* One line. The lines of all LPs come out in event order. */
 LS_API void ls_log(ls_lp *lp, const char *format, ...) LS_PRINTF(2);

@@ -11,7 +11,7 @@
 #include "core/protocols/optimistic/warp.h"
 
 typedef enum own_count {
-    HORIZONS = FIRST_OWN_COUNT,
+    HORIZONS = FIRST_FREE_COUNT,
     HORIZON_STOPS,
     HELD_MAIL,
     WITHDRAWN_MAIL,
@@ -215,7 +215,8 @@ const protocol breathing_protocol = {
     .choice = {"breathing", "optimistic in lock-steps: holds its mail until that is safe"},
     .title = "Breathing Time Buckets",
     .traits = {.is_optimistic = true},
-    .options = (const option *const[]){&risk, &optimism_option, &save_every_option, NULL},
+    .options =
+        (const option *const[]){&risk, &optimism_option, &saving_option, &save_every_option, NULL},
     .counters = counters,
     .open = open_simulation,
     .deliver = deliver,

@@ -77,8 +77,9 @@ static inline __attribute__((always_inline)) void execute(cluster *cluster, warp
     size_t state = checkpoint_state_bytes(&cluster->lps[event->target]);
     size_t size = sizeof(record) + sizeof(checkpoint) + state;
     size_t taped = size + round_up(event_body_bytes(event->body), sizeof(uint64_t));
-    if (UNLIKELY(past->until_save > 0 || past->has_failed || !checkpoint_is_plain(cluster) ||
-                 state >= warp->taped_bytes || event->body->size > LARGEST_TAPED_PAYLOAD ||
+    if (UNLIKELY(past->until_save > 0 || past->has_failed || past->is_incremental ||
+                 !checkpoint_is_plain(cluster) || state >= warp->taped_bytes ||
+                 event->body->size > LARGEST_TAPED_PAYLOAD ||
                  (!tape_has_room(&warp->tape, taped + SPARE_TAPE_BYTES) &&
                   !tape_change_reel(&warp->tape)))) {
         execute_any(cluster, event);

@@ -11,7 +11,9 @@ enum {
 
 static inline void release_checkpoint(const cluster *cluster, record *record)
 {
-    if (UNLIKELY(cluster->blocks != NULL) && record_has_checkpoint(record))
+    if (record->is.incremental)
+        changes_free(*record_changes(record), &warp_of(cluster)->store);
+    else if (UNLIKELY(cluster->blocks != NULL) && record_has_checkpoint(record))
         checkpoint_release(&cluster->lps[record->event.target], record_checkpoint(record));
 }
 
@@ -105,6 +107,9 @@ static void undo_record(cluster *cluster, record *undone, anti_message **sent)
         }
     }
     withdraw_effects(cluster, undone);
+    if (undone->is.incremental)
+        changes_undo(*record_changes(undone),
+                     cluster->blocks != NULL ? &cluster->blocks[undone->event.target] : NULL);
     release_checkpoint(cluster, undone);
     undone->is.undone = true;
     undone->is.plain = false;
@@ -147,8 +152,9 @@ undoing history_undo(cluster *cluster, record *oldest, anti_message **sent)
     assert(!moment_before(event_moment(&oldest->event), warp_of(cluster)->gst));
     *sent = NULL;
     undoing count = {0, 0};
-    if (record_has_checkpoint(oldest))
-        checkpoint_restore(cluster, &cluster->lps[oldest->event.target], record_checkpoint(oldest));
+    lp_record *lp = &cluster->lps[oldest->event.target];
+    if (record_has_checkpoint(oldest) && !oldest->is.incremental) /* while it keeps its blocks */
+        checkpoint_restore(cluster, lp, record_checkpoint(oldest));
     for (; !oldest->is.undone; past->count--) {
         record *undone = past->newest;
         past->newest = undone->earlier;
@@ -156,6 +162,8 @@ undoing history_undo(cluster *cluster, record *oldest, anti_message **sent)
         count.events += undone->is.event;
         undo_record(cluster, undone, sent);
     }
+    if (oldest->is.incremental) /* last, since a change may be to the exempt bytes too */
+        checkpoint_restore(cluster, lp, record_checkpoint(oldest));
     warp_of(cluster)->standing -= count.records;
     past->until_save = 0;
     past->is_crowded = false;
@@ -165,7 +173,7 @@ undoing history_undo(cluster *cluster, record *oldest, anti_message **sent)
             coast_forward(cluster, past->newest);
         history_end_epoch(cluster, past);
     }
-    cluster->lps[past - warp_of(cluster)->lps].time = fmax(past->time, warp_of(cluster)->gst.time);
+    lp->time = fmax(past->time, warp_of(cluster)->gst.time);
     return count;
 }
 

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "core/engine/lp/tentative.h"
-#include "core/protocols/optimistic/checkpoint.h"
+#include "core/protocols/optimistic/saving/changes.h"
+#include "core/protocols/optimistic/saving/checkpoint.h"
 #include "core/protocols/optimistic/tape.h"
 
 /* What it takes to cancel one send. The sender keeps it until the event that sent is committed or
@@ -38,6 +39,7 @@ static inline moment anti_message_cause(const anti_message *anti)
 typedef struct record_flags {
     bool taped : 1; /* then it is an epoch, and a copy of its event's body follows the checkpoint */
     bool plain : 1; /* it is taped and stands, and holds nothing that is not on the tape */
+    bool incremental : 1; /* then it is an epoch, with a partial checkpoint and its changes */
     bool end_of_epoch : 1;
     bool event : 1;   /* not a cancelled timer */
     bool skipped : 1; /* it came after its LP had failed */
@@ -80,6 +82,12 @@ static inline checkpoint *record_checkpoint(record *record)
     return (checkpoint *)(record + 1);
 }
 
+static inline change **record_changes(record *record)
+{
+    assert(record->is.incremental);
+    return (change **)((char *)record + record->size) - 1;
+}
+
 typedef struct lp_past {
     double time;         /* of its latest event */
     record *newest;      /* valid if `count` is not 0 */
@@ -88,6 +96,7 @@ typedef struct lp_past {
     uint16_t until_save; /* events left in the open epoch */
     uint8_t tombstones;  /* for its queued events; a count that reaches the top stays there */
     bool has_failed : 1;
+    bool is_incremental : 1;
     /* The open epoch takes all its events at this time. They run though the history is full, and
      * none can be committed before the last has, so a checkpoint for each would know no bound. */
     bool is_crowded : 1;

@@ -4,6 +4,7 @@
 
 #include "core/engine/queue/event_queue.h"
 #include "core/protocols/optimistic/record.h"
+#include "core/protocols/optimistic/saving/audit.h"
 #include "core/protocols/optimistic/tombstones.h"
 #include "core/protocols/optimistic/tuner.h"
 #include "core/protocols/turn.h"
@@ -36,6 +37,8 @@ typedef struct warp {
     uint32_t until_timed; /* saves */
     size_t taped_bytes;   /* a smaller state is saved at every event, on the tape */
     tape tape;
+    bool is_audited;
+    audit audit;
 
     anti_message *first_anti; /* sends to this cluster that are to be annihilated, in order */
     anti_message **last_anti;
@@ -54,7 +57,7 @@ static inline warp *warp_of(const cluster *cluster)
     return cluster->protocol_state;
 }
 
-/* warp.c */
+/* warp.c and set_up.c */
 
 /* A step is these three in turn. A turn between steps needs only the mail read before it. */
 void warp_begin_step(cluster *cluster, const step *step);
@@ -71,6 +74,11 @@ status warp_check(const protocol *protocol, const network *network, uint32_t clu
 void warp_settle(cluster *cluster, moment gst);
 void warp_measure(const cluster *cluster, memory_use *use);
 
+extern const option saving_option;
+
+#define SAVED_CHANGES FIRST_OWN_COUNT
+#define FIRST_FREE_COUNT (SAVED_CHANGES + 1) /* for the protocol's own */
+
 /* clang-format off */
 #define UNDOING_COUNTERS                                                \
     {ROLLBACKS, "rollbacks", "rollbacks", "rollbacks"},                 \
@@ -80,7 +88,8 @@ void warp_measure(const cluster *cluster, memory_use *use);
     {ANTI_MESSAGES, "anti_messages", "  by anti-message", "anti-messages"}
 #define SAVING_COUNTERS                                 \
     {SAVED_STATES, "saved_states", "states saved", ""}, \
-    {SAVED_BYTES, "saved_bytes", "  their size", ""}
+    {SAVED_BYTES, "saved_bytes", "  their size", ""},   \
+    {SAVED_CHANGES, "saved_changes", "changes announced", ""}
 /* clang-format on */
 
 /* rollback.c */

@@ -31,8 +31,8 @@ const protocol time_warp_protocol = {
     .choice = {"time-warp", "optimistic: runs ahead, and rolls back what came too soon"},
     .title = "Time Warp",
     .traits = {.can_be_asynchronous = true, .is_optimistic = true},
-    .options =
-        (const option *const[]){&optimism_option, &save_every_option, &cancellation_option, NULL},
+    .options = (const option *const[]){&optimism_option, &saving_option, &save_every_option,
+                                       &cancellation_option, NULL},
     .counters = counters,
     .open = open_simulation,
     .deliver = sends_deliver,

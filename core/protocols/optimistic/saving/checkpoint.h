@@ -12,6 +12,7 @@ typedef struct checkpoint {
     uint32_t events;
     uint32_t timer_count;
     uint32_t block_count;
+    bool is_partial; /* it has only the exempt part of the state, the statistics and the timers */
 } checkpoint;
 
 static inline bool checkpoint_is_plain(const cluster *cluster)
@@ -36,7 +37,7 @@ static inline size_t checkpoint_bytes(const cluster *cluster, const lp_record *l
 
 static inline void checkpoint_save_plainly(const lp_record *lp, checkpoint *saved)
 {
-    *saved = (checkpoint){lp->random, lp->sends, lp->digest, lp->events, 0, 0};
+    *saved = (checkpoint){lp->random, lp->sends, lp->digest, lp->events, 0, 0, false};
     if (lp->state != NULL)
         memcpy(saved + 1, lp->state, lp->group->bytes);
 }
@@ -47,6 +48,9 @@ static inline void checkpoint_save(const cluster *cluster, const lp_record *lp, 
     if (!checkpoint_is_plain(cluster))
         checkpoint_save_extras(cluster, lp, saved);
 }
+
+size_t checkpoint_partial_bytes(const cluster *cluster, const lp_record *lp);
+void checkpoint_save_partly(const cluster *cluster, const lp_record *lp, checkpoint *saved);
 
 void checkpoint_restore(const cluster *cluster, lp_record *lp, const checkpoint *saved);
 
