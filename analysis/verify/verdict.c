@@ -63,6 +63,8 @@ static cause likely_cause(const verdict *verdict)
 {
     if (verdict->pool_fault[0] != '\0')
         return (cause){"pool", verdict->pool_fault};
+    if (verdict->change_fault[0] != '\0')
+        return (cause){"unannounced-change", verdict->change_fault};
     bool threads_agree = true;
     bool any_threads = false;
     for (const trial *trial = verdict->trials + 2; trial < verdict->trials + verdict->count;
@@ -125,14 +127,16 @@ static void print_divergence(const verdict *verdict, FILE *out)
 
 void print_verdict(const verdict *verdict, FILE *out)
 {
-    if (verdict->pool_fault[0] != '\0') {
+    if (verdict->pool_fault[0] != '\0' || verdict->change_fault[0] != '\0') {
         fprintf(out, "%sCause: ", verdict->count > 0 ? "\n" : "");
-        print_plain(verdict->pool_fault, out);
+        print_plain(likely_cause(verdict).message, out);
         fputc('\n', out);
         return;
     }
     if (verdict->first_odd == NULL) {
         fprintf(out, "\nAll %zu runs gave the same events, statistics and log.\n", verdict->count);
+        if (verdict->has_checked_changes)
+            fputs("The handlers announced every change.\n", out);
         return;
     }
     fputs("\nThe runs differ. ", out);

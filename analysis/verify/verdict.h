@@ -23,15 +23,18 @@ typedef struct trial {
 typedef struct verdict {
     trial trials[MOST_TRIALS]; /* the reference, the reference again, and the rest */
     size_t count;
-    const trial *first_odd; /* NULL if all agree */
-    divergence divergence;  /* of that one from the reference */
-    char variables[400];    /* that the plugin could share */
-    char pool_fault[1400];  /* empty unless the user's pool is to blame */
+    const trial *first_odd;  /* NULL if all agree */
+    divergence divergence;   /* of that one from the reference */
+    char variables[400];     /* that the plugin could share */
+    char pool_fault[1400];   /* empty unless the user's pool is to blame */
+    char change_fault[1100]; /* empty unless a handler broke its promise to announce changes */
+    bool has_checked_changes;
 } verdict;
 
 static inline bool verdict_is_good(const verdict *verdict)
 {
-    return verdict->first_odd == NULL && verdict->pool_fault[0] == '\0';
+    return verdict->first_odd == NULL && verdict->pool_fault[0] == '\0' &&
+           verdict->change_fault[0] == '\0';
 }
 
 /* Fills in the trial's digest and difference. */

@@ -138,6 +138,41 @@ static status run_trials(verifier *verifier, failure *failure)
     return STATUS_OK;
 }
 
+/* On one worker no event runs too early, so the fault that is found is the first. A rollback could
+ * not undo such a change, and so would only show as another result, or as a crash. */
+static status check_announcements(verifier *verifier, failure *failure)
+{
+    const option *saving = settings_option("--saving");
+    const trial *optimistic = verifier->verdict.trials + 2;
+    const trial *end = verifier->verdict.trials + verifier->verdict.count;
+    while (optimistic < end &&
+           !protocol_takes(
+               (const protocol *)choice_find(protocols, "protocol", optimistic->protocol, failure),
+               saving))
+        optimistic++;
+    if (optimistic == end || !network_announces(&verifier->run->network))
+        return STATUS_OK;
+    invocation invocation = {0};
+    child_output output = {0};
+    status status = invocation_make(&invocation, verifier->arguments,
+                                    verifier->run->settings.calibration, failure);
+    invocation_add(&invocation, "--backend=%s", backends[0]->name);
+    invocation_add(&invocation, "--protocol=%s", optimistic->protocol);
+    invocation_add(&invocation, "--workers=1");
+    invocation_add(&invocation, "--saving=checked");
+    invocation_add(&invocation, "--json");
+    if (status == STATUS_OK)
+        status = invocation_check(&invocation, failure);
+    if (status == STATUS_OK)
+        status = child_output_capture(&output, invocation.command, verifier->interrupt, failure);
+    verifier->verdict.has_checked_changes = output.result != NULL;
+    if (output.result == NULL && strstr(output.complaint, "ls_will_change") != NULL)
+        APPEND_TEXT(verifier->verdict.change_fault, "%s.", output.complaint);
+    invocation_free(&invocation);
+    child_output_free(&output);
+    return status;
+}
+
 static status look_closer(verifier *verifier, const trial *odd, failure *failure)
 {
     verdict *verdict = &verifier->verdict;
@@ -239,8 +274,12 @@ static status verify(verifier *verifier, const char *plugin_path, failure *failu
         TRY(try_pool(verifier, failure));
     if (verdict_is_good(verdict)) {
         plan_trials(verifier);
-        TRY(run_trials(verifier, failure));
+        TRY(check_announcements(verifier, failure));
     }
+    if (verdict_is_good(verdict))
+        TRY(run_trials(verifier, failure));
+    else
+        verdict->count = 0;
     if (has_own_pool && verdict->first_odd != NULL && verdict->first_odd != &verdict->trials[1])
         TRY(try_without_pool(verifier, failure));
     if (verdict->pool_fault[0] == '\0')
