@@ -110,12 +110,18 @@ static void release(cluster *cluster, const held_send *held)
         send->cause_time);
 }
 
-/* Mail that goes out now still bounds this step. GST cannot pass it before it has been read, and
- * whatever ran meanwhile would only be exposed to the others' mail. */
-static void release_mail(cluster *cluster, moment gst)
+/* Only a fault of the engine's makes mail due no later than its cause. Its receiver reports that.
+ */
+static bool is_safe(const anti_message *send, moment gst)
+{
+    return moment_before(anti_message_cause(send), gst) || !moment_before(gst, due_of(send));
+}
+
+/* Returns the earliest due of what it releases. */
+static moment release_safe_mail(cluster *cluster, moment gst)
 {
     breath *breath = breath_of(cluster);
-    moment horizon = MOMENT_NEVER;
+    moment released = MOMENT_NEVER;
     size_t kept = 0;
     for (size_t i = 0; i < breath->held_count; i++) {
         const held_send *held = &breath->held[i];
@@ -123,28 +129,56 @@ static void release_mail(cluster *cluster, moment gst)
             count(cluster, WITHDRAWN_MAIL, true);
             discard(cluster, held);
             anti_message_free(&breath->warp, held->send);
-            continue;
+        } else if (is_safe(held->send, gst)) {
+            released = moment_min(released, due_of(held->send));
+            release(cluster, held);
+        } else {
+            breath->held[kept++] = *held;
         }
-        /* Only a fault of the engine's makes it due no later than its cause. The receiver tells. */
-        bool is_safe = moment_before(anti_message_cause(held->send), gst) ||
-                       !moment_before(gst, due_of(held->send));
-        if (is_safe || may_risk(breath, held->place))
+    }
+    breath->held_count = kept;
+    return released;
+}
+
+/* The events that have been committed have made room for others among the first N. */
+static void release_risked_mail(cluster *cluster)
+{
+    breath *breath = breath_of(cluster);
+    size_t kept = 0;
+    for (size_t i = 0; i < breath->held_count; i++) {
+        const held_send *held = &breath->held[i];
+        bool goes = held->send->cluster == SEND_WITHHELD && may_risk(breath, held->place);
+        count(cluster, RISKED_MAIL, goes);
+        if (goes)
             release(cluster, held);
         else
             breath->held[kept++] = *held;
-        horizon = moment_min(horizon, due_of(held->send));
     }
     breath->held_count = kept;
-    breath->warp.horizon = horizon;
 }
 
+static moment event_horizon(const breath *breath)
+{
+    moment horizon = MOMENT_NEVER;
+    for (size_t i = 0; i < breath->held_count; i++) {
+        if (breath->held[i].send->cluster == SEND_WITHHELD)
+            horizon = moment_min(horizon, due_of(breath->held[i].send));
+    }
+    return horizon;
+}
+
+/* Mail that has just become safe still bounds this step. GST cannot pass it before it has been
+ * read, and whatever ran meanwhile would only be exposed to the others' mail. */
 static request run_step(cluster *cluster, const step *step)
 {
     warp *warp = warp_of(cluster);
     count(cluster, HORIZONS, cluster->index == 0 && moment_before(warp->gst, step->gst));
     probe_phase(&cluster->worker->probe, PHASE_MAIL);
-    release_mail(cluster, step->gst);
+    moment released = release_safe_mail(cluster, step->gst);
     warp_begin_step(cluster, step);
+    if (breath_of(cluster)->risk > 0)
+        release_risked_mail(cluster);
+    warp->horizon = moment_min(released, event_horizon(breath_of(cluster)));
     warp_take_turn(cluster);
     count(cluster, HORIZON_STOPS,
           warp->horizon.time < INFINITY && cluster->is_blocked &&
@@ -154,13 +188,7 @@ static request run_step(cluster *cluster, const step *step)
 
 static moment earliest(cluster *cluster)
 {
-    const breath *breath = breath_of(cluster);
-    moment earliest = warp_earliest(cluster);
-    for (size_t i = 0; i < breath->held_count; i++) {
-        if (breath->held[i].send->cluster == SEND_WITHHELD)
-            earliest = moment_min(earliest, due_of(breath->held[i].send));
-    }
-    return earliest;
+    return moment_min(warp_earliest(cluster), event_horizon(breath_of(cluster)));
 }
 
 /* No mail will be read any more, and the last commits must find none withheld. */
