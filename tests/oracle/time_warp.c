@@ -2,80 +2,17 @@
 #include "core/engine/queue/event_queue.h"
 #include "core/protocols/protocols.h"
 #include "tests/support/chatter.h"
-#include "tests/support/testing.h"
+#include "tests/support/office.h"
 
-/* One worker takes the clusters in turn, one for each LP, so a run has only one course. */
 static settings in_supersteps(const ls_model *model, const char *optimism, const char *cancellation)
 {
-    settings settings = settings_for(model, "cilk", NULL);
-    settings.protocol = pick(protocols, "time-warp");
-    settings.workers = settings.threshold = 1;
-    settings.mapping = pick(mappers, "block");
-    settings.pool = pick(pool_strategies, "malloc"); /* so that a leak shows */
-    set_option(&settings, "--optimism", optimism);
+    settings settings = one_lp_at_a_time(model, "time-warp", optimism);
     set_option(&settings, "--cancellation", cancellation);
     return settings;
 }
 
-static run run_like_sequential(settings settings)
-{
-    static log_text logs[2];
-    keep_log(&settings, &logs[0]);
-    run ours = must_run(&settings);
-    settings.backend = pick(backends, "sequential");
-    keep_log(&settings, &logs[1]);
-    run reference = must_run(&settings);
-    assert_same_result(&ours, &reference);
-    assert_string_equal(logs[0].text, logs[1].text);
-    run_free(&reference);
-    return ours;
-}
-
-/* A clerk ticks at times 1 to 10, and reports each tick to the office for 100 later. At 6.5 the
- * office sends it news. In step 1 the clerk does all its ticks, and in step 2 the office reads all
- * the reports. So the news undoes four ticks, and their anti-messages four reports. */
-static struct {
-    bool reports_news;
-    double needs_news_at; /* or it fails */
-} clerk;
-
-enum {
-    TICK,
-    NEWS,
-    REPORT
-};
-
-static void start_office(ls_lp *lp, void *state)
-{
-    (void)state;
-    for (int time = 1; ls_self(lp) == 0 && time <= 10; time++)
-        ls_send(lp, 0, time, TICK, NULL, 0);
-    if (ls_self(lp) == 1)
-        ls_send(lp, 1, 6.5, TICK, NULL, 0);
-}
-
-static void work_in_office(ls_lp *lp, void *state, const ls_event *event)
-{
-    bool *has_news = state;
-    bool told = *has_news && clerk.reports_news;
-    ls_log(lp, "type %u, news %d", event->type, *has_news);
-    *has_news |= event->type == NEWS || (event->type == REPORT && *(const bool *)event->payload);
-    if (event->type == TICK)
-        ls_send(lp, 1 - ls_self(lp), ls_self(lp) == 0 ? 100 : 0, ls_self(lp) == 0 ? REPORT : NEWS,
-                &told, sizeof told);
-    if (ls_self(lp) == 0 && ls_now(lp) == clerk.needs_news_at && !*has_news)
-        ls_fail(lp, "has no news");
-}
-
-static void build_office(ls_builder *builder)
-{
-    static const ls_lp_type type = {"desk", sizeof(bool), start_office, .event = work_in_office};
-    ls_add_lps(builder, &type, NULL, "desk", 2);
-    ls_link_all(builder, 0);
-}
-
-static const ls_model office = {"office", "", NULL, 1000, build_office};
-
+/* In step 1 the clerk does all its ticks, and in step 2 the office reads all the reports. So the
+ * news undoes four ticks, and their anti-messages four reports. */
 static void rollbacks_are_as_worked_out(void **state)
 {
     (void)state;

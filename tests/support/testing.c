@@ -235,3 +235,17 @@ void assert_same_result(const run *actual, const run *expected)
                  settings->pool->name, settings->mapping->name, settings->wait->name,
                  (unsigned long long)ours->events, (unsigned long long)theirs->events);
 }
+
+run run_like_sequential(settings settings)
+{
+    static log_text logs[2];
+    keep_log(&settings, &logs[0]);
+    run ours = must_run(&settings);
+    settings.backend = pick(backends, "sequential");
+    keep_log(&settings, &logs[1]);
+    run reference = must_run(&settings);
+    assert_same_result(&ours, &reference);
+    assert_string_equal(logs[0].text, logs[1].text);
+    run_free(&reference);
+    return ours;
+}

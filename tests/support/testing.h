@@ -63,3 +63,6 @@ const statistic *statistic_of(const run *run, const char *lp, const char *metric
 
 /* The same events, digest, ending, statistics, distributions and series, to the bit. */
 void assert_same_result(const run *actual, const run *expected);
+
+/* Runs it, and checks its result and log against those of `sequential`. */
+run run_like_sequential(settings settings);
