@@ -16,6 +16,7 @@ enum {
     /* Turns in one step that send null messages though no event has run. More would be a crawl
      * round a cycle, which recovery gets through at once. */
     MOST_IDLE_PROMISES = 4,
+    FEWEST_DAMPED_EVENTS = 4, /* in a turn; with fewer, a promise costs more than it frees */
     MOST_FULLY_LINKED = 1024, /* clusters; each pair has two channels */
     IS_NULL_MESSAGE = 1       /* a promise's note, if it goes alone */
 };
@@ -29,7 +30,9 @@ typedef struct chandy_misra {
     turn_meter meter;
     step step;
     uint32_t idle_promises;
-    channel *blocker; /* that ended the last turn, or NULL */
+    double promised;        /* it had run everything before this when its last turn ended, */
+    uint64_t latest_events; /* and so many events in the last turn that ran any */
+    channel *blocker;       /* that ended the last turn, or NULL */
     uint64_t blocked_since;
 } chandy_misra;
 
@@ -74,6 +77,18 @@ static void make_promises(cluster *cluster, moment next, bool sends_nulls)
     }
 }
 
+/* Two clusters on a cycle could see-saw for ever: one runs for both lookaheads while the other
+ * waits for its promise. So a busy one that has that much room stops half-way, and promises there.
+ */
+static moment half_way(const chandy_misra *state, const channel *laggard)
+{
+    if (laggard == NULL || !laggard->is_on_cycle || state->latest_events < FEWEST_DAMPED_EVENTS ||
+        !(laggard->lookahead > 0 &&
+          laggard->clock.time - state->promised > 1.5 * laggard->lookahead))
+        return MOMENT_NEVER;
+    return through_time(state->promised + (laggard->clock.time - state->promised) / 2);
+}
+
 /* The mail must have been read. Returns the pace that the cluster asks for. */
 static double take_turn(cluster *cluster, bool is_awaited)
 {
@@ -88,7 +103,9 @@ static double take_turn(cluster *cluster, bool is_awaited)
 
     bool is_asynchronous = simulation->layout.is_asynchronous;
     uint64_t budget = is_asynchronous ? turn_begin(&state->meter) : pacer_budget(&state->pacer);
-    uint64_t events = event_loop_run(cluster, limit, budget);
+    moment pause = is_asynchronous ? half_way(state, laggard) : MOMENT_NEVER;
+    uint64_t events = event_loop_run(cluster, moment_min(limit, pause), budget);
+    state->latest_events = events > 0 || pause.time < INFINITY ? events : state->latest_events;
     if (is_asynchronous)
         turn_end(&state->meter, events);
 
@@ -98,11 +115,13 @@ static double take_turn(cluster *cluster, bool is_awaited)
     make_promises(
         cluster,
         moment_min(moment_min(next, safe_limit(laggard)), health_standstill(&cluster->health)),
-        (would_wait || is_awaited) && (events > 0 || state->idle_promises++ < MOST_IDLE_PROMISES));
+        (would_wait || is_awaited || !moment_before(next, pause)) &&
+            (events > 0 || state->idle_promises++ < MOST_IDLE_PROMISES));
     state->blocker = cluster->is_blocked && moment_before(limit, paced) ? laggard : NULL;
     if (probe_on(&cluster->worker->probe) && state->blocker != NULL)
         state->blocked_since = clock_wall();
     double reached = moment_min(next, limit).time;
+    state->promised = reached;
     state->furthest = fmax(state->furthest, reached);
     double pace = pacer_advance(&state->pacer, reached, events);
     state->step.pace = fmin(state->step.pace, pace); /* the next step may be long in coming */
@@ -227,7 +246,11 @@ static const protocol_counter_record counters[] = {
 const protocol null_message_protocol = {
     .choice = {"null-message", "Chandy-Misra-Bryant: channel clocks, null messages and recovery"},
     .title = "Null messages",
-    .traits = {.can_be_asynchronous = true, .has_channels = true},
+    .traits =
+        {
+            .can_be_asynchronous = true,
+            .has_channels = true,
+        },
     .counters = counters,
     .open = open_simulation,
     .deliver = event_loop_deliver,
