@@ -72,7 +72,8 @@ static bool open_cluster(cluster *cluster, size_t state_bytes)
     warp->last_anti = &warp->first_anti;
     warp->held_until = warp->horizon = MOMENT_NEVER;
     warp->tuner = tuner_make(&simulation->settings);
-    warp->tape.reels_left = 2 * warp->most_weight * CACHE_LINE / REEL_BYTES;
+    if (share >= REEL_BYTES) /* or the reels of very many clusters would fill the memory */
+        warp->tape.reels_left = 2 * warp->most_weight * CACHE_LINE / REEL_BYTES;
     warp->taped_bytes =
         warp->tuner.save_every > 1 ? 0 : CHEAP_CHECKPOINT_BYTES - sizeof(checkpoint);
     warp->meter = turn_meter_make(simulation);

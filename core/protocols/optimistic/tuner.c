@@ -8,6 +8,7 @@
 #define LITTLE_WASTE 0.15
 #define NARROWING 0.7
 #define WIDENING 1.3
+#define FREE_WIDENING 2 /* if nothing at all was undone */
 #define REACH 4
 
 #define COPIED_BYTES_PER_NS 8
@@ -71,7 +72,8 @@ static void review_optimism(tuner *tuner, double gst)
     if (waste > MUCH_WASTE)
         tuner->optimism = NARROWING * fmin(tuner->optimism, tuner->most_lag);
     else if (waste < LITTLE_WASTE && is_within_reach(tuner, gst))
-        tuner->optimism = fmax(WIDENING * tuner->optimism, tuner->least_wanted);
+        tuner->optimism =
+            fmax((waste > 0 ? WIDENING : FREE_WIDENING) * tuner->optimism, tuner->least_wanted);
 }
 
 static void review_laziness(tuner *tuner)
