@@ -108,6 +108,29 @@ static void describe_names(const network *network, emitter *emitter)
     }
 }
 
+static void describe_sizes(cluster *cluster)
+{
+    uint64_t lp[PROBE_BATCH];
+    uint64_t bytes[PROBE_BATCH];
+    uint64_t unannounced[PROBE_BATCH];
+    lp_sizes_record batch = {0, lp, bytes, unannounced};
+    for (uint32_t index = 0; index < cluster->lp_count; index++) {
+        const lp_group *group = cluster->lps[index].group;
+        const timer_list *timers =
+            cluster->timers.of_lp != NULL ? &cluster->timers.of_lp[index] : &(timer_list){0};
+        uint64_t own = group->type->state_size + lp_memory_bytes(cluster, index);
+        uint64_t engines = group->bytes - group->statistics_offset +
+                           (timers->count - timers->over) * sizeof *timers->entries;
+        lp[batch.count] = cluster->lps[index].id;
+        bytes[batch.count] = engines + own;
+        unannounced[batch.count] = engines + (group->announces ? group->exempt_bytes : own);
+        if (++batch.count == PROBE_BATCH || index + 1 == cluster->lp_count) {
+            emit_lp_sizes(&cluster->worker->probe.emitter, &batch);
+            batch.count = 0;
+        }
+    }
+}
+
 void describe_run(simulation *simulation)
 {
     const layout *layout = &simulation->layout;
@@ -129,6 +152,7 @@ void describe_run(simulation *simulation)
         .notice = network->notice};
     for (size_t i = 0; i < network->group_count; i++) {
         detail.state_bytes += network->groups[i].count * network->groups[i].bytes;
+        detail.has_facilities |= group_facility_count(&network->groups[i]) > 0;
         detail.has_processes |= group_has_processes(&network->groups[i]);
     }
     probe_run_detail(probe, &detail);
@@ -140,6 +164,9 @@ void describe_run(simulation *simulation)
         describe_links(network, probe);
     if (layout->process == 0)
         describe_names(network, &probe->emitter);
+    for (uint32_t index = simulation->local.first;
+         probe->level == LEVEL_EVENT && index < simulation->local.end; index++)
+        describe_sizes(&simulation->clusters[index]);
 }
 
 void describe_load(cluster *cluster)
@@ -165,6 +192,8 @@ void describe_load(cluster *cluster)
             batch.count = 0;
         }
     }
+    if (probe->level == LEVEL_EVENT)
+        describe_sizes(cluster);
     if (cluster->tracer != NULL)
         event_tracer_emit_traffic(cluster);
     if (cluster->simulation->protocol->describe != NULL)
