@@ -96,6 +96,22 @@ bool was_given(const arguments *arguments, const char *name)
     return (arguments->settings_given & bit_of(settings_option(name))) != 0;
 }
 
+bool command_takes(const command *command, const option *setting)
+{
+    return command->takes_settings ||
+           (command->takes_protocol_options && is_protocol_option(setting));
+}
+
+static const option *find_setting(const command *command, const char *name, suggestion *suggestion)
+{
+    settings_options all = settings_options_list();
+    const option **row = all.rows;
+    while (*row != NULL &&
+           !(command_takes(command, *row) && option_matches(*row, name, suggestion)))
+        row++;
+    return *row;
+}
+
 /* Takes "--name value", "--name=value", "-n value" or "-nvalue", and advances `*words` past it. */
 static status take_option(arguments *arguments, const command *command, char ***words,
                           failure *failure)
@@ -110,8 +126,7 @@ static status take_option(arguments *arguments, const command *command, char ***
 
     suggestion suggestion = suggestion_start(is_long ? name : word);
     const option *own = option_find(command->options, name, &suggestion);
-    const option *setting =
-        command->takes_settings ? settings_option_find(name, &suggestion) : NULL;
+    const option *setting = find_setting(command, name, &suggestion);
     const option *option = own != NULL ? own : setting;
     if (option == NULL && command->takes_run_options)
         option = option_find(run_options, name, &suggestion);

@@ -41,6 +41,7 @@ typedef struct arguments {
     const char *worker_list;
     const char *backend_list;
     const choice *protocol;
+    bool has_all_protocols;
     const char *mapping;
     const char *costs;
     uint32_t workers;
@@ -60,7 +61,8 @@ typedef struct command {
     const char *example;
     const option *options; /* its own; may be NULL */
     bool takes_settings;
-    bool takes_lists; /* of settings, which are then left as text */
+    bool takes_protocol_options; /* those of the settings alone */
+    bool takes_lists;            /* of settings, which are then left as text */
     bool takes_run_options;
     bool takes_program;
     const char *operand_name; /* of the first; NULL if it may be left out */
@@ -70,6 +72,9 @@ typedef struct command {
 } command;
 
 arguments arguments_default(void);
+
+/* For a row of settings_options. */
+bool command_takes(const command *command, const option *setting);
 
 /* `words` follow the command's name, which `words[-1]` is, and end with NULL. `arguments` must be
  * freed either way. */

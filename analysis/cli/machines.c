@@ -6,6 +6,7 @@
 #include "analysis/cli/commands/commands.h"
 #include "core/base/text/number.h"
 #include "core/base/text/text_file.h"
+#include "core/protocols/protocols.h"
 
 typedef struct list_item {
     char text[256];
@@ -122,15 +123,45 @@ status outlook_obtain_costs(outlook *outlook, const arguments *arguments, failur
     return STATUS_OK;
 }
 
-status outlook_scale(outlook *outlook, failure *failure)
+status outlook_obtain_protocol_costs(outlook *outlook, const arguments *arguments, failure *failure)
+{
+    if (arguments->costs == NULL)
+        return cost_table_measure_protocols(&outlook->costs, failure);
+    if (!cost_table_has_protocols(&outlook->costs))
+        warn("--costs %s has no protocol_costs, so typical ones stand in; `lockstep costs --json` "
+             "measures them",
+             arguments->costs);
+    return STATUS_OK;
+}
+
+static status scale_each_backend(outlook *outlook, failure *failure)
 {
     const machines *machines = &outlook->machines;
-    outlook->scalings = calloc(machines->backend_count, sizeof(scaling));
-    if (outlook->scalings == NULL)
+    scaling *more = reallocarray(outlook->scalings,
+                                 outlook->scaling_count + machines->backend_count, sizeof *more);
+    if (more == NULL)
         return out_of_memory(failure);
+    outlook->scalings = more;
     for (size_t i = 0; i < machines->backend_count; i++)
         TRY(predict_scaling(&outlook->predictor, machines->backends[i], machines->workers,
-                            machines->worker_count, &outlook->scalings[i], failure));
+                            machines->worker_count, &more[outlook->scaling_count++], failure));
+    return STATUS_OK;
+}
+
+/* Only a scaling with a plateau points into itself, and those are never moved. */
+status outlook_scale(outlook *outlook, failure *failure)
+{
+    predictor *predictor = &outlook->predictor;
+    if (!predictor->compares)
+        return scale_each_backend(outlook, failure);
+    for (const choice *const *row = protocols; *row != NULL; row++) {
+        const protocol *protocol = (const struct protocol *)*row;
+        if (!is_compared(protocol) ||
+            predictor_takes(predictor->workload.run, protocol, &(struct failure){0}) != STATUS_OK)
+            continue;
+        TRY(predictor_turn_to(predictor, protocol, failure));
+        TRY(scale_each_backend(outlook, failure));
+    }
     return STATUS_OK;
 }
 

@@ -31,12 +31,17 @@ typedef struct outlook {
     machines machines;
     cost_table costs;
     predictor predictor;
-    scaling *scalings; /* one for each backend, after outlook_scale */
+    scaling *scalings; /* one for each protocol and backend, after outlook_scale */
+    size_t scaling_count;
 } outlook;
 
 /* Takes the costs from --costs, or else measures them. A backend that cannot run here is dropped
  * with a warning, unless no other can. */
 status outlook_obtain_costs(outlook *outlook, const arguments *arguments, failure *failure);
+
+/* The same for the costs of the protocols that are played back. */
+status outlook_obtain_protocol_costs(outlook *outlook, const arguments *arguments,
+                                     failure *failure);
 
 /* After predictor_open. */
 status outlook_scale(outlook *outlook, failure *failure);

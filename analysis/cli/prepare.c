@@ -38,6 +38,19 @@ void warn_of_model(const run *run)
         warn("%s: %s", run->network.model->name, run->network.warnings[i]);
 }
 
+void warn_of_idle_options(const settings *settings)
+{
+    for (size_t i = 0;
+         settings_backend(settings)->own_protocol == NULL && i < COUNT_OF(settings->of_protocols);
+         i++) {
+        const protocol_setting *given = &settings->of_protocols[i];
+        if (given->option != NULL && !given->is_default &&
+            !protocol_takes(settings_protocol(settings), given->option))
+            warn("%s does nothing under protocol %s", given->option->name,
+                 settings->protocol->name);
+    }
+}
+
 status invocation_make(invocation *invocation, const arguments *arguments, uint64_t calibration,
                        failure *failure)
 {

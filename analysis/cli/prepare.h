@@ -21,3 +21,6 @@ status invocation_make(invocation *invocation, const arguments *arguments, uint6
 
 /* Prints what the model's build warned of. */
 void warn_of_model(const run *run);
+
+/* Of a protocol's options that were given, and that the settings' protocol does not take. */
+void warn_of_idle_options(const settings *settings);

@@ -7,6 +7,8 @@
 #include "core/base/system/machine.h"
 #include "core/base/text/number.h"
 #include "core/models/built_in.h"
+#include "core/protocols/protocols.h"
+#include "core/run/options.h"
 #include "core/run/run.h"
 
 enum {
@@ -15,8 +17,12 @@ enum {
     THICK_STEPS = 200,
     CLUSTERS = 8, /* for each worker, as are the next two */
     FEW_LPS = 4,
-    MANY_EVENTS = 512
+    MANY_EVENTS = 512,
+    COPIED_BYTES = 64 << 10,
+    COPIES = 256 /* which do not all fit a cache */
 };
+
+static const protocol_costs typical_protocol_costs = {100e-9, 20e-9, 0.05e-9};
 
 /* In a thin step every LP handles one event. In a thick one half of them do, at times that differ
  * as a model's would, since sorting equal times costs more when they come from several senders. */
@@ -57,6 +63,10 @@ static status time_trial(const settings *how, const trial *trial, double *second
     const char *assignments[] = {lps, is_thick ? "mean=2" : "mean=1", "lookahead=1",
                                  trial->mails ? "remote=1" : "remote=1e-300"};
     settings settings = settings_default();
+    if (settings_protocol(how)->traits.is_optimistic) {
+        settings.protocol = how->protocol;
+        memcpy(settings.of_protocols, how->of_protocols, sizeof settings.of_protocols);
+    }
     settings.model = &phold_model;
     settings.assignments = assignments;
     settings.assignment_count = COUNT_OF(assignments);
@@ -78,6 +88,12 @@ static status time_trial(const settings *how, const trial *trial, double *second
     return status;
 }
 
+static double median_of(double *samples)
+{
+    qsort(samples, REPEATS, sizeof *samples, compare_reals);
+    return samples[REPEATS / 2];
+}
+
 status costs_measure(const settings *how, backend_costs *costs, uint32_t *process, failure *failure)
 {
     const backend *backend = settings_backend(how);
@@ -88,17 +104,14 @@ status costs_measure(const settings *how, backend_costs *costs, uint32_t *proces
         for (size_t i = 0; i < TRIAL_COUNT; i++)
             TRY(time_trial(how, &trials[i], &samples[i][repeat], process, failure));
     }
-    for (size_t i = 0; i < TRIAL_COUNT; i++) {
-        qsort(samples[i], REPEATS, sizeof(double), compare_reals);
-        step[i] = i == EMPTY ? 0
-                             : fmax(0, samples[i][REPEATS / 2] - samples[EMPTY][REPEATS / 2]) /
-                                   trials[i].steps;
-    }
+    double start = median_of(samples[EMPTY]);
+    for (size_t i = 0; i < TRIAL_COUNT; i++)
+        step[i] = i == EMPTY ? 0 : fmax(0, median_of(samples[i]) - start) / trials[i].steps;
     *costs = (backend_costs){backend,
                              workers,
                              .balances = backend->clusters_per_worker > 1 ||
                                          (backend->thread_per_cluster && how->threshold > 0),
-                             .start = samples[EMPTY][REPEATS / 2],
+                             .start = start,
                              .step = step[BARE],
                              .cluster = fmax(0, step[CLUSTERED] - step[BARE]) / (CLUSTERS - 1)};
     if (workers == 1)
@@ -114,6 +127,81 @@ status costs_measure(const settings *how, backend_costs *costs, uint32_t *proces
     return STATUS_OK;
 }
 
+/* What the trial takes more under an optimistic protocol, on one worker. */
+static status time_optimism(const trial *trial, const char *optimism, double *seconds,
+                            failure *failure)
+{
+    settings ways[2] = {settings_default(), settings_default()};
+    ways[0].workers = ways[1].workers = 1;
+    const choice *const *row = protocols;
+    while (*row != NULL && !protocol_takes((const protocol *)*row, settings_option("--optimism")))
+        row++;
+    *seconds = 0;
+    if (*row == NULL)
+        return STATUS_OK;
+    ways[1].protocol = *row;
+    TRY(settings_apply(&ways[1], settings_option("--optimism"), optimism, failure));
+    double extras[REPEATS];
+    for (size_t repeat = 0; repeat < REPEATS; repeat++) {
+        double plain = 0;
+        TRY(time_trial(&ways[0], trial, &plain, &(uint32_t){0}, failure));
+        TRY(time_trial(&ways[1], trial, &extras[repeat], &(uint32_t){0}, failure));
+        extras[repeat] -= plain;
+    }
+    *seconds = fmax(0, median_of(extras));
+    return STATUS_OK;
+}
+
+static status time_copying(double *seconds_per_byte, failure *failure)
+{
+    char *memory = allocate_lines(COPIES, COPIED_BYTES);
+    if (memory == NULL)
+        return out_of_memory(failure);
+    double samples[REPEATS];
+    for (size_t repeat = 0; repeat < REPEATS; repeat++) {
+        uint64_t began = clock_wall();
+        for (size_t i = 0; i < COPIES; i++)
+            memcpy(memory + i * COPIED_BYTES, memory + (i + COPIES / 2) % COPIES * COPIED_BYTES,
+                   COPIED_BYTES);
+        __asm__ volatile("" : : "r"(memory) : "memory"); /* so the copies are made */
+        samples[repeat] = (double)(clock_wall() - began) * 1e-9 / COPIES / COPIED_BYTES;
+    }
+    free(memory);
+    *seconds_per_byte = median_of(samples);
+    return STATUS_OK;
+}
+
+/* With no optimism, each event of the bare trial has a turn of its own. */
+status cost_table_measure_protocols(cost_table *table, failure *failure)
+{
+    protocol_costs *costs = &table->of_protocols;
+    double thick = 0;
+    double thin = 0;
+    TRY(time_optimism(&trials[MANY], "auto", &thick, failure));
+    TRY(time_optimism(&trials[BARE], "0", &thin, failure));
+    costs->history = fmax(1e-9, thick / (THICK_STEPS * MANY_EVENTS));
+    costs->turn = fmax(0, thin / THIN_STEPS - costs->history);
+    return time_copying(&costs->byte, failure);
+}
+
+cost_table cost_table_typical(backend_costs rows[3], const backend *backend)
+{
+    bool is_apart = backend->processes != NULL;
+    bool balances = backend->clusters_per_worker > 1;
+    rows[0] = (backend_costs){(const struct backend *)backends[0], 1, .step = 30e-9};
+    rows[1] = (backend_costs){backend, 1, balances, .step = 30e-9, .cluster = 100e-9};
+    rows[2] = (backend_costs){backend,
+                              2,
+                              balances,
+                              130e-6,
+                              is_apart ? 800e-9 : 400e-9,
+                              100e-9,
+                              250e-9,
+                              is_apart ? 55e-9 : 25e-9,
+                              typical_protocol_costs};
+    return (cost_table){rows, 3, 3, 2, typical_protocol_costs};
+}
+
 static bool cost_table_add(cost_table *table, const backend_costs *costs)
 {
     if (!ARRAY_RESERVE(table->rows, table->capacity, table->count + 1))
@@ -125,6 +213,11 @@ static bool cost_table_add(cost_table *table, const backend_costs *costs)
 void cost_table_to_json(const cost_table *table, json_stream *stream)
 {
     json_stream_put(stream, "cpus", json_count(table->cpus));
+    if (cost_table_has_protocols(table))
+        json_stream_put(stream, "protocol_costs",
+                        JSON_OBJECT({"turn_seconds", json_figure(table->of_protocols.turn)},
+                                    {"history_seconds", json_figure(table->of_protocols.history)},
+                                    {"byte_seconds", json_figure(table->of_protocols.byte)}));
     json_stream_open(stream, "costs", '[');
     for (size_t i = 0; i < table->count; i++) {
         const backend_costs *row = &table->rows[i];
@@ -140,6 +233,20 @@ void cost_table_to_json(const cost_table *table, json_stream *stream)
     json_stream_close(stream, ']');
 }
 
+static status read_protocol_costs(json_t *object, protocol_costs *costs, failure *failure)
+{
+    json_error_t error;
+    if (object == NULL)
+        return STATUS_OK;
+    if (json_unpack_ex(object, &error, 0, "{sF sF sF}", "turn_seconds", &costs->turn,
+                       "history_seconds", &costs->history, "byte_seconds", &costs->byte) != 0)
+        return reject(failure, "its protocol_costs: %s", error.text);
+    if (fmin(costs->turn, costs->byte) < 0 || costs->history <= 0 ||
+        fmax(costs->turn, fmax(costs->history, costs->byte)) > 1)
+        return reject(failure, "its protocol_costs have a value out of range");
+    return STATUS_OK;
+}
+
 status cost_table_from_json(cost_table *table, const json_t *object, failure *failure)
 {
     const json_t *rows = json_object_get(object, "costs");
@@ -147,6 +254,8 @@ status cost_table_from_json(cost_table *table, const json_t *object, failure *fa
     if (!json_is_array(rows) || cpus < 1 || cpus > UINT32_MAX)
         return reject(failure, "it is not the output of `lockstep costs --json`");
     table->cpus = (uint32_t)cpus;
+    TRY(read_protocol_costs(json_object_get(object, "protocol_costs"), &table->of_protocols,
+                            failure));
     for (size_t i = 0; i < json_array_size(rows); i++) {
         backend_costs row = {0};
         const char *name = NULL;
@@ -233,6 +342,8 @@ bool cost_table_look_up(const cost_table *table, const backend *backend, uint32_
         return false;
     *costs = *nearest;
     costs->workers = workers;
+    costs->of_protocols =
+        cost_table_has_protocols(table) ? table->of_protocols : typical_protocol_costs;
     if (workers == nearest->workers)
         return true;
     double peers = (workers - 1.0) / (nearest->workers - 1.0);

@@ -1,180 +1,13 @@
 #include "analysis/predict/prediction.h"
 
-#include <stdlib.h>
-
-#include "core/base/text/number.h"
 #include "core/base/text/words.h"
-#include "core/mapping/adaptive/methods.h"
-#include "core/protocols/protocols.h"
 #include "core/run/lay_out.h"
 
 #define NEARLY 0.9
-#define UNEVEN 0.1 /* of the time; for less, an adaptive run would not move */
 
-static bool can_be_replayed(const choice *row)
-{
-    return ((const protocol *)row)->traits.prediction != NOT_PREDICTED;
-}
-
-static status choose_protocol(predictor *predictor, const analysis *run, failure *failure)
-{
-    const choice *recorded =
-        choice_find(protocols, "protocol", run->config.protocol, &(struct failure){0});
-    const choice **wanted = &predictor->settings.protocol;
-    if (*wanted == NULL)
-        *wanted = recorded != NULL && can_be_replayed(recorded) ? recorded : protocols[0];
-    protocol_traits traits = ((const protocol *)*wanted)->traits;
-    if (!can_be_replayed(*wanted))
-        return reject(
-            failure, "%s cannot be predicted, since %s; measure it with `lockstep study protocols`",
-            (*wanted)->name,
-            traits.can_be_asynchronous ? "what it does depends on timing"
-                                       : "it declares no rule to replay");
-    predictor->keeps_steps = traits.prediction == PREDICTED_FROM_STEPS;
-    if (predictor->keeps_steps && *wanted != recorded)
-        return reject(failure, "to predict %s, record the run with --protocol %s --workers 1",
-                      (*wanted)->name, (*wanted)->name);
-    return STATUS_OK;
-}
-
-/* Those of the protocol's options that the run had too keep their recorded values. */
-static status take_recorded_options(settings *settings, const analysis *run, failure *failure)
-{
-    for (const option *const *row = settings_protocol(settings)->options;
-         row != NULL && *row != NULL; row++) {
-        const protocol_option_record *had =
-            protocol_option_named(&run->protocol.declared, (*row)->name + strlen("--"));
-        if (had != NULL && had->choice[0] != '\0')
-            TRY(protocol_option_set(settings, *row, had->choice, failure));
-        else if (had != NULL && !isnan(had->number))
-            TRY(protocol_option_set(settings, *row, format_exact(had->number).text, failure));
-    }
-    return STATUS_OK;
-}
-
-status predictor_open(predictor *predictor, const char *path, const analysis *run,
-                      const cost_table *costs, const settings *settings, const what_if *what_if,
-                      failure *failure)
-{
-    workload *workload = &predictor->workload;
-    backend_costs lone = {0};
-    predictor->costs = costs;
-    predictor->settings = *settings;
-    predictor->settings.end = run->config.end;
-    predictor->settings.grain_ns = run->detail.mean_grain_ns;
-    TRY(choose_protocol(predictor, run, failure));
-    predictor->settings.mapping = &mapper_in_force(&predictor->settings)->choice;
-    if (predictor->keeps_steps && what_if->lookahead != 1)
-        return reject(failure,
-                      "%s is predicted from its recorded steps, which another lookahead would "
-                      "change; add --protocol %s",
-                      predictor->settings.protocol->name, protocols[0]->name);
-    TRY(take_recorded_options(&predictor->settings, run, failure));
-    cost_table_look_up(costs, (const backend *)backends[0], 1, &lone);
-    TRY(workload_read(workload, path, run, what_if, lone.step, failure));
-    if (!predictor->keeps_steps)
-        workload_sort_by_time(workload);
-    double work = 0;
-    for (uint32_t lp = 0; lp < run->config.lps; lp++) {
-        work += workload->lp_seconds[lp];
-        if (workload->lp_seconds[lp] > workload->lp_seconds[predictor->busiest_lp])
-            predictor->busiest_lp = lp;
-    }
-    predictor->busiest_share = workload->lp_seconds[predictor->busiest_lp] / work;
-    return STATUS_OK;
-}
-
-void predictor_free(predictor *predictor)
-{
-    workload_free(&predictor->workload);
-}
-
-static status replay_mapping(const predictor *predictor, const settings *settings,
-                             const mapping *mapping, const backend_costs *costs,
-                             prediction *prediction, failure *failure)
-{
-    replay_result result;
-    if (!replay(&predictor->workload, settings, mapping, costs, &result))
-        return out_of_memory(failure);
-    if (!(result.wall >= prediction->spread.wall) || isinf(prediction->spread.wall)) {
-        prediction->spread = result;
-        prediction->lp_balance = mapping->balance;
-    }
-    return STATUS_OK;
-}
-
-/* An adaptive run ends up with the best of its methods, here taken on the whole run's load. */
-static status replay_methods(const predictor *predictor, const settings *settings,
-                             mapping_request request, const backend_costs *costs,
-                             prediction *prediction, failure *failure)
-{
-    size_t lps = request.network->lp_count;
-    uint32_t *memory = calloc(2 * lps, sizeof *memory);
-    if (memory == NULL)
-        return out_of_memory(failure);
-    workload_weigh(&predictor->workload, memory);
-    request.weights = memory;
-    request.clusters = request.clusters > request.workers ? request.clusters : request.workers;
-    status status = STATUS_OK;
-    for (method method = BY_SLICES; method <= BY_DEALING && status == STATUS_OK; method++) {
-        assignment assignment = {memory + lps, request.clusters, request.workers};
-        mapping mapping = {0};
-        status = method_assign(method, &request, &assignment, failure);
-        if (status == STATUS_OK)
-            status = mapping_adopt(&mapping, &request, &assignment, failure);
-        if (status == STATUS_OK)
-            status = replay_mapping(predictor, settings, &mapping, costs, prediction, failure);
-        mapping_free(&mapping);
-    }
-    free(memory);
-    return status;
-}
-
-/* The parked workers count as idle for want of balance. */
-static void gather_if_quicker(prediction *prediction)
-{
-    replay_result *replay = &prediction->replay;
-    double alone = replay->work * prediction->workers;
-    prediction->is_gathered = prediction->workers > 1 && alone < replay->wall;
-    if (!prediction->is_gathered)
-        return;
-    replay->wall = alone;
-    replay->imbalance = alone - replay->work;
-    replay->synchronisation = replay->mail = 0;
-}
-
-status predict_one(const predictor *predictor, const backend *backend, uint32_t workers,
-                   const mapping *given, prediction *prediction, failure *failure)
-{
-    backend_costs costs;
-    if (!cost_table_look_up(predictor->costs, backend, workers, &costs))
-        return reject(failure, "the costs have no row for %s with %s", backend->choice.name,
-                      workers == 1 ? "1 worker" : "2 workers");
-    settings settings = predictor->settings;
-    settings.backend = &backend->choice;
-    bool adapts = given == NULL && workers > 1 && mapper_in_force(&settings)->adapter != NULL;
-    mapping own = {0};
-    status status = given == NULL ? lay_out(&settings, &predictor->workload.network, &own,
-                                            &(layout){.workers = workers, .cpus = workers}, failure)
-                                  : STATUS_OK;
-    *prediction = (struct prediction){.workers = workers,
-                                      .gain = NAN,
-                                      .is_extrapolated = workers > predictor->costs->cpus,
-                                      .spread.wall = INFINITY};
-    const replay_result *spread = &prediction->spread;
-    if (status == STATUS_OK && (!adapts || own.workers == workers))
-        status = replay_mapping(predictor, &settings, given != NULL ? given : &own, &costs,
-                                prediction, failure);
-    if (status == STATUS_OK && adapts &&
-        (own.workers < workers || spread->imbalance > UNEVEN * spread->wall))
-        status = replay_methods(predictor, &settings, own.request, &costs, prediction, failure);
-    prediction->replay = *spread;
-    if (adapts)
-        gather_if_quicker(prediction);
-    prediction->speedup = prediction->replay.work * workers / prediction->replay.wall;
-    mapping_free(&own);
-    return status;
-}
+enum {
+    MOST_UNASKED_IN_PLAYBACK = 64 /* workers, each of which takes a turn in every step */
+};
 
 #define EXPLAIN(scaling, code, ...)                                                                \
     ((scaling)->limit = (code),                                                                    \
@@ -185,7 +18,13 @@ static void explain(const predictor *predictor, const prediction *beyond, scalin
 {
     const replay_result *replay = &beyond->spread;
     double work = replay->work * beyond->workers;
-    if (replay->synchronisation >= fmax(replay->imbalance, replay->mail))
+    if (replay->optimism > fmax(replay->synchronisation, fmax(replay->imbalance, replay->mail)))
+        EXPLAIN(scaling, "optimism",
+                "with %u workers, the history and the %s of the events that are undone take %s of "
+                "the time",
+                beyond->workers, words_percent(replay->undone_share).text,
+                words_percent(replay->optimism / replay->wall).text);
+    else if (replay->synchronisation >= fmax(replay->imbalance, replay->mail))
         EXPLAIN(scaling, "synchronization",
                 "with %u workers, barriers and spawns take %s of the time, as a step has only %s "
                 "of work in all",
@@ -230,17 +69,24 @@ static void find_plateau(const predictor *predictor, scaling *scaling)
     }
 }
 
-status predict_scaling(const predictor *predictor, const backend *backend, const uint32_t *counts,
+status predict_scaling(predictor *predictor, const backend *backend, const uint32_t *counts,
                        size_t count, scaling *scaling, failure *failure)
 {
-    *scaling = (struct scaling){.backend = backend};
+    settings own = predictor->settings;
+    own.backend = &backend->choice;
+    *scaling = (struct scaling){settings_protocol(&own), backend,
+                                .mapping = &mapper_in_force(&own)->choice};
+    uint32_t most_unasked = predictor->compares ? 0
+                            : scaling->protocol->traits.prediction == PREDICTED_BY_PLAYBACK
+                                ? MOST_UNASKED_IN_PLAYBACK
+                                : MOST_WORKERS;
     double best = 0;
     int stalls = 0; /* doublings in a row that gained next to nothing */
     for (uint32_t workers = 1; workers <= MOST_WORKERS; workers++) {
         bool is_asked = false;
         for (size_t i = 0; i < count; i++)
             is_asked |= counts[i] == workers;
-        bool is_doubling = (workers & (workers - 1)) == 0 && stalls < 2;
+        bool is_doubling = (workers & (workers - 1)) == 0 && stalls < 2 && workers <= most_unasked;
         if (!is_asked && !is_doubling)
             continue;
         prediction *point = &scaling->points[scaling->count++];
@@ -251,12 +97,14 @@ status predict_scaling(const predictor *predictor, const backend *backend, const
             best = fmax(best, point->speedup);
         }
     }
-    find_plateau(predictor, scaling);
+    if (!predictor->compares)
+        find_plateau(predictor, scaling);
     return STATUS_OK;
 }
 
-status predict_gains(const predictor *unchanged, scaling *scaling, failure *failure)
+status predict_gains(predictor *unchanged, scaling *scaling, failure *failure)
 {
+    TRY(predictor_turn_to(unchanged, scaling->protocol, failure));
     for (prediction *point = scaling->points; point < scaling->points + scaling->count; point++) {
         prediction before = {0};
         if (!point->is_asked)
@@ -271,23 +119,30 @@ static json_t *prediction_object(const scaling *scaling, const prediction *point
 {
     const replay_result *replay = &point->replay;
     return JSON_OBJECT(
+        {"protocol", json_string(scaling->protocol->choice.name)},
         {"backend", json_string(scaling->backend->choice.name)},
-        {"workers", json_count(point->workers)}, {"wall_seconds", json_figure(replay->wall)},
-        {"speedup", json_figure(point->speedup)}, {"gain", json_figure(point->gain)},
-        {"extrapolated", json_boolean(point->is_extrapolated)},
+        {"workers", json_count(point->workers)},
+        {"rank", point->rank > 0 ? json_count(point->rank) : json_null()},
+        {"wall_seconds", json_figure(replay->wall)}, {"speedup", json_figure(point->speedup)},
+        {"gain", json_figure(point->gain)}, {"extrapolated", json_boolean(point->is_extrapolated)},
         {"active_workers", json_count(point->is_gathered ? 1 : point->workers)},
+        {"steps", json_count((uint64_t)llround(replay->steps))},
+        {"null_messages", json_count((uint64_t)llround(replay->null_messages))},
+        {"undone_share", json_figure(replay->undone_share)},
         {"events_per_step", json_figure(replay->events_per_step)},
         {"coverage", json_figure(replay->coverage)},
         {"parts_seconds", JSON_OBJECT({"work", json_figure(replay->work)},
                                       {"imbalance", json_figure(replay->imbalance)},
                                       {"synchronization", json_figure(replay->synchronisation)},
-                                      {"mail", json_figure(replay->mail)})});
+                                      {"mail", json_figure(replay->mail)},
+                                      {"optimism", json_figure(replay->optimism)})});
 }
 
 void scalings_to_json(const predictor *predictor, const scaling *scalings, size_t count,
                       json_stream *stream)
 {
-    json_stream_put(stream, "protocol", json_string(predictor->settings.protocol->name));
+    json_stream_put(stream, "protocol",
+                    json_string(predictor->compares ? "all" : predictor->settings.protocol->name));
     json_stream_open(stream, "predictions", '[');
     for (const scaling *scaling = scalings; scaling < scalings + count; scaling++) {
         for (const prediction *point = scaling->points; point < scaling->points + scaling->count;

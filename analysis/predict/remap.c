@@ -13,7 +13,7 @@
 #define MARGIN 0.98
 
 typedef struct remapper {
-    const predictor *predictor;
+    predictor *predictor;
     const backend *backend;
     uint32_t workers;
     remapping *best;
@@ -136,8 +136,8 @@ static status try_groupings(remapper *remapper, failure *failure)
     return STATUS_OK;
 }
 
-status remap(const predictor *predictor, const backend *backend, uint32_t workers,
-             remapping *result, failure *failure)
+status remap(predictor *predictor, const backend *backend, uint32_t workers, remapping *result,
+             failure *failure)
 {
     const network *network = &predictor->workload.network;
     size_t lps = network->lp_count;

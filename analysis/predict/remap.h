@@ -11,5 +11,5 @@ typedef struct remapping {
     prediction before; /* with the automatic mapping */
 } remapping;
 
-status remap(const predictor *predictor, const backend *backend, uint32_t workers,
-             remapping *result, failure *failure);
+status remap(predictor *predictor, const backend *backend, uint32_t workers, remapping *result,
+             failure *failure);

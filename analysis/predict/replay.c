@@ -8,42 +8,26 @@ enum {
     MOST_EFFORT = 10000000
 };
 
-#define NO_PIECE UINT32_MAX
-
 typedef struct cluster_play {
     double mail_per_event; /* from other workers */
-    double step_seconds;
-    double step_events;
-    double all_seconds;
-    bool is_active;
-    uint32_t next; /* its first piece that has not run */
+    uint32_t next;         /* its first piece that has not run */
     void *rule_state;
 } cluster_play;
 
 typedef struct player {
     const workload *workload;
     const mapping *mapping;
-    const backend_costs *costs;
     const settings *settings;
     const step_rule *rule;
     cluster_play *clusters;
-    uint32_t *active; /* in this step */
-    uint32_t active_count;
-    double *loads; /* per worker */
-    replay_result sums;
+    bill bill;
     double events;
-    double steps;
     uint64_t effort;
 } player;
 
 static uint32_t cluster_of_lp(const player *player, ls_lp_id lp)
 {
     return mapping_place(player->mapping, lp).cluster;
-}
-
-static uint32_t home_of(const player *player, uint32_t cluster)
-{
-    return share_holding(player->mapping->cluster_count, player->costs->workers, cluster);
 }
 
 static void rate_mail(player *player)
@@ -53,8 +37,8 @@ static void rate_mail(player *player)
     for (size_t slot = 0; slot < workload->traffic_slots; slot++) {
         traffic traffic = workload->traffic[slot];
         uint32_t to = cluster_of_lp(player, (ls_lp_id)traffic.pair);
-        if (home_of(player, cluster_of_lp(player, (ls_lp_id)(traffic.pair >> 32))) !=
-            home_of(player, to))
+        if (bill_home_of(&player->bill, cluster_of_lp(player, (ls_lp_id)(traffic.pair >> 32))) !=
+            bill_home_of(&player->bill, to))
             clusters[to].mail_per_event += traffic.events;
     }
     for (uint32_t cluster = 0; cluster < player->mapping->cluster_count; cluster++) {
@@ -65,65 +49,11 @@ static void rate_mail(player *player)
     }
 }
 
-static void run_piece(player *player, uint32_t index, const piece *piece)
+static void run_piece(player *player, uint32_t cluster, const piece *piece)
 {
-    cluster_play *cluster = &player->clusters[index];
-    if (!cluster->is_active)
-        player->active[player->active_count++] = index;
-    cluster->is_active = true;
-    cluster->step_seconds += piece->seconds;
-    cluster->step_events += piece->events;
-}
-
-/* The loads are a heap, whose least is the worker that is free first. Returns its new load. */
-static double give_to_first_free(double *loads, uint32_t workers, double seconds)
-{
-    double load = loads[0] + seconds;
-    uint32_t hole = 0;
-    for (uint32_t child = 1; child < workers; hole = child, child = 2 * hole + 1) {
-        child += child + 1 < workers && loads[child + 1] < loads[child];
-        if (loads[child] >= load)
-            break;
-        loads[hole] = loads[child];
-    }
-    return loads[hole] = load;
-}
-
-static void charge_step(player *player)
-{
-    const backend_costs *costs = player->costs;
-    uint32_t workers = costs->workers;
-    bool steals = costs->balances;
-    double work = 0;
-    double messages = 0;
-    double longest = 0;
-    for (uint32_t i = 0; i < player->active_count; i++) {
-        cluster_play *cluster = &player->clusters[player->active[i]];
-        double mail = cluster->step_events * cluster->mail_per_event;
-        double seconds = cluster->step_seconds + mail * costs->message;
-        double load = !steals ? player->loads[home_of(player, player->active[i])] += seconds
-                      : player->active_count > workers
-                          ? give_to_first_free(player->loads, workers, seconds)
-                          : seconds;
-        longest = fmax(longest, load);
-        work += cluster->step_seconds;
-        messages += mail;
-        player->events += cluster->step_events;
-        cluster->all_seconds += cluster->step_seconds;
-        cluster->step_seconds = cluster->step_events = 0;
-        cluster->is_active = false;
-    }
-    for (uint32_t i = 0; i < player->active_count && (!steals || i < workers); i++)
-        player->loads[steals ? i : home_of(player, player->active[i])] = 0;
-    double mail = messages * costs->message / workers;
-    double further_clusters = fmax(0, (double)player->mapping->cluster_count / workers - 1);
-    player->sums.work += work / workers;
-    player->sums.imbalance += fmax(0, longest - work / workers - mail);
-    player->sums.mail +=
-        mail + costs->parcel * fmin(fmax(fmin(messages, 1), messages / workers), workers - 1);
-    player->sums.synchronisation += costs->step + costs->cluster * further_clusters;
-    player->active_count = 0;
-    player->steps++;
+    bill_add(&player->bill, cluster, piece->seconds,
+             piece->events * player->clusters[cluster].mail_per_event);
+    player->events += piece->events;
 }
 
 static void play_recorded_steps(player *player)
@@ -132,15 +62,16 @@ static void play_recorded_steps(player *player)
     for (size_t i = 0; i < player->workload->piece_count; i++) {
         run_piece(player, cluster_of_lp(player, pieces[i].lp), &pieces[i]);
         if (i + 1 == player->workload->piece_count || pieces[i + 1].step != pieces[i].step)
-            charge_step(player);
+            bill_close_step(&player->bill);
     }
 }
 
 /* By the protocol's rule */
 
-static double next_time(const player *player, const cluster_play *cluster)
+static moment next_moment(const player *player, const cluster_play *cluster)
 {
-    return cluster->next != NO_PIECE ? player->workload->pieces[cluster->next].time : INFINITY;
+    return cluster->next != NO_PIECE ? workload_moment(player->workload, cluster->next)
+                                     : MOMENT_NEVER;
 }
 
 static request play_turn(player *player, uint32_t index, const step *step,
@@ -154,14 +85,14 @@ static request play_turn(player *player, uint32_t index, const step *step,
         end = fmin(end, step->gst.time + workload->run->detail.notice);
     moment limit = step_plan_limit(&plan, end);
     uint64_t events = 0;
-    for (; events < plan.budget && moment_before((moment){next_time(player, cluster), 0}, limit);
+    for (; events < plan.budget && moment_before(next_moment(player, cluster), limit);
          cluster->next = following[cluster->next]) {
         run_piece(player, index, &workload->pieces[cluster->next]);
         events += workload->pieces[cluster->next].events;
     }
     player->effort += 1 + plan.minima_read / 8;
-    return player->rule->advance(cluster->rule_state, fmin(next_time(player, cluster), limit.time),
-                                 events);
+    return player->rule->advance(cluster->rule_state,
+                                 fmin(next_moment(player, cluster).time, limit.time), events);
 }
 
 static void play_steps(player *player, _Atomic double *minima, const uint32_t *following)
@@ -170,9 +101,9 @@ static void play_steps(player *player, _Atomic double *minima, const uint32_t *f
     for (step step = {.number = 1, .pace = INFINITY}; player->effort < MOST_EFFORT; step.number++) {
         step.gst = MOMENT_NEVER;
         for (uint32_t index = 0; index < count; index++) {
-            double time = next_time(player, &player->clusters[index]);
-            atomic_store_explicit(&minima[index], time, memory_order_relaxed);
-            step.gst.time = fmin(step.gst.time, time);
+            moment next = next_moment(player, &player->clusters[index]);
+            atomic_store_explicit(&minima[index], next.time, memory_order_relaxed);
+            step.gst = moment_min(step.gst, next);
         }
         if (isinf(step.gst.time))
             return;
@@ -180,7 +111,7 @@ static void play_steps(player *player, _Atomic double *minima, const uint32_t *f
         for (uint32_t index = 0; index < count; index++)
             pace = fmin(pace, play_turn(player, index, &step, minima, following).pace);
         step.pace = pace;
-        charge_step(player);
+        bill_close_step(&player->bill);
     }
 }
 
@@ -212,7 +143,8 @@ static bool play_by_rule(player *player)
     uint32_t *following = calloc(workload->piece_count, sizeof *following);
     _Atomic double *minima = calloc(count, sizeof *minima);
     bool ready = following != NULL && minima != NULL && open_rules(player);
-    for (size_t i = workload->piece_count; ready && i-- > 0;) {
+    for (size_t place = workload->piece_count; ready && place-- > 0;) {
+        size_t i = workload->by_time != NULL ? workload->by_time[place] : place;
         cluster_play *cluster = &player->clusters[cluster_of_lp(player, workload->pieces[i].lp)];
         following[i] = cluster->next;
         cluster->next = (uint32_t)i;
@@ -229,44 +161,14 @@ static bool play_by_rule(player *player)
     return ready;
 }
 
-static replay_result scale_to_whole_run(const player *player)
-{
-    const replay_result *sums = &player->sums;
-    double scale = (double)player->workload->run->end.events / fmax(1, player->events);
-    /* What was recorded and not replayed may have cost more or less for each event. */
-    const workload *workload = player->workload;
-    double replayed = sums->work * player->costs->workers / fmax(1, player->events);
-    double costlier = workload->events > player->events && replayed > 0
-                          ? workload->seconds / workload->events / replayed
-                          : 1;
-    replay_result result = {sums->work * scale * costlier,
-                            sums->imbalance * scale * costlier,
-                            sums->synchronisation * scale + player->costs->start,
-                            sums->mail * scale,
-                            .events_per_step = player->events / player->steps,
-                            .coverage = 1 / scale};
-    result.wall = result.work + result.imbalance + result.synchronisation + result.mail;
-    for (uint32_t index = 0; index < player->mapping->cluster_count; index++)
-        result.largest_cluster =
-            fmax(result.largest_cluster,
-                 player->clusters[index].all_seconds / (sums->work * player->costs->workers));
-    return result;
-}
-
 bool replay(const workload *workload, const settings *settings, const mapping *mapping,
             const backend_costs *costs, replay_result *result)
 {
     const protocol *protocol = settings_protocol(settings);
-    assert(protocol->traits.prediction != NOT_PREDICTED);
-    player player = {workload,
-                     mapping,
-                     costs,
-                     settings,
-                     protocol->rule,
-                     .clusters = calloc(mapping->cluster_count, sizeof(cluster_play)),
-                     .active = calloc(mapping->cluster_count, sizeof(uint32_t)),
-                     .loads = calloc(costs->workers, sizeof(double))};
-    bool ready = player.clusters != NULL && player.active != NULL && player.loads != NULL;
+    assert(protocol->rule != NULL || protocol->traits.prediction == PREDICTED_FROM_STEPS);
+    player player = {workload, mapping, settings, protocol->rule,
+                     .clusters = calloc(mapping->cluster_count, sizeof(cluster_play))};
+    bool ready = bill_open(&player.bill, costs, mapping->cluster_count) && player.clusters != NULL;
     if (ready)
         rate_mail(&player);
     if (ready && protocol->traits.prediction == PREDICTED_FROM_STEPS)
@@ -274,9 +176,8 @@ bool replay(const workload *workload, const settings *settings, const mapping *m
     else if (ready)
         ready = play_by_rule(&player);
     if (ready)
-        *result = scale_to_whole_run(&player);
+        *result = bill_total(&player.bill, workload, player.events);
     free(player.clusters);
-    free(player.active);
-    free(player.loads);
+    bill_free(&player.bill);
     return ready;
 }

@@ -10,11 +10,14 @@
 #include "core/mapping/mapper.h"
 
 enum {
-    MOST_PIECES = 2000000,
     MOST_TRAFFIC_SLOTS = 1 << 20,
     /* In each step of a cluster, its phases of work and mail hold so many readings of the clock. */
     CLOCK_READINGS = 4
 };
+
+/* At level event, packing the event's record counts towards its cost, and the clock keeps one
+ * event's cache misses from overlapping the next one's. That takes as long as so many readings. */
+#define RECORDING_READINGS 1.4
 
 typedef struct sums {
     double seconds;
@@ -31,6 +34,9 @@ typedef struct apportioning {
 
 typedef struct piece_cutter {
     workload *workload;
+    workload_scope scope;
+    bool is_full; /* and may stop */
+    origins origins;
     size_t piece_capacity;
     uint64_t first_step;
     double whole_before; /* the pieces are complete up to this simulated time */
@@ -92,6 +98,10 @@ static double weigh(piece_cutter *cutter, const stint *stint)
 {
     const workload *workload = cutter->workload;
     double seconds = (double)stint->cost_ns * 1e-9;
+    if (stint->event_type != NULL)
+        seconds = fmax(seconds / 4, seconds - RECORDING_READINGS *
+                                                  (double)workload->run->detail.event_overhead_ps *
+                                                  1e-12);
     const handler_cost *own =
         workload->what_if.count > 0 && stint->event_type != NULL
             ? analysis_find_handler(workload->run, (handler_id){workload->run->lps[stint->lp].type,
@@ -122,13 +132,15 @@ static bool take_stint(void *subject, const stint *stint, uint64_t step)
     cutter->open.events += stint->events;
     if (workload->piece_count == 0)
         cutter->first_step = step;
-    if (workload->piece_count == MOST_PIECES)
+    if (workload->piece_count == cutter->scope.most_pieces)
         return true;
     if (!ARRAY_RESERVE(workload->pieces, cutter->piece_capacity, workload->piece_count + 1))
         return false;
-    workload->pieces[workload->piece_count++] =
-        (piece){stint->time, (uint32_t)(step - cutter->first_step), stint->lp, stint->events,
-                (float)seconds};
+    workload->pieces[workload->piece_count++] = (piece){stint->time,
+                                                        {(uint32_t)(step - cutter->first_step)},
+                                                        stint->lp,
+                                                        stint->events,
+                                                        (float)seconds};
     return true;
 }
 
@@ -199,8 +211,10 @@ static status take_links(piece_cutter *cutter, const pairs_record *links, failur
 
 static void take_step(piece_cutter *cutter, const step_record *span)
 {
-    if (cutter->workload->piece_count < MOST_PIECES)
+    if (cutter->workload->piece_count < cutter->scope.most_pieces)
         cutter->whole_before = span->gst;
+    else
+        cutter->is_full = cutter->scope.stops_early;
     if (span->events > 0 && cutter->open.events == (double)span->events) {
         cutter->unclaimed.seconds +=
             (double)(span->phase_ns[PHASE_WORK] + span->phase_ns[PHASE_MAIL]) * 1e-9 *
@@ -212,11 +226,30 @@ static void take_step(piece_cutter *cutter, const step_record *span)
     cutter->open = (sums){0, 0};
 }
 
+static status take_sizes(workload *workload, const lp_sizes_record *sizes, failure *failure)
+{
+    for (uint32_t i = 0; i < sizes->count; i++) {
+        if (sizes->lp[i] >= workload->run->config.lps || sizes->unannounced[i] > sizes->bytes[i])
+            return damaged(failure, "an LP's size");
+        lp_size *mean = &workload->lp_sizes[sizes->lp[i]];
+        mean->samples++;
+        mean->bytes += ((double)sizes->bytes[i] - mean->bytes) / mean->samples;
+        mean->unannounced += ((double)sizes->unannounced[i] - mean->unannounced) / mean->samples;
+    }
+    return STATUS_OK;
+}
+
 static status take_event(void *subject, const trace_event *event, failure *failure)
 {
     piece_cutter *cutter = subject;
     if (event->kind == TRACE_LINKS)
         return take_links(cutter, &event->pairs, failure);
+    if (event->kind == TRACE_LP_SIZES && cutter->scope.has_causes)
+        return take_sizes(cutter->workload, &event->lp_sizes, failure);
+    if (event->kind == TRACE_EVENT_BATCH && cutter->scope.has_causes)
+        TRY(origins_add(&cutter->origins, &event->words, failure));
+    if (event->kind == TRACE_LP_STINTS && cutter->scope.has_causes)
+        return damaged(failure, "the level");
     if (event->kind == TRACE_STEP)
         take_step(cutter, &event->step);
     return batch_tell_load(event, cutter->workload->run->config.lps,
@@ -232,17 +265,20 @@ static void finish_pieces(piece_cutter *cutter, double lone_step_seconds)
     double per_event =
         (cutter->unclaimed.seconds - cutter->steps * per_step) / fmax(1, cutter->unclaimed.events);
     per_event = fmax(0, per_event - (double)detail->event_overhead_ps * 1e-12);
-    bool is_cut =
-        workload->piece_count == MOST_PIECES && cutter->whole_before > workload->pieces[0].time;
+    bool is_cut = workload->piece_count == cutter->scope.most_pieces &&
+                  cutter->whole_before > workload->pieces[0].time;
     size_t kept = 0;
     for (size_t i = 0; i < workload->piece_count; i++) {
         piece piece = workload->pieces[i];
         piece.seconds += (float)(per_event * piece.events +
                                  change_of(cutter, piece.lp, (sums){piece.seconds, piece.events}));
-        if (!is_cut || piece.time < cutter->whole_before)
-            workload->pieces[kept++] = piece;
+        if (is_cut && piece.time >= cutter->whole_before)
+            continue;
+        if (cutter->scope.has_causes)
+            cutter->origins.of_event[kept] = cutter->origins.of_event[i];
+        workload->pieces[kept++] = piece;
     }
-    workload->piece_count = kept;
+    workload->piece_count = cutter->origins.count = kept;
     for (size_t i = 0; i < workload->what_if.count; i++) { /* LPs are weighed as wholes */
         cutter->changes[i].weights = 0;
         for (uint32_t lp = 0; lp < workload->run->config.lps && detail->level == LEVEL_LP; lp++)
@@ -256,6 +292,15 @@ static void finish_pieces(piece_cutter *cutter, double lone_step_seconds)
     }
     for (size_t slot = 0; slot < workload->traffic_slots; slot++)
         workload->traffic[slot].events *= (double)(cutter->thinning + 1);
+}
+
+void workload_link(const workload *workload, ls_builder *builder)
+{
+    for (size_t i = 0; i < workload->link_count; i++)
+        ls_link(builder, workload->links[i].from, workload->links[i].to,
+                workload->links[i].lookahead);
+    if (isfinite(workload->run->detail.any_lookahead))
+        ls_link_all(builder, changed_lookahead(workload, workload->run->detail.any_lookahead));
 }
 
 static void never_called(ls_lp *lp, void *state, const ls_event *event)
@@ -284,42 +329,73 @@ static void build(ls_builder *builder)
         else
             ls_add_lp(builder, type, NULL, "%s", analysis_lp_name(run, lp).text);
     }
-    for (size_t i = 0; i < workload->link_count; i++)
-        ls_link(builder, workload->links[i].from, workload->links[i].to,
-                workload->links[i].lookahead);
-    if (isfinite(run->detail.any_lookahead))
-        ls_link_all(builder, changed_lookahead(workload, run->detail.any_lookahead));
+    workload_link(workload, builder);
+}
+
+static status cut_pieces(piece_cutter *cutter, const char *path, double lone_step_seconds,
+                         failure *failure)
+{
+    workload *workload = cutter->workload;
+    const analysis *run = workload->run;
+    workload->lp_seconds = calloc((size_t)run->config.lps + 1, sizeof(double));
+    workload->lp_events = calloc((size_t)run->config.lps + 1, sizeof(double));
+    if (workload->lp_seconds == NULL || workload->lp_events == NULL)
+        return out_of_memory(failure);
+    if (cutter->scope.has_causes &&
+        ((workload->lp_sizes = calloc((size_t)run->config.lps + 1, sizeof(lp_size))) == NULL ||
+         !origins_open(&cutter->origins, run->config.lps, cutter->scope.most_pieces)))
+        return out_of_memory(failure);
+    TRY(trace_read_run(path, run->run, take_event, cutter, &cutter->is_full, failure));
+    if (workload->piece_count == 0)
+        return reject(failure, "the trace has no event in its time range");
+    finish_pieces(cutter, lone_step_seconds);
+    if (cutter->scope.has_causes &&
+        !causes_find(&workload->causes, &cutter->origins, workload->pieces))
+        return out_of_memory(failure);
+    return STATUS_OK;
 }
 
 status workload_read(workload *workload, const char *path, const analysis *run,
-                     const what_if *what_if, double lone_step_seconds, failure *failure)
+                     const what_if *what_if, workload_scope scope, double lone_step_seconds,
+                     failure *failure)
 {
     /* A stint's cost leaves out the time off the CPU, and a step's phases do not. */
-    piece_cutter cutter = {.workload = workload, .running = analysis_running_share(run)};
+    piece_cutter cutter = {
+        .workload = workload, .scope = scope, .running = analysis_running_share(run)};
     workload->model = (ls_model){.name = run->config.model, .build = build};
     workload->run = run;
     workload->what_if = *what_if;
     for (size_t i = 0; i < what_if->count; i++)
         cutter.changes[i] = plan_change(run, what_if->costs[i].handler);
-    workload->lp_seconds = calloc((size_t)run->config.lps + 1, sizeof(double));
-    workload->lp_events = calloc((size_t)run->config.lps + 1, sizeof(double));
-    if (workload->lp_seconds == NULL || workload->lp_events == NULL)
-        return out_of_memory(failure);
-    TRY(trace_read_run(path, run->run, take_event, &cutter, NULL, failure));
-    if (workload->piece_count == 0)
-        return reject(failure, "the trace has no event in its time range");
-    finish_pieces(&cutter, lone_step_seconds);
+    status status = cut_pieces(&cutter, path, lone_step_seconds, failure);
+    origins_free(&cutter.origins);
+    TRY(status);
     return network_build(&workload->network, &workload->model, NULL, 0, 1, failure);
 }
 
-static int earliest_first(const void *left, const void *right)
+static int earliest_first(const void *left, const void *right, void *workload)
 {
-    return COMPARE(((const piece *)left)->time, ((const piece *)right)->time);
+    moment a = workload_moment(workload, *(const uint32_t *)left);
+    moment b = workload_moment(workload, *(const uint32_t *)right);
+    return moment_before(b, a) - moment_before(a, b);
 }
 
-void workload_sort_by_time(workload *workload)
+bool workload_order_by_time(workload *workload)
 {
-    qsort(workload->pieces, workload->piece_count, sizeof(piece), earliest_first);
+    size_t count = workload->piece_count;
+    size_t ordered = 1;
+    while (ordered < count && !moment_before(workload_moment(workload, ordered),
+                                             workload_moment(workload, ordered - 1)))
+        ordered++;
+    if (ordered >= count)
+        return true;
+    workload->by_time = calloc(count, sizeof *workload->by_time);
+    if (workload->by_time == NULL)
+        return false;
+    for (size_t i = 0; i < count; i++)
+        workload->by_time[i] = (uint32_t)i;
+    qsort_r(workload->by_time, count, sizeof *workload->by_time, earliest_first, workload);
+    return true;
 }
 
 void workload_weigh(const workload *workload, uint32_t *weights)
@@ -336,6 +412,9 @@ void workload_free(workload *workload)
     network_free(&workload->network);
     free(workload->links);
     free(workload->pieces);
+    free(workload->by_time);
+    causes_free(&workload->causes);
+    free(workload->lp_sizes);
     free(workload->lp_seconds);
     free(workload->lp_events);
     free(workload->traffic);

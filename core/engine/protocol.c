@@ -55,3 +55,8 @@ protocol_setting protocol_option_get(const settings *settings, const option *opt
     protocol_setting found = settings->of_protocols[place_of(settings, option)];
     return found.option != NULL ? found : default_of(option);
 }
+
+bool protocol_option_is_set(const settings *settings, const option *option)
+{
+    return settings->of_protocols[place_of(settings, option)].option != NULL;
+}

@@ -17,7 +17,10 @@ typedef void deliverer(struct cluster *cluster, uint32_t to, uint32_t target, do
 typedef enum prediction_method {
     NOT_PREDICTED,
     PREDICTED_FROM_STEPS, /* it takes the same steps under every mapping, so a trace has them */
-    PREDICTED_BY_RULE
+    PREDICTED_BY_RULE,
+    /* It runs the recorded events itself, on an imagined machine. So it must take the time from a
+     * turn_meter alone. */
+    PREDICTED_BY_PLAYBACK
 } prediction_method;
 
 /* All that anything outside a protocol may know of its kind. */
@@ -89,6 +92,7 @@ bool protocol_takes(const protocol *protocol, const option *option);
  */
 status protocol_option_set(settings *settings, const option *option, const char *text,
                            failure *failure);
+bool protocol_option_is_set(const settings *settings, const option *option);
 protocol_setting protocol_option_get(const settings *settings, const option *option);
 
 static inline status protocol_check(const protocol *protocol, const network *network,

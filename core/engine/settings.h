@@ -33,6 +33,11 @@ typedef struct results_wanted {
     size_t statistic_count;
 } results_wanted;
 
+/* The time on a machine that is only imagined. */
+typedef struct played_clock {
+    uint64_t (*read_ns)(const struct played_clock *clock);
+} played_clock;
+
 /* Each choice is a row of its own table. */
 typedef struct settings {
     const ls_model *model;
@@ -57,7 +62,8 @@ typedef struct settings {
     /* Optional. A thread calls it before it runs model code as `worker`, perhaps more than once,
      * and with NULL when it is done. */
     void (*note_thread)(const struct worker *worker);
-    ls_log_sink *log_sink; /* NULL for no log */
+    const played_clock *clock; /* NULL for the wall clock. A run that has one is not traced. */
+    ls_log_sink *log_sink;     /* NULL for no log */
     void *log_argument;
     bool log_events;
     protocol_setting of_protocols[MOST_PROTOCOL_OPTIONS]; /* see protocol_option_get */

@@ -130,7 +130,9 @@ status simulation_create(simulation **made, const network *network, const mappin
                   network->lp_count, failure));
 
     const char *problem =
-        probe_run_init(&simulation->probes, layout->run_id, layout_is_crowded(layout));
+        settings->clock != NULL
+            ? NULL
+            : probe_run_init(&simulation->probes, layout->run_id, layout_is_crowded(layout));
     if (problem != NULL)
         return reject(failure, "%s", problem);
     const protocol *protocol = settings_protocol(settings);

@@ -14,19 +14,26 @@ typedef struct turn_meter {
     uint64_t length_ns;
     uint64_t budget; /* events */
     uint64_t began_ns;
+    const played_clock *clock;
 } turn_meter;
+
+static inline uint64_t turn_clock(const turn_meter *meter)
+{
+    return LIKELY(meter->clock == NULL) ? clock_wall() : meter->clock->read_ns(meter->clock);
+}
 
 static inline turn_meter turn_meter_make(const simulation *simulation)
 {
     uint64_t length_ns =
         simulation->layout.is_asynchronous ? ASYNCHRONOUS_TURN_NS : SUPERSTEP_TURN_NS;
-    return (turn_meter){length_ns, 1 + length_ns / (simulation->mean_grain_ns + 1000), 0};
+    return (turn_meter){length_ns, 1 + length_ns / (simulation->mean_grain_ns + 1000), 0,
+                        simulation->settings.clock};
 }
 
 /* Returns the most events that the turn may take. */
 static inline uint64_t turn_begin(turn_meter *meter)
 {
-    meter->began_ns = clock_wall();
+    meter->began_ns = turn_clock(meter);
     return meter->budget;
 }
 
@@ -35,7 +42,7 @@ static inline void turn_end(turn_meter *meter, uint64_t events)
 {
     if (2 * events < meter->budget)
         return;
-    uint64_t fitting = 1 + events * meter->length_ns / (clock_wall() - meter->began_ns + 1);
+    uint64_t fitting = 1 + events * meter->length_ns / (turn_clock(meter) - meter->began_ns + 1);
     uint64_t least = (meter->budget + 1) / 2;
     uint64_t most = meter->budget + least;
     meter->budget = fitting < least ? least : fitting > most ? most : fitting;

@@ -43,7 +43,7 @@ static replay_result play(const char *backend_name, const char *protocol, double
 
 /* Time, step, LP, events and seconds. */
 static piece two_steps[] = {
-    {1, 0, 0, 10, 40}, {1, 0, 1, 10, 30}, {1.5, 0, 2, 10, 20}, {3, 1, 3, 10, 50}};
+    {1, {0}, 0, 10, 40}, {1, {0}, 1, 10, 30}, {1.5, {0}, 2, 10, 20}, {3, {1}, 3, 10, 50}};
 
 static void a_step_takes_its_busiest_worker_and_the_barrier(void **state)
 {

@@ -28,6 +28,12 @@ static status print_costs(const cost_table *costs, bool json, failure *failure)
                   mails ? words_seconds(row->message).text : "-");
     }
     table_finish(&table, NULL, stdout);
+    if (cost_table_has_protocols(costs))
+        printf("\nA turn of an asynchronous or optimistic protocol takes %s more, the history of "
+               "an event\n%s, and saving a mebibyte %s.\n",
+               words_seconds(costs->of_protocols.turn).text,
+               words_seconds(costs->of_protocols.history).text,
+               words_seconds(costs->of_protocols.byte * (1 << 20)).text);
     return STATUS_OK;
 }
 
@@ -59,9 +65,10 @@ static status measure_as_group(const backend *backend, uint32_t workers, bool js
     how.backend = &backend->choice;
     how.workers = workers;
     TRY(costs_measure(&how, &costs, &process, failure));
-    return process == 0 ? print_costs(&(cost_table){&costs, 1, 1, (uint32_t)fmax(cpus, workers)},
-                                      json, failure)
-                        : STATUS_OK;
+    return process == 0
+               ? print_costs(&(cost_table){&costs, 1, 1, .cpus = (uint32_t)fmax(cpus, workers)},
+                             json, failure)
+               : STATUS_OK;
 }
 
 static int measure(arguments *arguments, failure *failure)
@@ -79,6 +86,8 @@ static int measure(arguments *arguments, failure *failure)
         for (size_t j = 0; status == STATUS_OK && j < machines.worker_count; j++)
             status = add_measured_costs(&table, machines.backends[i], machines.workers[j], failure);
     }
+    if (status == STATUS_OK)
+        status = cost_table_measure_protocols(&table, failure);
     if (status == STATUS_OK)
         status = print_costs(&table, arguments->json, failure);
     free(table.rows);

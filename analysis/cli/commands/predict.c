@@ -1,92 +1,50 @@
 #include "analysis/cli/commands/commands.h"
-#include "analysis/cli/machines.h"
+#include "analysis/cli/output/predictions.h"
+#include "analysis/cli/prepare.h"
 #include "analysis/cli/traces.h"
-#include "analysis/report/text/table.h"
-#include "core/base/text/words.h"
 #include "core/protocols/protocols.h"
-#include "core/run/lay_out.h"
 
-static void print_scaling(const predictor *predictor, const scaling *scaling, bool has_changes,
-                          FILE *out)
-{
-    table table = table_start(has_changes ? "rrrrrrrrl" : "rrrrrrrl");
-    table_cell(&table, "workers");
-    if (has_changes)
-        table_cell(&table, "gain");
-    TABLE_ROW(&table, "time", "speedup", "work", "imbalance", "sync", "mail");
-    for (const prediction *point = scaling->points; point < scaling->points + scaling->count;
-         point++) {
-        const replay_result *replay = &point->replay;
-        if (!point->is_asked)
-            continue;
-        table_cell(&table, words_count(point->workers).text);
-        if (has_changes)
-            table_cell(&table, words_speedup(point->gain).text);
-        TABLE_ROW(&table, words_seconds(replay->wall).text, words_speedup(point->speedup).text,
-                  words_percent(replay->work / replay->wall).text,
-                  words_percent(replay->imbalance / replay->wall).text,
-                  words_percent(replay->synchronisation / replay->wall).text,
-                  words_percent(replay->mail / replay->wall).text,
-                  point->is_gathered       ? "would use 1 worker"
-                  : point->is_extrapolated ? "extrapolated"
-                                           : "");
-    }
-    settings own = predictor->settings;
-    own.backend = &scaling->backend->choice;
-    const choice *mapping = &mapper_in_force(&own)->choice;
-    char title[96];
-    snprintf(title, sizeof title, mapping == own.mapping ? "%s" : "%s, with mapping %s",
-             own.backend->name, mapping->name);
-    table_finish(&table, title, out);
-    char verdict[sizeof scaling->reason + 256];
-    if (scaling->plateau != NULL)
-        snprintf(verdict, sizeof verdict, "The speedup levels off at %s on %u worker%s: %s.",
-                 words_speedup(scaling->plateau->speedup).text, scaling->plateau->workers,
-                 plural(scaling->plateau->workers), scaling->reason);
-    else
-        snprintf(verdict, sizeof verdict, "The speedup still rises at %u workers.",
-                 scaling->points[scaling->count - 1].workers);
-    print_wrapped(verdict, 2, out);
-}
+#define COMPARED_WORKER_LIST "2,8,32"
 
-static void print_scalings(const predictor *predictor, const scaling *scalings, size_t count,
-                           bool has_changes, FILE *out)
-{
-    const replay_result *alone = &scalings[0].points[0].replay;
-    print_plain(predictor->workload.run->config.model, out);
-    fprintf(out, " under %s, mapping %s: its events take %s, which is the baseline\n",
-            predictor->settings.protocol->name, predictor->settings.mapping->name,
-            words_seconds(alone->work).text);
-    if (has_changes)
-        fputs("The figures are with the changes of --what-if, and the gain is over the time "
-              "without them.\n",
-              out);
-    double coverage = 1;
-    for (const scaling *scaling = scalings; scaling < scalings + count; scaling++) {
-        print_scaling(predictor, scaling, has_changes, out);
-        for (size_t i = 0; i < scaling->count; i++)
-            coverage = scaling->points[i].is_asked
-                           ? fmin(coverage, scaling->points[i].replay.coverage)
-                           : coverage;
-    }
-    fprintf(out, "\nThe costs are of a machine with %u CPU%s; beyond that they are extrapolated.\n",
-            predictor->costs->cpus, plural(predictor->costs->cpus));
-    if (coverage < 0.999)
-        fprintf(out,
-                "At least %s of the events were replayed, and the rest are taken to be alike.\n",
-                words_percent(coverage).text);
-}
+enum {
+    USUAL_UNASKED_COUNTS = 5 /* of workers, that are tried to find where the speedup levels off */
+};
 
 static status add_gains(outlook *outlook, const char *path, const analysis *run,
                         const settings *settings, failure *failure)
 {
-    predictor unchanged = {0};
+    predictor unchanged = {outlook->predictor.compares, .replays = outlook->predictor.replays};
     status status =
         predictor_open(&unchanged, path, run, &outlook->costs, settings, &NO_CHANGE, failure);
-    for (size_t i = 0; status == STATUS_OK && i < outlook->machines.backend_count; i++)
+    for (size_t i = 0; status == STATUS_OK && i < outlook->scaling_count; i++)
         status = predict_gains(&unchanged, &outlook->scalings[i], failure);
     predictor_free(&unchanged);
     return status;
+}
+
+/* Sets the predictor up for the protocols that are asked for, and gets their costs. */
+static status plan(const arguments *arguments, const analysis *run, outlook *outlook,
+                   failure *failure)
+{
+    const machines *machines = &outlook->machines;
+    size_t taken = 0;
+    bool plays = false;
+    if (arguments->protocol != NULL)
+        TRY(predictor_takes(run, (const protocol *)arguments->protocol, failure));
+    for (const choice *const *row = protocols; *row != NULL; row++) {
+        const protocol *protocol = (const struct protocol *)*row;
+        if ((arguments->has_all_protocols ? !is_compared(protocol) : *row != arguments->protocol) ||
+            predictor_takes(run, protocol, &(struct failure){0}) != STATUS_OK)
+            continue;
+        taken++;
+        plays |= protocol->traits.prediction == PREDICTED_BY_PLAYBACK;
+    }
+    TRY(outlook_obtain_costs(outlook, arguments, failure));
+    outlook->predictor.compares = arguments->has_all_protocols;
+    outlook->predictor.replays =
+        taken * machines->backend_count *
+        (machines->worker_count + (arguments->has_all_protocols ? 0 : USUAL_UNASKED_COUNTS));
+    return plays ? outlook_obtain_protocol_costs(outlook, arguments, failure) : STATUS_OK;
 }
 
 static status predict_and_print(const arguments *arguments, const char *path, const analysis *run,
@@ -97,7 +55,9 @@ static status predict_and_print(const arguments *arguments, const char *path, co
     if (arguments->mapping != NULL)
         TRY(option_apply(settings_option("--mapping"), &settings, arguments->mapping, failure));
     TRY(machines_parse(&outlook->machines, arguments->backend_list,
-                       arguments->worker_list != NULL ? arguments->worker_list : USUAL_WORKER_LIST,
+                       arguments->worker_list != NULL ? arguments->worker_list
+                       : arguments->has_all_protocols ? COMPARED_WORKER_LIST
+                                                      : USUAL_WORKER_LIST,
                        failure));
     TRY(analysis_require(run, LEVEL_LP, "predict", failure));
     what_if changes = NO_CHANGE;
@@ -107,21 +67,18 @@ static status predict_and_print(const arguments *arguments, const char *path, co
         warn("the trace is of %u workers, whose events cost more or less than one's; record with "
              "--workers 1",
              run->config.workers);
-    TRY(outlook_obtain_costs(outlook, arguments, failure));
+    TRY(plan(arguments, run, outlook, failure));
     TRY(predictor_open(&outlook->predictor, path, run, &outlook->costs, &settings, &changes,
                        failure));
+    if (!arguments->has_all_protocols)
+        warn_of_idle_options(&outlook->predictor.settings);
     TRY(outlook_scale(outlook, failure));
     if (arguments->what_ifs.count > 0)
         TRY(add_gains(outlook, path, run, &settings, failure));
-    size_t count = outlook->machines.backend_count;
-    if (!arguments->json) {
-        print_scalings(&outlook->predictor, outlook->scalings, count, arguments->what_ifs.count > 0,
-                       stdout);
-        return STATUS_OK;
-    }
-    json_stream stream = json_stream_start(stdout);
-    scalings_to_json(&outlook->predictor, outlook->scalings, count, &stream);
-    return json_stream_finish(&stream, failure);
+    if (arguments->json)
+        return predictions_json(outlook, stdout, failure);
+    print_predictions(outlook, arguments->what_ifs.count > 0, stdout);
+    return STATUS_OK;
 }
 
 static status predict(const arguments *arguments, const char *path, const analysis *run,
@@ -138,12 +95,15 @@ static int run_predict(arguments *arguments, failure *failure)
     return with_run(arguments, predict, failure);
 }
 
-/* Not a plain choice, whose help would list the protocols that cannot be predicted too. */
 static status set_protocol(void *target, const char *name, failure *failure)
 {
     arguments *arguments = target;
-    arguments->protocol = choice_find(protocols, "--protocol", name, failure);
-    return arguments->protocol != NULL ? STATUS_OK : STATUS_BAD_INPUT;
+    struct failure unknown;
+    arguments->has_all_protocols = strcmp(name, "all") == 0;
+    arguments->protocol = choice_find(protocols, "--protocol", name, &unknown);
+    return arguments->protocol != NULL || arguments->has_all_protocols
+               ? STATUS_OK
+               : reject(failure, "%s, or all", unknown.message);
 }
 
 static status add_what_if(void *target, const char *text, failure *failure)
@@ -155,12 +115,14 @@ static status add_what_if(void *target, const char *text, failure *failure)
 }
 
 static const option options[] = {
-    {"--workers", NULL, "N,M", "the numbers of workers (default: " USUAL_WORKER_LIST ")",
+    {"--workers", NULL, "N,M",
+     "the numbers of workers (default: " USUAL_WORKER_LIST
+     "; with --protocol all, " COMPARED_WORKER_LIST ")",
      OPTION_TEXT, AT(worker_list)},
     {"--backend", NULL, "A,B", "the backends (default: all the parallel ones)", OPTION_TEXT,
      AT(backend_list)},
-    {"--protocol", NULL, "NAME",
-     "the protocol to replay (default: the recorded one if it can be, or else run's)",
+    {"--protocol", NULL, "NAME|all",
+     "the protocol, or all to rank them (default: safe-time for a trace of it, or else run's)",
      OPTION_SPECIAL, .special = set_protocol},
     {"--mapping", NULL, "NAME|FILE", "as for run (default: adaptive, or auto where that cannot)",
      OPTION_TEXT, AT(mapping)},
@@ -173,11 +135,14 @@ static const option options[] = {
 };
 
 const command predict_command = {
-    .choice = {"predict", "predict the speedup on any number of workers, from a one-worker trace"},
+    .choice = {"predict", "predict the speedup and the best protocol, from a one-worker trace"},
     .usage = "lockstep predict TRACE [--workers N,M] [--backend A,B] [--json]\n"
-             "       Record the trace with --level lp --workers 1",
+             "       Record the trace with --level lp --workers 1\n"
+             "       lockstep predict TRACE --protocol all   says which protocol suits the model\n"
+             "       Record the trace with --level event --backend sequential",
     .example = "lockstep predict my-trace --workers 2,4,64 --backend posix,bsp",
     .options = options,
+    .takes_protocol_options = true,
     .operand_name = "the trace",
     .most_operands = 1,
     .run = run_predict,

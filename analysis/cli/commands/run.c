@@ -51,19 +51,6 @@ static void warn_of_crowding(uint32_t workers, const layout *layout, bool adapts
              cpus, plural(cpus), adapts ? "may be" : "will be", cpus);
 }
 
-static void warn_of_idle_options(const settings *settings)
-{
-    for (size_t i = 0;
-         settings_backend(settings)->own_protocol == NULL && i < COUNT_OF(settings->of_protocols);
-         i++) {
-        const protocol_setting *given = &settings->of_protocols[i];
-        if (given->option != NULL && !given->is_default &&
-            !protocol_takes(settings_protocol(settings), given->option))
-            warn("%s does nothing under protocol %s", given->option->name,
-                 settings->protocol->name);
-    }
-}
-
 static void warn_of_silent_model(const arguments *arguments, const run *run)
 {
     const option *saving = settings_option("--saving");

@@ -74,8 +74,10 @@ void print_help(const command *command, FILE *out)
     const arguments defaults = arguments_default();
     add_options(&table, command->options, &defaults);
     settings_options settings = settings_options_list();
-    for (const option **row = settings.rows; command->takes_settings && *row != NULL; row++)
-        add_setting(&table, *row, &defaults.settings);
+    for (const option **row = settings.rows; *row != NULL; row++) {
+        if (command_takes(command, *row))
+            add_setting(&table, *row, &defaults.settings);
+    }
     add_options(&table, command->takes_run_options ? run_options : NULL, &defaults);
     TABLE_ROW(&table, "-h, --help", "show this");
     table_finish(&table, "Options:", out);

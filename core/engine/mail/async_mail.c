@@ -1,6 +1,6 @@
 #include "core/engine/mail/async_mail.h"
 
-static void push(inbox *inbox, parcel *pushed)
+void inbox_push(inbox *inbox, parcel *pushed)
 {
     pushed->next = NULL; /* a guess, which spares a read of the receiver's line */
     while (!atomic_compare_exchange_weak(&inbox->parcels, &pushed->next, pushed)) {
@@ -45,7 +45,7 @@ void async_mail_end_turn(async_mail *mail, const async_inboxes *inboxes, uint32_
         mail->earliest = moment_min(mail->earliest, parcel->earliest);
         parcel->origin = cluster;
         uint32_t destination = parcel->destination; /* once pushed, the parcel is not ours */
-        push(&inboxes->arrivals[destination], parcel);
+        inbox_push(&inboxes->arrivals[destination], parcel);
         if (inboxes->notice.tell != NULL)
             inboxes->notice.tell(inboxes->notice.subject, destination);
     }
@@ -53,6 +53,6 @@ void async_mail_end_turn(async_mail *mail, const async_inboxes *inboxes, uint32_
         parcel *parcel = mail->read;
         mail->read = parcel->next;
         parcel->count = 0;
-        push(&inboxes->returns[parcel->origin], parcel);
+        inbox_push(&inboxes->returns[parcel->origin], parcel);
     }
 }

@@ -29,6 +29,8 @@ static inline bool inbox_has_mail(const inbox *inbox)
     return atomic_load(&inbox->parcels) != NULL;
 }
 
+void inbox_push(inbox *inbox, parcel *pushed);
+
 /* The parcels become the caller's. Each sender's are in the order in which it sent them. */
 parcel *inbox_take(inbox *inbox);
 

@@ -242,7 +242,7 @@ static const protocol_counter_record counters[] = {
 const protocol breathing_protocol = {
     .choice = {"breathing", "optimistic in lock-steps: holds its mail until that is safe"},
     .title = "Breathing Time Buckets",
-    .traits = {.is_optimistic = true},
+    .traits = {.is_optimistic = true, .prediction = PREDICTED_BY_PLAYBACK},
     .options =
         (const option *const[]){&risk, &optimism_option, &saving_option, &save_every_option, NULL},
     .counters = counters,

@@ -246,11 +246,9 @@ static const protocol_counter_record counters[] = {
 const protocol null_message_protocol = {
     .choice = {"null-message", "Chandy-Misra-Bryant: channel clocks, null messages and recovery"},
     .title = "Null messages",
-    .traits =
-        {
-            .can_be_asynchronous = true,
-            .has_channels = true,
-        },
+    .traits = {.can_be_asynchronous = true,
+               .has_channels = true,
+               .prediction = PREDICTED_BY_PLAYBACK},
     .counters = counters,
     .open = open_simulation,
     .deliver = event_loop_deliver,

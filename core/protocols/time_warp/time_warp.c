@@ -30,7 +30,9 @@ static const protocol_counter_record counters[] = {
 const protocol time_warp_protocol = {
     .choice = {"time-warp", "optimistic: runs ahead, and rolls back what came too soon"},
     .title = "Time Warp",
-    .traits = {.can_be_asynchronous = true, .is_optimistic = true},
+    .traits = {.can_be_asynchronous = true,
+               .is_optimistic = true,
+               .prediction = PREDICTED_BY_PLAYBACK},
     .options = (const option *const[]){&optimism_option, &saving_option, &save_every_option,
                                        &cancellation_option, NULL},
     .counters = counters,
