@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "analysis/cli/commands/commands.h"
+#include "analysis/predict/advice.h"
 #include "core/base/text/words.h"
 #include "probes/schema/time_range.h"
 
@@ -78,6 +79,8 @@ typedef struct line_up {
 static status add_trace(line_up *line_up, const char *path, trace_analysis *trace, failure *failure)
 {
     TRY(load(path, trace, failure));
+    for (size_t i = 0; i < trace->run_count; i++)
+        TRY(add_protocol_advice(path, &trace->runs[i], failure));
     if (!ARRAY_RESERVE(line_up->runs, line_up->capacity, line_up->count + trace->run_count))
         return out_of_memory(failure);
     for (size_t i = 0; i < trace->run_count; i++)

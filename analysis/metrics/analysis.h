@@ -161,7 +161,8 @@ typedef struct load_shape {
 enum {
     FEW_LPS = 16,
     LONGEST_OPTIONS = 96,
-    MOST_REMEDIES = 12,
+    MOST_OTHER_PROTOCOLS = 8,
+    MOST_REMEDIES = 20,
     MOST_TRAFFIC_ROWS = 64
 };
 
@@ -170,6 +171,14 @@ typedef struct remedy {
     char options[LONGEST_OPTIONS]; /* words with blanks between; empty for none */
     double gain;                   /* the time now over the time then, set-up included */
 } remedy;
+
+/* What a replay of the run's events expects of another protocol. */
+typedef struct protocol_outlook {
+    const char *name;
+    bool is_optimistic;
+    double time_ratio; /* its time over the recorded protocol's */
+    double undone_share;
+} protocol_outlook;
 
 typedef struct finding {
     const char *code;
@@ -230,6 +239,8 @@ typedef struct analysis {
     lookahead_figures lookahead;
     code_profile profile;
     load_shape shape;
+    size_t outlook_count; /* 0 unless the events have been replayed */
+    protocol_outlook outlooks[MOST_OTHER_PROTOCOLS];
     size_t finding_count;
     finding findings[25]; /* the costliest first */
     size_t remedy_count;

@@ -1,5 +1,6 @@
 #include "analysis/cli/commands/commands.h"
 #include "analysis/cli/traces.h"
+#include "analysis/predict/advice.h"
 #include "analysis/report/csv.h"
 #include "analysis/report/json/json.h"
 #include "analysis/report/text/event_list.h"
@@ -68,6 +69,8 @@ static status show(const arguments *arguments, trace_analysis *trace,
     const analysis *baseline = NULL;
     TRY(load_run(arguments->operands.words[0], "--run", arguments->run_number, trace, &run,
                  failure));
+    TRY(add_protocol_advice(arguments->operands.words[0], &trace->runs[run - trace->runs],
+                            failure));
     if (arguments->baseline == NULL)
         return show_figures(arguments, trace, run, NULL, failure);
     TRY(load_run(arguments->baseline, "--baseline-run", arguments->baseline_run_number,

@@ -276,6 +276,7 @@ static void rank_findings(analysis *analysis)
 
 void find_causes(analysis *analysis)
 {
+    analysis->finding_count = analysis->remedy_count = 0;
     if (!analysis->complete)
         find_lost_events(analysis);
     if (isnan(analysis->efficiency.parallel))

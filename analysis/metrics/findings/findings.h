@@ -3,5 +3,5 @@
 
 #include "analysis/metrics/analysis.h"
 
-/* Fills in the findings from the other figures. */
+/* Fills in the findings from the other figures. It may be called again, once more is known. */
 void find_causes(analysis *analysis);

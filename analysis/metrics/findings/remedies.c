@@ -94,6 +94,22 @@ static void offer_tuning(adviser *adviser, const char *option, const char *code,
               adviser->model.wall * (1 - TUNED_SHARE * found->cost / adviser->analysis->wall));
 }
 
+static void offer_protocols(adviser *adviser)
+{
+    const analysis *analysis = adviser->analysis;
+    for (const protocol_outlook *outlook = analysis->outlooks;
+         outlook < analysis->outlooks + analysis->outlook_count; outlook++) {
+        remedy remedy = {"", 0};
+        APPEND_TEXT(remedy.options, "--protocol %s", outlook->name);
+        offer(adviser, remedy, PARALLELISM, adviser->model.wall * outlook->time_ratio);
+    }
+    if (analysis->outlook_count == 0 && is_named(analysis->config.backend, "posix") &&
+        !analysis->protocol.declared.traits.optimistic && !analysis->detail.has_processes &&
+        !analysis->detail.has_facilities)
+        offer(adviser, (remedy){"--protocol time-warp", 0}, PARALLELISM,
+              run_model_optimistic(&adviser->model));
+}
+
 static void offer_all(adviser *adviser, const losses *losses)
 {
     analysis *analysis = adviser->analysis;
@@ -117,10 +133,7 @@ static void offer_all(adviser *adviser, const losses *losses)
         return;
     if (is_named(config->wait, "sleep") && !analysis->protocol.declared.traits.asynchronous)
         offer(adviser, (remedy){"--wait hybrid", 0}, PARALLELISM, run_model_without_sleep(model));
-    if (is_named(config->backend, "posix") && !analysis->protocol.declared.traits.optimistic &&
-        !analysis->detail.has_processes)
-        offer(adviser, (remedy){"--protocol time-warp", 0}, PARALLELISM,
-              run_model_optimistic(model));
+    offer_protocols(adviser);
     offer_tuning(adviser, "optimism", "rollbacks", "held-back");
     offer_tuning(adviser, "save-every", "state-saving", "state-saving");
 }

@@ -48,9 +48,29 @@ void advise_remapping(finding *finding, const analysis *analysis)
 
 void advise_optimism(finding *finding, const analysis *analysis)
 {
-    advise(finding,
-           !analysis->protocol.declared.traits.optimistic && !analysis->detail.has_processes,
-           "The protocol time-warp needs no lookahead, and may pay if events take microseconds.");
+    const protocol_outlook *best = NULL;
+    if (analysis->protocol.declared.traits.optimistic || analysis->detail.has_processes ||
+        analysis->detail.has_facilities)
+        return;
+    for (const protocol_outlook *outlook = analysis->outlooks;
+         outlook < analysis->outlooks + analysis->outlook_count; outlook++)
+        best = outlook->is_optimistic && (best == NULL || outlook->time_ratio < best->time_ratio)
+                   ? outlook
+                   : best;
+    if (best == NULL) {
+        advise(finding, true,
+               "The protocol time-warp needs no lookahead, and may pay if events take "
+               "microseconds. %s",
+               analysis->detail.level < LEVEL_EVENT
+                   ? "Record with --level event, and this finding says what it would gain."
+                   : "`lockstep predict --protocol all` says what it would gain.");
+        return;
+    }
+    advise(finding, true,
+           "The protocol %s needs no lookahead, %s by a replay it would simulate %s times as fast, "
+           "and undo %s of its events.",
+           best->name, best->time_ratio < 1 ? "and" : "but",
+           words_speedup(1 / best->time_ratio).text, words_percent(best->undone_share).text);
 }
 
 /* NULL if none of the handler's lines was sampled. */
