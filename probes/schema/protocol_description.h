@@ -30,6 +30,17 @@ static inline bool protocol_has_counter(const protocol_description *description,
 }
 
 /* NULL if it has none. */
+static inline const protocol_counter_record *
+protocol_counter_named(const protocol_description *description, const char *name)
+{
+    for (size_t i = 0; i < description->counter_count; i++) {
+        if (strcmp(description->counters[i].name, name) == 0)
+            return &description->counters[i];
+    }
+    return NULL;
+}
+
+/* Likewise. */
 static inline const protocol_option_record *
 protocol_option_named(const protocol_description *description, const char *name)
 {

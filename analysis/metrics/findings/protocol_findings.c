@@ -7,6 +7,15 @@
 /* Below this size, saving is mostly the record of the event, which a longer interval does not
  * spare. */
 #define LARGE_STATE_BYTES 1024
+/* Turns that end at an event horizon, for each horizon; with fewer, something else ends most. */
+#define MANY_STOPS 0.25
+#define LITTLE_UNDONE 0.15
+
+static double count_named(const protocol_figures *figures, const char *name)
+{
+    const protocol_counter_record *counter = protocol_counter_named(&figures->declared, name);
+    return counter != NULL ? (double)figures->counts[counter->slot] : 0;
+}
 
 static void find_blocking(analysis *analysis, double waiting)
 {
@@ -93,8 +102,39 @@ static void find_state_saving(analysis *analysis)
                                        "the links have lookahead, the protocol window keeps none."
            : protocol_option_number(&figures->declared, "save-every") > 0
                ? "Raise --save-every, or leave it out so that it tunes itself."
-               : "Keep less in each LP: move what never changes to its config, or split it "
-                 "into several.");
+           : count_named(figures, "saved_changes") > 0
+               ? "Exempt less of the state in ls_announce_changes, and keep fewer statistics and "
+                 "timers in each LP."
+               : "If an event changes little of its LP, announce that with ls_will_change. Or move "
+                 "what never changes to the LP's config.");
+}
+
+/* For a protocol that holds its mail. Returns whether that is what the workers wait for. */
+static bool find_short_horizons(analysis *analysis, double waiting)
+{
+    const protocol_figures *figures = &analysis->protocol;
+    double horizons = count_named(figures, "horizons");
+    if (horizons == 0 || count_named(figures, "horizon_stops") < MANY_STOPS * horizons ||
+        !is_notable(analysis, waiting, NOTABLE))
+        return false;
+    finding *found = add_finding(
+        analysis, "short-horizons", waiting,
+        "An event horizon holds only %s events on average, and the workers wait for %s of the "
+        "time. %s events were held from the mail, and %s of them were withdrawn.",
+        words_number((double)analysis->end.events / horizons).text,
+        share_of_wall(analysis, waiting).text,
+        words_count((uint64_t)count_named(figures, "held_mail")).text,
+        words_percent(count_named(figures, "withdrawn_mail") /
+                      fmax(1, count_named(figures, "held_mail")))
+            .text);
+    advise(found, true,
+           "The horizon is the earliest event that crosses between clusters, so make those fewer "
+           "or slower.");
+    advise(
+        found, undone_share(analysis) < LITTLE_UNDONE,
+        "Little is undone, so the mail could go sooner: %s --risk, or use the protocol time-warp.",
+        protocol_option_number(&figures->declared, "risk") > 0 ? "raise" : "give some");
+    return true;
 }
 
 static void find_held_optimism(analysis *analysis, double waiting)
@@ -111,7 +151,7 @@ static void find_held_optimism(analysis *analysis, double waiting)
     advise(found, true,
            protocol_option_number(&figures->declared, "optimism") >= 0
                ? "Raise --optimism, or leave it out so that it tunes itself."
-           : !figures->declared.traits.asynchronous
+           : !figures->declared.traits.asynchronous && count_named(figures, "horizons") == 0
                ? "On the backend posix, no barrier ends a cluster's turn."
                : "The window is as wide as rollbacks allow, so the model may have little "
                  "parallelism. The critical path, at --level event, gives the bound and the "
@@ -130,5 +170,6 @@ void find_protocol_troubles(analysis *analysis, const losses *losses)
     }
     find_rollbacks(analysis);
     find_state_saving(analysis);
-    find_held_optimism(analysis, waiting);
+    if (!find_short_horizons(analysis, waiting))
+        find_held_optimism(analysis, waiting);
 }
