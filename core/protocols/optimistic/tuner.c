@@ -8,7 +8,9 @@
 #define LITTLE_WASTE 0.15
 #define NARROWING 0.7
 #define WIDENING 1.3
-#define FREE_WIDENING 2 /* if nothing at all was undone */
+/* If nothing at all was undone it doubles, and becomes at least this share of GST's advance. */
+#define FREE_WIDENING 2
+#define FREE_SHARE 0.125
 #define REACH 4
 
 #define COPIED_BYTES_PER_NS 8
@@ -73,7 +75,9 @@ static void review_optimism(tuner *tuner, double gst)
         tuner->optimism = NARROWING * fmin(tuner->optimism, tuner->most_lag);
     else if (waste < LITTLE_WASTE && is_within_reach(tuner, gst))
         tuner->optimism =
-            fmax((waste > 0 ? WIDENING : FREE_WIDENING) * tuner->optimism, tuner->least_wanted);
+            fmax(tuner->least_wanted, waste > 0 ? WIDENING * tuner->optimism
+                                                : fmax(FREE_WIDENING * tuner->optimism,
+                                                       FREE_SHARE * (gst - tuner->reviewed_at)));
 }
 
 static void review_laziness(tuner *tuner)
