@@ -8,6 +8,7 @@
 
 #include "analysis/report/text/table.h"
 #include "analysis/study/study.h"
+#include "analysis/study/supersteps.h"
 #include "analysis/sweep/summary.h"
 #include "analysis/sweep/summary_text.h"
 #include "analysis/sweep/timing/estimate.h"
@@ -66,12 +67,16 @@ static json_t *protocols_for(const study_request *request, json_t *notes)
 static status plan_protocols(const study_request *request, experiment *experiment, json_t *notes,
                              failure *failure)
 {
+    size_t noted = json_array_size(notes);
     json_t *names = protocols_for(request, notes);
     status status = STATUS_OK;
     if (request->model != NULL) {
         experiment->records = !request->is_quick;
         status = study_add(experiment, request, request->model, NULL, "{}",
                            json_pack("{sO}", "protocol", names), failure);
+        if (status == STATUS_OK && json_array_size(notes) == noted)
+            status =
+                supersteps_plan(request, experiment, request->model, NULL, "{}", NULL, failure);
     }
     for (size_t i = 0; status == STATUS_OK && request->model == NULL && i < COUNT_OF(models); i++) {
         const char *end = request->is_quick ? models[i].quick_end : models[i].end;
@@ -83,6 +88,9 @@ static status plan_protocols(const study_request *request, experiment *experimen
         status = more != NULL ? study_add(experiment, request, models[i].model, models[i].label,
                                           models[i].axes, more, failure)
                               : out_of_memory(failure);
+        if (status == STATUS_OK)
+            status = supersteps_plan(request, experiment, models[i].model, models[i].label,
+                                     models[i].axes, end, failure);
     }
     json_decref(names);
     return status;
@@ -105,7 +113,8 @@ static double per_event(const json_t *entries, size_t cell, const char *count, d
 static bool add_counts(const json_t *entries, json_t *cells)
 {
     static const char *const counts[] = {"steps",     "null_messages", "recoveries",
-                                         "rollbacks", "undone_events", "anti_messages"};
+                                         "rollbacks", "undone_events", "anti_messages",
+                                         "horizons"};
     double *values = calloc(json_array_size(entries) + 1, sizeof *values);
     bool is_whole = values != NULL;
     for (size_t cell = 0; is_whole && cell < json_array_size(cells); cell++) {
@@ -170,9 +179,10 @@ static json_t *find_winner(const json_t *cells, size_t baseline)
 static status conclude_protocols(experiment *experiment, json_t *summary, failure *failure)
 {
     json_t *cells = json_object_get(summary, "cells");
-    return add_counts(experiment->logbook.entries, cells)
-               ? study_conclude_each(summary, "winners", find_winner, failure)
-               : out_of_memory(failure);
+    if (!add_counts(experiment->logbook.entries, cells))
+        return out_of_memory(failure);
+    TRY(study_conclude_each(summary, "winners", find_winner, failure));
+    return supersteps_conclude(summary, failure);
 }
 
 static void add_row(table *table, const json_t *cell)
@@ -228,6 +238,7 @@ static void print_protocols(const json_t *summary, FILE *out)
     fputs("The counts are for each event.\n\nQuickest\n", out);
     for (size_t model = 0; model < json_array_size(winners); model++)
         print_winner(json_array_get(winners, model), out);
+    supersteps_print(summary, out);
 }
 
 const study protocols_study = {

@@ -25,7 +25,7 @@ function varied(some) {
 
 /** @param {Cell} cell @param {string[]} names @returns {string} */
 function nameOf(cell, names) {
-    const bare = ["backend", "protocol", "pool", "wait", "grain", "cancellation"];
+    const bare = ["backend", "protocol", "pool", "wait", "grain", "cancellation", "saving"];
     return names.filter((name) => cell.options[name]).map((name) => (bare.includes(name) ? cell.options[name] : `${name.replace(/^p\./, "")} ${cell.options[name]}`)).join(", ") || "default";
 }
 
@@ -224,6 +224,14 @@ function protocolCard(model) {
             count("undone", "undone_events"), count("anti-messages", "anti_messages")], model.filter((cell) => cell.options.protocol))));
 }
 
+function addSupersteps() {
+    const rows = data.supersteps ?? [];
+    const count = (title, key) => ({ title, value: (row) => 1000 * row[key], format: orDash });
+    if (rows.length > 0)
+        addSection("Supersteps for 1,000 events", `Mar\u00edn's claim, that Time Warp never needs more than the event horizon, holds in ${rows.filter((row) => row.holds).length} of ${rows.length}.`,
+            panels(card("", table([{ title: "model", value: (row) => row.model }, count("time-warp", "time_warp_steps"), count("breathing", "breathing_steps"), count("its horizons", "horizons")], rows))));
+}
+
 function presentProtocols() {
     const spanning = timed.filter((cell) => cell.label?.startsWith("PHOLD, lookahead"));
     const lookaheads = [...new Set(spanning.map((cell) => cell.options["p.lookahead"]))];
@@ -234,6 +242,7 @@ function presentProtocols() {
     addSection("Which wins where", "Speedup over the sequential simulator, which competes too.", panels(...grouped(timed, (cell) => cell.baseline).map(protocolCard)));
     if (lines.length > 0)
         addSection("Speedup against lookahead", "PHOLD with 1,024 LPs, a mean delay of 1, and 5 \u00b5s grain.", panels(card("", speedupCurves("lookahead", lines, undefined, lookaheads))));
+    addSupersteps();
     addBreakdowns();
 }
 
