@@ -2,6 +2,7 @@
 
 #include "core/base/text/text.h"
 #include "core/base/text/words.h"
+#include "core/protocols/protocols.h"
 
 #define SMALL_LOSS 0.1 /* of the time */
 #define TOO_CLOSE 1.1  /* times as long as the quickest */
@@ -57,7 +58,17 @@ static void add_loss(ranking *ranking, const analysis *run, struct ranked place)
     APPEND_TEXT(ranking->reason, "%s", loss);
 }
 
-/* It sets the quickest against the next that is clearly slower. */
+/* The default if it is among those from `first` on, since that is what the user would have run. */
+static struct ranked rival_from(const ranking *ranking, size_t first)
+{
+    for (size_t place = first; place < ranking->count; place++) {
+        if (&ranking->places[place].scaling->protocol->choice == protocols[0])
+            return ranking->places[place];
+    }
+    return ranking->places[first];
+}
+
+/* It sets the quickest against one that is clearly slower. */
 static void explain_ranking(ranking *ranking, const analysis *run)
 {
     struct ranked best = ranking->places[0];
@@ -70,8 +81,8 @@ static void explain_ranking(ranking *ranking, const analysis *run)
     add_loss(ranking, run, best);
     if (slower < ranking->count) {
         APPEND_TEXT(ranking->reason, ", whereas %s ",
-                    ranking->places[slower].scaling->protocol->choice.name);
-        add_loss(ranking, run, ranking->places[slower]);
+                    rival_from(ranking, slower).scaling->protocol->choice.name);
+        add_loss(ranking, run, rival_from(ranking, slower));
     }
     APPEND_TEXT(ranking->reason, ".");
     for (size_t i = 1; i < slower; i++)
