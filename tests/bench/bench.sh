@@ -2,7 +2,7 @@
 # Runs the benchmark suites. `./bootstrap bench` sets BUILD.
 set -euo pipefail
 HERE=$(dirname "$(realpath "$0")")
-SUITES=(paper small large adaptive release workers queue pools probes users modelling deep predict choice diagnosis what_if recording protocols faults ross fab)
+SUITES=(paper small large adaptive release workers queue pools probes users modelling deep predict choice diagnosis what_if recording protocols saving faults ross fab)
 ROSS=
 CIMBA=
 CIMBA_CUSTOMERS=
@@ -63,7 +63,7 @@ while [ $# -gt 0 ]; do
     fi
     shift
 done
-[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large adaptive release workers queue pools probes users modelling deep predict choice diagnosis what_if recording protocols faults ${ROSS:+ross} ${FAB:+fab})
+[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large adaptive release workers queue pools probes users modelling deep predict choice diagnosis what_if recording protocols saving faults ${ROSS:+ross} ${FAB:+fab})
 if [[ " ${chosen[*]} " == *" ross "* && -z $ROSS || " ${chosen[*]} " == *" fab "* && -z $FAB ]]; then
     echo "The suite ross needs --ross PROGRAM, and fab needs --fab FOLDER." >&2
     exit 2
