@@ -91,7 +91,7 @@ test_the_tutorial_shows_what_its_commands_print() { check_console "$MANUAL/tutor
 # The pages that are not named here show timings, or what one machine can do.
 test_other_pages_show_what_their_commands_print() {
     local page
-    for page in analysis json mapping network-files pool-plugins protocols results; do
+    for page in analysis breathing json mapping network-files pool-plugins protocols results state-saving; do
         check_console "$MANUAL/$page.md"
     done
 }
