@@ -56,7 +56,7 @@ foreach(source ${sources})
     string(REGEX REPLACE "(.*)/(.*)\\.c" "\\1_\\2" name ${source})
     lockstep_test_program(${name} ${source})
     set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-    if(name MATCHES "^(oracle_(balancer|causality|erlang|every_order|fab|fab_times|factory|queueing|work)|unit_(collector|critical_path|event_queue|fab_tables|network_file|process|sharing))$")
+    if(name MATCHES "^(oracle_(balancer|causality|erlang|every_order|fab|fab_times|factory|queueing|work)|unit_(collector|critical_path|event_queue|fab_tables|network_file|playback|process|sharing))$")
         lockstep_test(${name} serial ${name})
     elseif(NOT name MATCHES "^oracle_(agreement|interrupt|reference|results|starvation|stragglers)$")
         lockstep_test(${name} threads ${name})
@@ -161,7 +161,7 @@ target_link_libraries(off_main PRIVATE Lockstep::lockstep Threads::Threads)
 set(scripts command_line damaged_traces examples fab faults launching layout limits manual mapping pools results
             sharing starvation stored_traces sweep_sources user_models)
 if(LOCKSTEP_PROBES)
-    list(APPEND scripts adaptive counters diagnosis duplicates experiments explain hosts many_cpus memory protocols quota
+    list(APPEND scripts adaptive choice counters diagnosis duplicates experiments explain hosts many_cpus memory protocols quota
                         recording released report toy_protocols tracing)
 endif()
 foreach(script ${scripts})

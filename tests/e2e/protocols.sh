@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Null-message and time-warp through the commands, with the real tracer.
+# Null-message, time-warp and breathing through the commands, with the real tracer.
 # shellcheck source=tests/e2e/harness.sh
 . "$(dirname "$0")/harness.sh"
 
@@ -61,6 +61,30 @@ test_the_trace_of_time_warp_separates_committed_from_undone_work() {
     holds timeline.json '[named("blocked")] != []' '[named("undone_events")] != []' '[named("barrier")] == []'
 }
 
+test_the_trace_of_breathing_has_its_horizons_and_held_mail() {
+    local backend
+    for backend in posix bsp; do
+        analysed $backend "${TANGLED[@]}" --grain 2us --protocol breathing --backend $backend --workers 2
+        same "$(plain_sum $backend protocol_span undone_events)" "$(value run.json .undone_events)"
+        holds json .complete breakdown_adds_up '.asynchronous | not' '.time_warp == null' \
+            ".breathing.horizons == $(value run.json .horizons)" '.breathing.horizons < .run.steps' \
+            '.breathing | .undone_events > 50 and .anti_messages == 0 and .risk == 0' \
+            '(.breathing | .held_mail - .withdrawn_mail) - .mailed_events | near(0; 20)' \
+            '.breakdown_seconds.undone > 0'
+    done
+    holds run.json ".digest == $(digest_of "${TANGLED[@]}" --backend sequential)"
+}
+
+test_verify_checks_that_every_change_is_announced() {
+    exits 0 lockstep verify "$BUILD/banks.so" -p accounts=100 -p journal=1 --end 3 --backend posix
+    has out "The handlers announced every change."
+    sed 's/sizeof \*account);/8);/' "$EXAMPLES/banks.c" | compile_plugin short.so
+    exits 1 lockstep verify ./short.so -p accounts=1 --end 3 --json
+    holds out '.cause.code == "unannounced-change"' '.cause.message | test("LP .bank[0-9]+. .* bank.receive: .* offset (2[4-9]|3[01]) of its state")'
+    exits 0 lockstep run phold --end 1 --protocol breathing --saving incremental
+    has err "does not call ls_announce_changes"
+}
+
 # chain TRACE ; prints the causes of the thousandth event of the LP cpu
 chain() {
     lockstep analyze "$1" --lp cpu --causes 1000 --depth 5000 --json | jq -c '.events[] | [.lp, .number, .time]'
@@ -72,23 +96,24 @@ test_level_event_has_the_committed_events_and_their_causes() {
     analysed sequential "${TANGLED[@]}" --level event --backend sequential
     chain sequential >expected
     [ "$(wc -l <expected)" -gt 200 ]
-    for protocol in null-message time-warp; do
+    for protocol in null-message time-warp breathing; do
         analysed $protocol "${TANGLED[@]}" --level event --protocol $protocol \
             --backend active --threshold 1 --workers 2
         holds json .complete '.critical_path.events == .run.events' '.critical_path.path_events > .run.events / 4'
         chain $protocol | diff - expected
     done
 
-    exits 2 lockstep predict time-warp --protocol time-warp "${COSTS[@]}"
-    has err "cannot be predicted"
+    lockstep predict time-warp --protocol all --workers 2 --backend posix "${COSTS[@]}" --json >predicted
+    holds predicted 'each(.predictions[]; .coverage == 1)'
     lockstep predict time-warp --workers 2 "${COSTS[@]}" --json >predicted
     holds predicted '.protocol == "window"'
 
-    lockstep report sequential null-message time-warp "${COSTS[@]}" -o report.html >/dev/null
+    lockstep report sequential null-message time-warp breathing "${COSTS[@]}" -o report.html >/dev/null
     browse report.html >page
     has page ">Null messages</h2>"
     has page ">Rollbacks</h2>"
     has page "merge → cpu"
+    has page "events held from the mail"
 }
 
 test_their_options_are_checked() {
@@ -97,6 +122,8 @@ test_their_options_are_checked() {
     exits 2 lockstep run phold --protocol time-warp --optimism -1
     exits 2 lockstep run phold --protocol time-warp --cancellation lazzy
     has err "lazy"
+    exits 2 lockstep run phold --protocol breathing --risk -1
+    has err "--risk"
     exits 0 lockstep run phold --end 1 --optimism 3
     has err "--optimism does nothing under protocol window"
     exits 0 lockstep run phold --end 1 --protocol time-warp --optimism auto --save-every auto
@@ -136,13 +163,15 @@ test_a_study_of_processes_leaves_time_warp_out() {
 test_the_quick_protocol_study() {
     exits 0 lockstep study protocols --quick --repeat 2 -o study
     has out "In OLPS, Chandy-Misra"
-    # The cyclic network runs under four protocols, each with two ways to wait.
+    # The cyclic network runs under five protocols, each with two ways to wait.
     holds study/results.json .finished \
         'each(.cells[]; .digest_agrees)' 'each(.cells[]; .error == null)' 'each(.winners[]; .protocol != null)' \
-        'distinct(.cells[] | select(.label == "cyclic").options | .protocol + .wait) | length == 4 * 2' \
-        'any(.cells[]; .per_event.recoveries > 0.1)' 'any(.cells[]; .per_event.undone_events > 0)'
+        'distinct(.cells[] | select(.label == "cyclic").options | .protocol + .wait) | length == 5 * 2' \
+        'any(.cells[]; .per_event.recoveries > 0.1)' 'any(.cells[]; .per_event.undone_events > 0)' \
+        '.supersteps | length == 6' '.supersteps[] | select(.model == "cyclic") | .holds and .horizons < .breathing_steps'
     browse study/report.html >page
     has page "Speedup against lookahead"
+    has page "Supersteps for 1,000 events"
 }
 
 test_the_trace_of_a_run_that_its_model_stops_is_complete() {

@@ -24,6 +24,7 @@ test_analysing_traces() {
 
 test_predicting_and_reporting() {
     starved predict "$TRACES/lp" --workers 2 --backend posix "${COSTS[@]}" --json
+    starved predict "$TRACES/event" --protocol all --workers 2 --backend posix "${COSTS[@]}" --json
     OUTPUT=map.csv starved remap "$TRACES/lp" --workers 2 "${COSTS[@]}" -o map.csv
     OUTPUT=page.html starved report "$TRACES/bsp" "${COSTS[@]}" -o page.html
 }

@@ -69,6 +69,8 @@ test_prediction_replays_the_rule_with_the_recorded_option() {
     holds json ".predictions[0].events_per_step > 1.5 * $real"
     exits 2 lockstep predict trace "${COSTS[@]}" --protocol free-wheel
     has err "free-wheel cannot be predicted"
+    lockstep predict trace "${COSTS[@]}" --protocol all --workers 2 --backend posix --json >json
+    holds json '[.predictions[].protocol] == ["window", "metronome"]' '[.left_out[].protocol] == ["free-wheel"]'
 }
 
 test_a_sweep_varies_an_option_only_where_it_counts() {

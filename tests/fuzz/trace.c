@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "analysis/metrics/sums/figures.h"
+#include "analysis/predict/playback/causes.h"
 #include "analysis/read/host_merge.h"
 #include "analysis/report/json/json.h"
 #include "analysis/report/text/text.h"
@@ -160,6 +161,34 @@ static bool check_traffic(void *subject, uint32_t from, uint32_t to, uint64_t ev
     return true;
 }
 
+static bool keep_piece(void *subject, const stint *stint, uint64_t step)
+{
+    piece **end = subject;
+    *(*end)++ = (piece){stint->time, {(uint32_t)step}, stint->lp};
+    return true;
+}
+
+/* However the serials are damaged, each event is in one list, after its cause. */
+static void check_causes(const trace_event *batch)
+{
+    piece pieces[UINT8_MAX];
+    piece *end = pieces;
+    origins origins;
+    causes causes = {0};
+    REQUIRE(origins_open(&origins, LPS, COUNT_OF(pieces)));
+    REQUIRE(origins_add(&origins, &batch->words, &(failure){0}) == STATUS_OK);
+    batch_tell_load(batch, LPS, &(load_listener){keep_piece, NULL, &end}, &(failure){0});
+    size_t unlisted = origins.count;
+    REQUIRE(unlisted == (size_t)(end - pieces) && causes_find(&causes, &origins, pieces));
+    for (size_t list = 0; list < LPS + (size_t)(end - pieces); list++) {
+        for (uint32_t next = list < LPS ? causes.first_root[list] : causes.first_effect[list - LPS];
+             next != NO_PIECE; next = causes.next[next])
+            REQUIRE(unlisted-- > 0 && next + LPS > list);
+    }
+    REQUIRE(unlisted == 0);
+    causes_free(&causes);
+}
+
 static status open_run(run_sums *sums, bool is_optimistic, failure *failure)
 {
     TRY(run_sums_open(
@@ -203,6 +232,8 @@ static status add_events(run_sums *sums, const uint64_t *at, const uint64_t *end
         TRY(run_sums_add(sums, hosts[host].next, failure));
         TRY(batch_tell_load(hosts[host].next, LPS,
                             &(load_listener){check_stint, check_traffic, NULL}, failure));
+        if (hosts[host].next->kind == TRACE_EVENT_BATCH)
+            check_causes(hosts[host].next);
         hosts[host].next = --counts[host] > 0 ? hosts[host].next + 1 : NULL;
     }
     return STATUS_OK;

@@ -221,12 +221,28 @@ static void time_warp_has_three_ways_to_lose_time(void **state)
     assert_contains(planted.findings[1].advice, "Raise --save-every");
 }
 
+static void waiting_at_event_horizons_is_told_from_a_narrow_window(void **state)
+{
+    (void)state;
+    for (uint64_t stops = 0; stops <= 100; stops += 100) {
+        plant_protocol(true);
+        protocol_description *declared = &planted.protocol.declared;
+        declared->counters[0] = (protocol_counter_record){FIRST_OWN_COUNT, "horizons"};
+        declared->counters[1] = (protocol_counter_record){FIRST_OWN_COUNT + 1, "horizon_stops"};
+        declared->counter_count = 2;
+        planted.protocol.counts[FIRST_OWN_COUNT] = 100;
+        planted.protocol.counts[FIRST_OWN_COUNT + 1] = stops;
+        assert_string_equal(found(), stops > 0 ? "short-horizons 0.50;" : "held-back 0.50;");
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_healthy_run_has_none),
         cmocka_unit_test(blocking_names_its_channel_or_is_put_down_to_deadlock),
         cmocka_unit_test(time_warp_has_three_ways_to_lose_time),
+        cmocka_unit_test(waiting_at_event_horizons_is_told_from_a_narrow_window),
         cmocka_unit_test(a_hot_lp_is_named_and_takes_its_part_of_the_imbalance),
         cmocka_unit_test(an_lp_under_a_workers_share_is_moved_unless_one_event_outlasts_a_step),
         cmocka_unit_test(a_lesser_lp_is_hot_if_the_others_wait_for_it),
