@@ -6,7 +6,7 @@
 #pragma once
 
 #include "analysis/predict/costs.h"
-#include "analysis/predict/workload.h"
+#include "analysis/predict/workload/workload.h"
 #include "core/mapping/mapping.h"
 
 /* For the whole run, in seconds. The first five make up the wall time, and are the mean worker's.

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "analysis/metrics/sums/figures.h"
-#include "analysis/predict/playback/causes.h"
+#include "analysis/predict/workload/causes.h"
 #include "analysis/read/host_merge.h"
 #include "analysis/report/json/json.h"
 #include "analysis/report/text/text.h"

@@ -4,7 +4,7 @@
 #include "analysis/cli/axes.h"
 #include "analysis/cli/commands/commands.h"
 #include "analysis/cli/machines.h"
-#include "analysis/predict/what_if.h"
+#include "analysis/predict/workload/what_if.h"
 #include "analysis/sweep/plan.h"
 #include "core/engine/model/parameters.h"
 #include "core/engine/statistics/chosen.h"

@@ -4,7 +4,7 @@
  * An event that runs too early has no record, and so is taken to do what it finally did. */
 #pragma once
 
-#include "analysis/predict/workload.h"
+#include "analysis/predict/workload/workload.h"
 #include "core/engine/settings.h"
 
 /* Starts zeroed, and must stay where it is. */

@@ -57,7 +57,7 @@ static inline warp *warp_of(const cluster *cluster)
     return cluster->protocol_state;
 }
 
-/* warp.c and set_up.c */
+/* turns.c and set_up.c */
 
 /* A step is these three in turn. A turn between steps needs only the mail read before it. */
 void warp_begin_step(cluster *cluster, const step *step);

@@ -1,4 +1,4 @@
-#include "analysis/predict/workload.h"
+#include "analysis/predict/workload/workload.h"
 
 #include <float.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "analysis/predict/what_if.h"
+#include "analysis/predict/workload/what_if.h"
 
 #include "core/base/choice.h"
 #include "core/base/text/number.h"

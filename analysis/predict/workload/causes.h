@@ -1,7 +1,7 @@
 /* Which event sent which, from a trace at level event. */
 #pragma once
 
-#include "analysis/predict/piece.h"
+#include "analysis/predict/workload/piece.h"
 #include "analysis/read/batches.h"
 
 typedef struct origin {

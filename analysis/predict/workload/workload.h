@@ -1,8 +1,8 @@
 /* What a run had to do, from a trace at level lp: enough to work out how another would go. */
 #pragma once
 
-#include "analysis/predict/playback/causes.h"
-#include "analysis/predict/what_if.h"
+#include "analysis/predict/workload/causes.h"
+#include "analysis/predict/workload/what_if.h"
 #include "core/engine/model/network.h"
 
 /* What an optimistic protocol would save of an LP, on average over the run. */

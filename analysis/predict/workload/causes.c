@@ -1,4 +1,4 @@
-#include "analysis/predict/playback/causes.h"
+#include "analysis/predict/workload/causes.h"
 
 #include <stdlib.h>
 
