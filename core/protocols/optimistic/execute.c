@@ -1,8 +1,7 @@
 #include "core/protocols/optimistic/execute.h"
 
 enum {
-    SAVES_PER_SAMPLE = 61,
-    ALWAYS_TIMED_BYTES = 16384
+    SAVES_PER_SAMPLE = 61
 };
 
 static void save_state(cluster *cluster, record *record)
@@ -18,7 +17,7 @@ static void save_state(cluster *cluster, record *record)
 NOINLINE void save_state_timed(cluster *cluster, record *record)
 {
     probe *probe = &cluster->worker->probe;
-    bool is_large = record->size >= ALWAYS_TIMED_BYTES;
+    bool is_large = record->size >= LARGE_RECORD_BYTES;
     uint64_t began = probe_chore_begin(probe);
     save_state(cluster, record);
     probe_chore_end(probe, SAVING_NS, began, is_large ? 1 : SAVES_PER_SAMPLE);
@@ -75,7 +74,7 @@ static record *add_record(cluster *cluster, lp_past *past, const event *event)
         .is = {.incremental = past->is_incremental, .end_of_epoch = --past->until_save == 0}};
     if (added->is.incremental)
         *record_changes(added) = NULL;
-    if (saved > 0 && (size >= ALWAYS_TIMED_BYTES || --warp->until_timed == 0))
+    if (saved > 0 && (size >= LARGE_RECORD_BYTES || --warp->until_timed == 0))
         save_state_timed(cluster, added);
     else if (saved > 0)
         save_state(cluster, added);

@@ -35,6 +35,7 @@ static inline void free_epoch(cluster *cluster, record *last)
         last = freed->earlier;
         is_first = record_has_checkpoint(freed);
         release_checkpoint(cluster, freed);
+        warp->most_weight -= freed->is.committed ? record_allowance(freed) : 0;
         if (!freed->is.taped)
             cluster_discard(cluster, &freed->event);
         free_record(warp, freed);
@@ -202,6 +203,7 @@ static NOINLINE void commit(cluster *cluster, record *record)
     record->is.committed = true;
     warp->committed++;
     warp->weight -= record->weight;
+    warp->most_weight += record_allowance(record);
     if (record->is.end_of_epoch)
         free_epoch(cluster, record);
 }

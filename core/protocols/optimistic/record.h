@@ -6,6 +6,10 @@
 #include "core/protocols/optimistic/saving/checkpoint.h"
 #include "core/protocols/optimistic/tape.h"
 
+enum {
+    LARGE_RECORD_BYTES = 16384
+};
+
 /* What it takes to cancel one send. The sender keeps it until the event that sent is committed or
  * undone. Its ticket tells it from a later send that looks the same. */
 typedef struct anti_message {
@@ -70,6 +74,13 @@ static inline void anti_message_sign(anti_message *anti, const record *cause, ls
 static inline bool record_has_checkpoint(const record *record)
 {
     return record->size > sizeof *record;
+}
+
+/* What a committed record adds to the history's room for as long as it is kept. An LP with a large
+ * state can then have its next checkpoint taken without filling the history. */
+static inline uint64_t record_allowance(const record *record)
+{
+    return record->size >= LARGE_RECORD_BYTES ? record->size / CACHE_LINE : 0;
 }
 
 static inline bool send_is_taped(const record *cause, const anti_message *sent)

@@ -99,7 +99,7 @@ void warp_close(cluster *cluster)
     warp *warp = warp_of(cluster);
     history_free(cluster);
     event_loop_close(cluster);
-    arena_free(&warp->store.memory);
+    store_free(&warp->store);
     arena_free(&warp->tape.memory);
     free(warp->tombstones.chains);
     audit_free(&warp->audit);

@@ -10,14 +10,28 @@
 #include "core/pools/shelf.h"
 
 enum {
-    STORE_SIZES = 12 /* from one cache line up */
+    STORE_SIZES = 12, /* from one cache line up */
+    STORE_SPARES = 16
 };
 
 typedef struct store {
     shelf shelves[STORE_SIZES];
     arena memory;       /* holds every block that has a shelf */
     size_t large_bytes; /* in the others */
+    /* Large blocks that were given back, the latest last. malloc would return them to the kernel,
+     * and each page of the next checkpoint would fault. */
+    struct {
+        void *block;
+        size_t size;
+    } spares[STORE_SPARES];
+    uint32_t spare_count;
 } store;
+
+void *store_take_large(store *store, size_t size);
+void store_give_large(store *store, void *block, size_t size);
+
+/* Its large blocks must have been given back. */
+void store_free(store *store);
 
 static inline unsigned store_shelf_of(size_t size)
 {
@@ -30,11 +44,8 @@ static inline unsigned store_shelf_of(size_t size)
 static inline void *store_take(store *store, size_t size)
 {
     unsigned index = store_shelf_of(size);
-    if (UNLIKELY(index >= STORE_SIZES)) {
-        void *large = memory_claim(size) ? malloc(size) : NULL;
-        store->large_bytes += large != NULL ? size : 0;
-        return large;
-    }
+    if (UNLIKELY(index >= STORE_SIZES))
+        return store_take_large(store, size);
     shelf *shelf = &store->shelves[index];
     if (UNLIKELY(shelf->count == 0))
         return arena_allocate(&store->memory, (size_t)CACHE_LINE << index, CACHE_LINE);
@@ -46,10 +57,8 @@ static inline void *store_take(store *store, size_t size)
 static inline void store_give(store *store, void *block, size_t size)
 {
     unsigned index = store_shelf_of(size);
-    if (LIKELY(index < STORE_SIZES)) {
+    if (LIKELY(index < STORE_SIZES))
         shelf_push(&store->shelves[index], block);
-    } else {
-        store->large_bytes -= size;
-        free(block);
-    }
+    else
+        store_give_large(store, block, size);
 }
