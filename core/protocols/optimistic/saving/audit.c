@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "core/base/text/text.h"
 #include "core/engine/simulation.h"
 
 /* The state, or a block. The changes keep one that the handler frees. */
@@ -65,15 +66,48 @@ static void undo_on_copy(region region, const change *newest, char *copy)
     }
 }
 
-static void accuse_of_change(cluster *cluster, region region, size_t offset)
+typedef struct region_name {
+    char text[64];
+} region_name;
+
+static region_name name_region(const cluster *cluster, const void *start, size_t size)
 {
-    char where[64] = "its state";
-    if (region.start != cluster->running.handle.record->state)
-        snprintf(where, sizeof where, "a block of %zu bytes from ls_resize", region.size);
+    region_name name = {"its state"};
+    if (start != cluster->running.handle.record->state)
+        snprintf(name.text, sizeof name.text, "a block of %zu bytes from ls_resize", size);
+    return name;
+}
+
+/* The announcement that holds the byte, or else the nearest that ends shortly before it. */
+static const change *nearest_announcement(region region, size_t offset, const change *newest)
+{
+    const change *nearest = NULL;
+    size_t least_gap = SIZE_MAX;
+    for (const change *kept = newest; kept != NULL; kept = kept->earlier) {
+        size_t start = (uintptr_t)kept->address - (uintptr_t)region.start;
+        if (kept->kind != CHANGED_BYTES || start > offset)
+            continue;
+        size_t gap = offset < start + kept->size ? 0 : offset + 1 - start - kept->size;
+        if (gap < least_gap && gap <= CACHE_LINE) {
+            nearest = kept;
+            least_gap = gap;
+        }
+    }
+    return nearest;
+}
+
+static void accuse_of_change(cluster *cluster, region region, size_t offset, const change *newest)
+{
+    const change *nearest = nearest_announcement(region, offset, newest);
+    char how[128] = "without calling ls_will_change for it first";
+    if (nearest != NULL && region.start + offset < nearest->address + nearest->size)
+        snprintf(how, sizeof how, "and only then called ls_will_change for it");
+    else if (nearest != NULL)
+        APPEND_TEXT(how, "; the nearest call is for the %zu bytes at offset %zu", nearest->size,
+                    (size_t)(nearest->address - region.start));
     failure failure;
-    failure_set(&failure, STATUS_FAILED,
-                "changed the byte at offset %zu of %s, without calling ls_will_change for it first",
-                offset, where);
+    failure_set(&failure, STATUS_FAILED, "changed the byte at offset %zu of %s, %s", offset,
+                name_region(cluster, region.start, region.size).text, how);
     accuse(cluster, &failure);
 }
 
@@ -90,30 +124,41 @@ void audit_end(const audit *audit, cluster *cluster, const change *newest)
             continue;
         while (undone[offset] == before[offset])
             offset++;
-        accuse_of_change(cluster, region, offset);
+        accuse_of_change(cluster, region, offset, newest);
     }
 }
 
-static bool holds(const void *start, size_t room, const void *address, size_t size)
+/* The region that holds the address, or one with no start. */
+static region region_at(const cluster *cluster, const void *address)
 {
-    size_t offset = (uintptr_t)address - (uintptr_t)start;
-    return offset < room && size <= room - offset;
+    const lp_record *lp = cluster->running.handle.record;
+    if ((uintptr_t)address - (uintptr_t)lp->state < lp->group->type->state_size)
+        return (region){lp->state, lp->group->type->state_size, 0};
+    for (const lp_block *block = first_block(cluster, cluster->running.index); block != NULL;
+         block = block->next) {
+        if ((uintptr_t)address - (uintptr_t)(block + 1) < block->size)
+            return (region){(const char *)(block + 1), block->size, 0};
+    }
+    return (region){0};
 }
 
 bool audit_announcement(cluster *cluster, const void *address, size_t size)
 {
-    const lp_record *lp = cluster->running.handle.record;
-    bool is_own = holds(lp->state, lp->group->type->state_size, address, size);
-    for (const lp_block *block = first_block(cluster, cluster->running.index);
-         block != NULL && !is_own; block = block->next)
-        is_own = holds(block + 1, block->size, address, size);
-    if (is_own)
+    region own = region_at(cluster, address);
+    size_t offset = (uintptr_t)address - (uintptr_t)own.start;
+    if (own.start != NULL && size <= own.size - offset)
         return true;
     failure failure;
-    failure_set(&failure, STATUS_FAILED,
-                "gave ls_will_change %zu bytes that are neither within its state nor within one of "
-                "its blocks from ls_resize",
-                size);
+    if (own.start != NULL)
+        failure_set(&failure, STATUS_FAILED,
+                    "gave ls_will_change %zu bytes at offset %zu of %s, which is %zu too many",
+                    size, offset, name_region(cluster, own.start, own.size).text,
+                    size - (own.size - offset));
+    else
+        failure_set(&failure, STATUS_FAILED,
+                    "gave ls_will_change %zu bytes that are neither within its state nor within "
+                    "one of its blocks from ls_resize",
+                    size);
     accuse(cluster, &failure);
     return false;
 }
