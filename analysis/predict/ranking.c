@@ -7,6 +7,7 @@
 #define SMALL_LOSS 0.1 /* of the time */
 #define TOO_CLOSE 1.1  /* times as long as the quickest */
 #define MUCH_UNDONE 0.1
+#define THICK_STEP 20 /* events */
 
 const char *const playback_caveats[] = {
     "A trace has no event that was undone. One that runs too early is taken to cost and to send "
@@ -23,9 +24,14 @@ static void tell_loss(char *text, size_t size, const analysis *run, struct ranke
     double largest = fmax(stalling, fmax(replay->mail, replay->optimism));
     words share = words_percent(largest / replay->wall);
     double nulls = replay->null_messages / (double)run->end.events;
-    if (place.point->is_gathered)
+    if (place.point->is_gathered && place.point->spread.imbalance > place.point->spread.wall / 4 &&
+        place.point->spread.events_per_step > THICK_STEP)
+        snprintf(text, size, "would use only one worker, since no mapping shares out its steps well");
+    else if (place.point->is_gathered)
         snprintf(text, size, "would use only one worker, since a shared step holds %s events",
                  words_number(place.point->spread.events_per_step).text);
+    else if (replay->work > 0.99 * replay->wall)
+        snprintf(text, size, "loses next to nothing");
     else if (replay->work > (1 - SMALL_LOSS) * replay->wall)
         snprintf(text, size, "loses only %s of its time",
                  words_percent(1 - replay->work / replay->wall).text);
@@ -80,9 +86,11 @@ static void explain_ranking(ranking *ranking, const analysis *run)
                 ranking->count > 1 ? "the quickest" : "the only one");
     add_loss(ranking, run, best);
     if (slower < ranking->count) {
-        APPEND_TEXT(ranking->reason, ", whereas %s ",
-                    rival_from(ranking, slower).scaling->protocol->choice.name);
-        add_loss(ranking, run, rival_from(ranking, slower));
+        struct ranked rival = rival_from(ranking, slower);
+        APPEND_TEXT(ranking->reason, ", whereas %s takes %s times as long: it ",
+                    rival.scaling->protocol->choice.name,
+                    words_speedup(rival.point->replay.wall / best.point->replay.wall).text);
+        add_loss(ranking, run, rival);
     }
     APPEND_TEXT(ranking->reason, ".");
     for (size_t i = 1; i < slower; i++)

@@ -55,8 +55,8 @@ test_the_size_of_a_state_counts_unless_its_changes_are_announced() {
     has sizes "bytes = [ [0] = $((16 + 64 * 16384 + 64)), "
     has sizes "unannounced = [ [0] = $((16 + 64)), "
     lockstep predict trace --protocol time-warp "${ONE_LAYOUT[@]}" --json >incremental
-    lockstep predict trace --protocol time-warp --saving full "${ONE_LAYOUT[@]}" --json >full
-    holds full ".predictions[0].parts_seconds.optimism > 10 * $(value incremental '.predictions[0].parts_seconds.optimism')"
+    lockstep predict trace --protocol time-warp --saving full "${ONE_LAYOUT[@]}" --json >copied
+    holds copied ".predictions[0].parts_seconds.optimism > 10 * $(value incremental '.predictions[0].parts_seconds.optimism')"
 }
 
 test_what_cannot_be_predicted_is_left_out_with_its_reason() {

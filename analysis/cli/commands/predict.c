@@ -59,6 +59,8 @@ static status predict_and_print(const arguments *arguments, const char *path, co
                        : arguments->has_all_protocols ? COMPARED_WORKER_LIST
                                                       : USUAL_WORKER_LIST,
                        failure));
+    if (arguments->has_all_protocols && run->detail.level < LEVEL_LP)
+        TRY(analysis_require(run, LEVEL_EVENT, "predict --protocol all", failure));
     TRY(analysis_require(run, LEVEL_LP, "predict", failure));
     what_if changes = NO_CHANGE;
     for (size_t i = 0; i < arguments->what_ifs.count; i++)

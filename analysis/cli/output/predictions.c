@@ -143,19 +143,23 @@ static bool has_guesses(const outlook *outlook)
 static void print_limits(const outlook *outlook, FILE *out)
 {
     double coverage = 1;
+    bool is_extrapolated = false;
     for (const scaling *scaling = outlook->scalings;
          scaling < outlook->scalings + outlook->scaling_count; scaling++) {
-        for (size_t i = 0; i < scaling->count; i++)
-            coverage = scaling->points[i].is_asked
-                           ? fmin(coverage, scaling->points[i].replay.coverage)
-                           : coverage;
+        for (const prediction *point = scaling->points; point < scaling->points + scaling->count;
+             point++) {
+            coverage = point->is_asked ? fmin(coverage, point->replay.coverage) : coverage;
+            is_extrapolated |= point->is_extrapolated;
+        }
     }
     fputc('\n', out);
     failure reason;
     for (const choice *const *row = protocols; find_left_out(outlook, &row, &reason); row++)
         fprintf(out, "Left out: %s.\n", reason.message);
-    fprintf(out, "The costs are of a machine with %u CPU%s; beyond that they are extrapolated.\n",
-            outlook->costs.cpus, plural(outlook->costs.cpus));
+    if (is_extrapolated)
+        fprintf(out,
+                "The costs are of a machine with %u CPU%s; beyond that they are extrapolated.\n",
+                outlook->costs.cpus, plural(outlook->costs.cpus));
     if (coverage < 0.999)
         fprintf(out,
                 "At least %s of the events were replayed, and the rest are taken to be alike.\n",
