@@ -10,6 +10,7 @@
 /* Turns that end at an event horizon, for each horizon; with fewer, something else ends most. */
 #define MANY_STOPS 0.25
 #define LITTLE_UNDONE 0.15
+#define RISKED_HORIZONS 8 /* less risk than that lengthens the steps little */
 
 static double count_named(const protocol_figures *figures, const char *name)
 {
@@ -130,10 +131,11 @@ static bool find_short_horizons(analysis *analysis, double waiting)
     advise(found, true,
            "The horizon is the earliest event that crosses between clusters, so make those fewer "
            "or slower.");
-    advise(
-        found, undone_share(analysis) < LITTLE_UNDONE,
-        "Little is undone, so the mail could go sooner: %s --risk, or use the protocol time-warp.",
-        protocol_option_number(&figures->declared, "risk") > 0 ? "raise" : "give some");
+    double risk = exp2(ceil(log2(fmax(RISKED_HORIZONS * fmax(1, (double)analysis->end.events / horizons), 2 * protocol_option_number(&figures->declared, "risk")))));
+    advise(found, undone_share(analysis) < LITTLE_UNDONE,
+           "Little is undone, so the mail could go sooner: try --risk %.0f, or the protocol "
+           "time-warp.",
+           risk);
     return true;
 }
 
