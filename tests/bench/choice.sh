@@ -55,11 +55,13 @@ choice_case() {
     run=("${run[@]/#data=/data=$EXAMPLES/}")
     rm -rf "$TRACE"
     "$LOCKSTEP" record "${run[@]}" --backend sequential --level event -o "$TRACE" >/dev/null
-    for protocol in "${CHOICES[@]}"; do
-        measure "real $protocol $1" "${run[@]}" "${how[@]}" --protocol "$protocol" --brief 2>/dev/null
-    done
     "$LOCKSTEP" predict "$TRACE" --protocol all "${how[@]}" --costs "$BUILD/bench-costs.json" --json |
         jq '{chosen: .rankings[0].protocols[0]} + INDEX(.predictions[]; .protocol)' | keep "predicted $1"
+    for protocol in "${CHOICES[@]}"; do
+        # A model with processes cannot be run optimistically.
+        "$LOCKSTEP" run "${run[@]}" --protocol "$protocol" --end 0 >/dev/null 2>&1 || continue
+        measure "real $protocol $1" "${run[@]}" "${how[@]}" --protocol "$protocol" --brief 2>/dev/null
+    done
 }
 
 choice_round() {
@@ -84,11 +86,11 @@ judge_cases() {
     heading "$1"
     figure "choices within 10 % of the best, in %" "$2" "$real as \$real | . as \$round | $cases | map(. as \$case |
         \$real[\"real \(\$round[\"predicted \(.)\"].chosen) \(.)\"] /
-        (\"${CHOICES[*]}\" | split(\" \") | map(\$real[\"real \(.) \(\$case)\"]) | min)) |
+        (\"${CHOICES[*]}\" | split(\" \") | map(\$real[\"real \(.) \(\$case)\"] | values) | min)) |
         100 * (map(select(. <= 1.1)) | length) / length"
     for protocol in "${CHOICES[@]}"; do
         figure "median error of the time under $protocol, in %" "$3" "$real as \$real | . as \$round | $cases |
-            map(100 * (\$round[\"predicted \(.)\"][\"$protocol\"].wall_seconds / \$real[\"real $protocol \(.)\"] - 1) | fabs) | median"
+            map(select(\$real[\"real $protocol \(.)\"]) | 100 * (\$round[\"predicted \(.)\"][\"$protocol\"].wall_seconds / \$real[\"real $protocol \(.)\"] - 1) | fabs) | median"
     done
 }
 
