@@ -174,6 +174,12 @@ test_the_quick_protocol_study() {
     has page "Supersteps for 1,000 events"
 }
 
+# Were the history full after each checkpoint, every step would run only the events at GST.
+test_a_large_checkpoint_does_not_fill_the_history() {
+    lockstep run "$BUILD/banks.so" -p banks=16 --end 200 --saving full --protocol breathing --workers 2 --json >json
+    holds json '.steps < 3000'
+}
+
 test_the_trace_of_a_run_that_its_model_stops_is_complete() {
     local protocol
     for protocol in "${PROTOCOLS[@]}"; do
