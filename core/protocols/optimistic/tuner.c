@@ -68,16 +68,23 @@ static bool is_within_reach(const tuner *tuner, double gst)
     return tuner->least_wanted / REACH <= fmax(tuner->optimism, gst - tuner->reviewed_at);
 }
 
+/* An event that ran too early is found out only when GST comes near it, so a change shows its worth
+ * late. The next waits until GST has crossed the window, or each would overshoot. */
 static void review_optimism(tuner *tuner, double gst)
 {
     double waste = (double)tuner->undone / fmax(1, (double)tuner->executed);
-    if (waste > MUCH_WASTE)
-        tuner->optimism = NARROWING * fmin(tuner->optimism, tuner->most_lag);
-    else if (waste < LITTLE_WASTE && is_within_reach(tuner, gst))
+    double before = tuner->optimism;
+    bool is_settled = gst - tuner->changed_at >= before;
+    if (waste > MUCH_WASTE && (tuner->most_lag <= before || is_settled))
+        tuner->optimism = NARROWING * fmin(before, tuner->most_lag);
+    else if (waste < LITTLE_WASTE && is_within_reach(tuner, gst) &&
+             (is_settled || tuner->rollback_rate + waste == 0))
         tuner->optimism =
-            fmax(tuner->least_wanted, waste > 0 ? WIDENING * tuner->optimism
-                                                : fmax(FREE_WIDENING * tuner->optimism,
-                                                       FREE_SHARE * (gst - tuner->reviewed_at)));
+            fmax(tuner->least_wanted,
+                 waste > 0 ? WIDENING * before
+                           : fmax(FREE_WIDENING * before, FREE_SHARE * (gst - tuner->reviewed_at)));
+    if (tuner->optimism != before)
+        tuner->changed_at = gst;
 }
 
 static void review_laziness(tuner *tuner)

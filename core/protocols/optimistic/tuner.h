@@ -14,6 +14,7 @@ typedef struct tuner {
     uint64_t trial_events; /* executed while lazy; or, while not, undone */
     uint64_t lazy_hits;
     uint64_t lazy_misses;
+    double changed_at;  /* GST at the last change of the optimism */
     double reviewed_at; /* GST at the last review */
 
     /* Since the last review. The protocol adds to these. */
