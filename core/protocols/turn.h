@@ -7,7 +7,8 @@
 enum {
     /* Long beside the microsecond that mail and a round of GST take, and short enough for news. */
     ASYNCHRONOUS_TURN_NS = 20000,
-    SUPERSTEP_TURN_NS = 200000
+    SUPERSTEP_TURN_NS = 200000,
+    SLICES = 16 /* of a turn, between which it may read the clock */
 };
 
 typedef struct turn_meter {
@@ -35,6 +36,17 @@ static inline uint64_t turn_begin(turn_meter *meter)
 {
     meter->began_ns = turn_clock(meter);
     return meter->budget;
+}
+
+/* In a superstep the others wait for the longest turn, and events may differ much in cost. So such
+ * a turn goes by the clock. Returns the events that it may have taken by the next look at that. */
+static inline uint64_t turn_extend(const turn_meter *meter, uint64_t events)
+{
+    if (meter->length_ns == ASYNCHRONOUS_TURN_NS)
+        return meter->budget;
+    bool is_over = events > 0 && (events >= 4 * meter->budget ||
+                                  turn_clock(meter) - meter->began_ns >= meter->length_ns);
+    return is_over ? events : events + 1 + meter->budget / SLICES;
 }
 
 /* The budget changes by at most half, since one turn may have lost its CPU. */

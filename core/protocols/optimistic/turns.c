@@ -8,6 +8,7 @@
 
 enum {
     PREFETCH_DISTANCE = 12,
+    SHORT_PREFETCH_DISTANCE = 2,
     CHASES_PER_PAUSE = 8
 };
 
@@ -66,9 +67,9 @@ static NOINLINE uint64_t run_burst(cluster *cluster, double limit, uint64_t most
             break;
         if (next < last_to_prefetch)
             prefetch_event(cluster, warp, next + PREFETCH_DISTANCE);
+        queue->next = next + 1;
         execute(cluster, warp, past, next++);
     }
-    queue->next = next;
     return most - left;
 }
 
@@ -76,6 +77,9 @@ static NOINLINE void run_first(cluster *cluster)
 {
     warp *warp = warp_of(cluster);
     event event = *event_queue_pop(&warp->queue, MOMENT_NEVER);
+    if (warp->queue.sorted_end - warp->queue.next >
+        SHORT_PREFETCH_DISTANCE) /* there may be no burst */
+        prefetch_event(cluster, warp, warp->queue.next + SHORT_PREFETCH_DISTANCE);
     if (UNLIKELY(event.time <= warp->lps[event.target].time))
         handle_straggler(cluster, &event);
     if (history_is_full(warp) || cluster->health.has_failed)
@@ -90,13 +94,15 @@ void warp_take_turn(cluster *cluster)
     tuner *tuner = &warp->tuner;
     double end = simulation_reach(cluster->simulation, warp->gst.time);
     double limit = fmin(end, warp->gst.time + tuner->optimism);
-    uint64_t budget = turn_begin(&warp->meter);
+    uint64_t budget = turn_extend(&warp->meter, 0);
     uint64_t done = 0;
     const event *next = find_next(cluster);
     while (done < budget && may_run(warp, next, limit) && !cluster->health.is_halted) {
         run_first(cluster);
         done += 1 + run_burst(cluster, limit, budget - done - 1);
         next = find_next(cluster);
+        if (done == budget)
+            budget = turn_extend(&warp->meter, done);
     }
     turn_end(&warp->meter, done);
     tuner->executed += done;
@@ -135,6 +141,7 @@ void warp_begin_step(cluster *cluster, const step *step)
 {
     warp *warp = warp_of(cluster);
     probe *probe = &cluster->worker->probe;
+    turn_begin(&warp->meter);
     cluster->speculation.effects = &warp->effects;
     mailbox_rule_out(&cluster->mailbox, step->gst);
     warp_read_mail(cluster);

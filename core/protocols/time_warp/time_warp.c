@@ -11,6 +11,7 @@ static request run_step(cluster *cluster, const step *step)
 
 static void resume(cluster *cluster)
 {
+    turn_begin(&warp_of(cluster)->meter);
     warp_read_mail(cluster);
     warp_take_turn(cluster);
 }
