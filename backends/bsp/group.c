@@ -39,7 +39,13 @@ static uint32_t given_ranks_on_host(void)
 
 static bool is_member(void)
 {
-    return first_set(rank_variables) != NULL;
+    return mpi_ranks != MPI_COMM_NULL || first_set(rank_variables) != NULL;
+}
+
+static void adopt(const void *communicator)
+{
+    MPI_Comm_dup(*(const MPI_Comm *)communicator, &mpi_ranks);
+    MPI_Comm_set_errhandler(mpi_ranks, MPI_ERRORS_ARE_FATAL);
 }
 
 static uint32_t given_rank(void)
@@ -117,10 +123,8 @@ static status join(layout *layout, failure *failure)
     MPI_Initialized(&started);
     if (!started)
         TRY(start_mpi(failure));
-    if (mpi_ranks == MPI_COMM_NULL) {
-        MPI_Comm_dup(MPI_COMM_WORLD, &mpi_ranks);
-        MPI_Comm_set_errhandler(mpi_ranks, MPI_ERRORS_ARE_FATAL);
-    }
+    if (mpi_ranks == MPI_COMM_NULL)
+        adopt(&(MPI_Comm){MPI_COMM_WORLD});
     int rank = 0;
     int size = 0;
     MPI_Comm_rank(mpi_ranks, &rank);
@@ -306,6 +310,7 @@ static void gather_log(model_log *log, moment gst)
 
 const process_group mpi_group = {
     .is_member = is_member,
+    .adopt = adopt,
     .given_rank = given_rank,
     .given_ranks_on_host = given_ranks_on_host,
     .launch = launch_ranks,

@@ -303,6 +303,15 @@ static inline void cluster_simulate(cluster *cluster, const event *event, bool l
  * It must not have failed. */
 void cluster_replay(cluster *cluster, const event *event);
 
+/* Gives an event that has run to one of the functions of the network's reversal. */
+static inline void cluster_revisit(cluster *cluster, const event *event,
+                                   void (*visit)(ls_lp *lp, void *payload))
+{
+    lp_record *lp = &cluster->lps[event->target];
+    cluster->running = (callback){{cluster, lp}, event_moment(event), event, event->target};
+    visit(lp_handle(cluster, lp), event->body + 1);
+}
+
 /* Protocols count their events in a local variable, and report them once a step. */
 static inline void cluster_count_events(cluster *cluster, uint64_t events)
 {

@@ -10,7 +10,8 @@
 #include "core/base/memory.h"
 
 /* Depth is 0 for an event that is later than its cause, and one more than the cause's otherwise.
- * So an effect always sorts after its cause, and zero delays need no special case. */
+ * So an effect always sorts after its cause, and zero delays need no special case. A hosted model
+ * may add an event's priority, in multiples of 256. */
 typedef struct moment {
     double time;
     uint32_t depth;
@@ -28,6 +29,12 @@ static inline moment moment_after(const moment *now, double delay)
 {
     double time = now->time + delay;
     return (moment){time, time > now->time ? 0 : now->depth + 1};
+}
+
+/* For estimates only: every 256th event of a chain with no delay passes for the first. */
+static inline bool is_later_than_cause(uint32_t depth)
+{
+    return (uint8_t)depth == 0;
 }
 
 static inline moment moment_min(moment a, moment b)

@@ -125,7 +125,7 @@ static inline __attribute__((always_inline)) uint64_t simulate_listed(cluster *c
     for (; left > 0 && near->all.count > 0 && !near->is_heap && near_first(near)->time < limit;
          left--) {
         event event = near_pop(near);
-        queue->taken += event.depth == 0;
+        queue->taken += is_later_than_cause(event.depth);
         cluster_simulate(cluster, &event, is_counted);
     }
     queue->until_review -= (int64_t)(budget - left);

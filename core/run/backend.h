@@ -14,7 +14,10 @@
 typedef struct process_group {
     /* Whether a launcher started this process as one of a group. */
     bool (*is_member)(void);
-    /* Its rank if so, which needs no joining. */
+    /* Makes it a member of the group that the program has formed, with the MPI_Comm at this
+     * address. */
+    void (*adopt)(const void *communicator);
+    /* Its rank if it was started as a member, which needs no joining. */
     uint32_t (*given_rank)(void);
     /* How many of the group run on this host, or a guess; at least 1. It needs no joining.  */
     uint32_t (*given_ranks_on_host)(void);

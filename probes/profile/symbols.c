@@ -182,7 +182,8 @@ static bool is_models(const symbols *symbols, Dwfl_Module *module, const char *f
     static const char *const headers[] = {"/usr/include/", "/usr/lib/", "/include/c++/", NULL};
     static const char *const engine[] = {
         "core/base/", "core/engine/", "core/mapping/", "core/pools/", "core/protocols/",
-        "core/run/",  "analysis/",    "backends/",     "probes/",     NULL};
+        "core/run/",  "core/ross/",   "analysis/",     "backends/",   "probes/",
+        NULL};
     return file[0] != '\0' && !holds_any(file, headers) &&
            !holds_any(dwfl_module_info(module, NULL, NULL, NULL, NULL, NULL, NULL, NULL),
                       libraries) &&
@@ -202,6 +203,36 @@ static void spell_name(const symbols *symbols, const char *symbol, char *name)
         shorten_name(plain, name, LONGEST_TEXT);
     free(plain);
     free(mangled);
+}
+
+void symbols_name(const symbols *symbols, uintptr_t address, char *name, size_t room)
+{
+    Dwfl_Module *module = module_at(symbols->session, address);
+    Dwarf_Addr start = 0;
+    char whole[LONGEST_TEXT] = "";
+    if (module != NULL) {
+        dwfl_module_info(module, NULL, &start, NULL, NULL, NULL, NULL, NULL);
+        spell_name(symbols, symbol_at(module, address), whole);
+    }
+    if (whole[0] != '\0')
+        snprintf(name, room, "%s", whole);
+    else
+        snprintf(name, room, "code_at_%#tx", (ptrdiff_t)(address - start));
+}
+
+/* A module ends where its file does, and zeroed variables lie beyond that. */
+size_t symbols_room(const symbols *symbols, uintptr_t address)
+{
+    Dl_info loaded;
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    Dwfl_Module *module = dladdr((void *)address, &loaded) != 0
+                              ? module_at(symbols->session, (uintptr_t)loaded.dli_fbase)
+                              : NULL;
+    GElf_Off offset = 0;
+    GElf_Sym symbol;
+    bool is_known = module != NULL && dwfl_module_addrinfo(module, address, &offset, &symbol, NULL,
+                                                           NULL, NULL) != NULL;
+    return is_known && offset < symbol.st_size ? symbol.st_size - offset : SIZE_MAX;
 }
 
 /* It becomes the parent of the next. */

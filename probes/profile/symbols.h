@@ -11,6 +11,13 @@ typedef struct symbols symbols;
 symbols *symbols_open(void);
 void symbols_close(symbols *symbols);
 
+/* Of the function at `address`. With no symbol for it, the name has its offset in its object. */
+void symbols_name(const symbols *symbols, uintptr_t address, char *name, size_t room);
+
+/* The bytes from `address` to the end of the variable that holds it, or SIZE_MAX if that is
+ * unknown. */
+size_t symbols_room(const symbols *symbols, uintptr_t address);
+
 /* Emits a frame for each node, and one more for each function that was inlined there. False if out
  * of memory. */
 bool symbols_emit_stacks(symbols *symbols, const stack_sampler *sampler, uint32_t thread,

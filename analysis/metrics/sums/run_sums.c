@@ -80,7 +80,8 @@ static status add_names(run_sums *sums, lp_names_record names, failure *failure)
     for (uint32_t i = 0; i < names.count; i++) {
         sums->result.lps[names.first + i].name = names.name;
         sums->result.lps[names.first + i].type = names.lp_type;
-        sums->result.lps[names.first + i].number = names.numbered ? i : UINT32_MAX;
+        sums->result.lps[names.first + i].number =
+            names.numbered ? names.first_number + i : UINT32_MAX;
     }
     return STATUS_OK;
 }

@@ -6,11 +6,6 @@
 #include "core/engine/process/dispatcher.h"
 #include "core/engine/simulation.h"
 
-enum {
-    /* A longer chain of events at one time is taken for an endless loop. */
-    DEEPEST = 1000000
-};
-
 /* Says which of the conditions in ls_send does not hold. */
 __attribute__((cold)) NOINLINE static void refuse_send(ls_lp *lp, ls_lp_id to, double delay,
                                                        double lookahead, size_t size)
@@ -118,17 +113,12 @@ static inline void fill_body(cluster *cluster, event_body *body, uint32_t type, 
         cluster->running.handle.record->sends++, {cluster->running.now.time}, type, (uint32_t)size};
 }
 
-static inline __attribute__((always_inline)) bool send_checked(ls_lp *lp, ls_lp_id to,
-                                                               destination destination,
-                                                               double delay, uint32_t type,
-                                                               const void *payload, size_t size)
+static inline __attribute__((always_inline)) bool send_copy(ls_lp *lp, ls_lp_id to,
+                                                            destination destination, moment at,
+                                                            uint32_t type, const void *payload,
+                                                            size_t size)
 {
     cluster *cluster = cluster_of(lp);
-    moment at = moment_after(&callback_of(lp)->now, delay);
-    if (!is_in_order(delay, destination.lookahead, at) || size > LS_MAX_PAYLOAD) {
-        refuse_send(lp, to, delay, destination.lookahead, size);
-        return false;
-    }
     event_body *body =
         cluster->health.is_halted
             ? NULL
@@ -143,6 +133,31 @@ static inline __attribute__((always_inline)) bool send_checked(ls_lp *lp, ls_lp_
     copy_payload(body + 1, payload, size);
     dispatch(cluster, destination, at, body);
     return !cluster->is_finishing; /* then the deliverer has refused it */
+}
+
+static inline __attribute__((always_inline)) bool send_checked(ls_lp *lp, ls_lp_id to,
+                                                               destination destination,
+                                                               double delay, uint32_t type,
+                                                               const void *payload, size_t size)
+{
+    moment at = moment_after(&callback_of(lp)->now, delay);
+    if (!is_in_order(delay, destination.lookahead, at) || size > LS_MAX_PAYLOAD) {
+        refuse_send(lp, to, delay, destination.lookahead, size);
+        return false;
+    }
+    return send_copy(lp, to, destination, at, type, payload, size);
+}
+
+void send_placed(ls_lp *lp, ls_lp_id to, place place, moment at, uint32_t type, const void *payload,
+                 size_t size)
+{
+    cluster *cluster = cluster_of(lp);
+    double delay = at.time - cluster->running.now.time;
+    assert(cluster->simulation->network->is_hosted && moment_before(cluster->running.now, at));
+    if (UNLIKELY(!(delay >= link_watch_least_delay(cluster->watch_between_all))) &&
+        place.cluster != cluster->index)
+        link_watch_delay(cluster->watch_between_all, delay);
+    send_copy(lp, to, (destination){place, NO_LINK, 0}, at, type, payload, size);
 }
 
 NOINLINE static void send_any(ls_lp *lp, ls_lp_id to, double delay, uint32_t type,

@@ -137,6 +137,18 @@ void builder_set_grain(ls_builder *builder, uint64_t grain_ns)
         builder->network->groups[builder->network->group_count - 1].grain_ns = grain_ns;
 }
 
+void builder_number_from(ls_builder *builder, uint32_t first)
+{
+    if (!failed(builder))
+        builder->network->groups[builder->network->group_count - 1].first_number = first;
+}
+
+void builder_host(ls_builder *builder, const reversal *reversal)
+{
+    builder->network->is_hosted = true;
+    builder->network->reversal = reversal;
+}
+
 void builder_describe(ls_builder *builder, const char *parameters)
 {
     free(builder->network->parameters);

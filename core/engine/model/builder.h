@@ -5,6 +5,8 @@
 
 #include "core/base/failure.h"
 
+struct reversal;
+
 const ls_model *builder_model(const ls_builder *builder);
 
 /* For `function`, which changes them. NULL after an error, or if the latest call added no LP. */
@@ -22,6 +24,13 @@ void builder_lay_out_again(ls_builder *builder);
 
 /* Gives the LP that was added last a grain of its own. */
 void builder_set_grain(ls_builder *builder, uint64_t grain_ns);
+
+/* Numbers the LPs that ls_add_lps has just added from `first`, so that groups can share a prefix.
+ */
+void builder_number_from(ls_builder *builder, uint32_t first);
+
+/* See network.is_hosted. `reversal` may be NULL. */
+void builder_host(ls_builder *builder, const struct reversal *reversal);
 
 /* Replaces the description of the parameters, by which runs are told apart. */
 void builder_describe(ls_builder *builder, const char *parameters);

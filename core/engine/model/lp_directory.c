@@ -6,11 +6,15 @@
 
 #include "core/base/choice.h"
 
+/* Groups that have a name in common are equal. */
 static int compare_groups(const void *left, const void *right)
 {
     const lp_group *a = *(const lp_group *const *)left;
     const lp_group *b = *(const lp_group *const *)right;
-    return a->numbered != b->numbered ? a->numbered - b->numbered : strcmp(a->name, b->name);
+    int order = a->numbered != b->numbered ? a->numbered - b->numbered : strcmp(a->name, b->name);
+    return order != 0 ? order
+                      : (a->first_number >= (uint64_t)b->first_number + b->count) -
+                            (b->first_number >= (uint64_t)a->first_number + a->count);
 }
 
 bool lp_directory_init(lp_directory *directory, const network *network)
@@ -29,9 +33,11 @@ void lp_directory_free(lp_directory *directory)
     free(directory->groups);
 }
 
-static const lp_group *find_group(const lp_directory *directory, const char *name, bool numbered)
+static const lp_group *find_group(const lp_directory *directory, const char *name, bool numbered,
+                                  uint32_t number)
 {
-    const lp_group *key = &(lp_group){.name = name, .numbered = numbered};
+    const lp_group *key =
+        &(lp_group){.name = name, .numbered = numbered, .first_number = number, .count = 1};
     const lp_group *const *found = bsearch(&key, directory->groups, directory->network->group_count,
                                            sizeof(lp_group *), compare_groups);
     return found != NULL ? *found : NULL;
@@ -48,11 +54,11 @@ static bool find_numbered(const lp_directory *directory, const char *name, const
     memcpy(prefix.text, name, length + 1);
     for (size_t split = length; split-- > 0 && isdigit((unsigned char)name[split]);) {
         prefix.text[split] = '\0';
-        const lp_group *group = find_group(directory, prefix.text, true);
-        unsigned long long index = strtoull(name + split, NULL, 10);
-        if (group != NULL && group != except && index < group->count &&
-            (name[split] != '0' || split + 1 == length)) {
-            *lp = group->first + (uint32_t)index;
+        unsigned long long number = strtoull(name + split, NULL, 10);
+        const lp_group *group =
+            number < UINT32_MAX ? find_group(directory, prefix.text, true, (uint32_t)number) : NULL;
+        if (group != NULL && group != except && (name[split] != '0' || split + 1 == length)) {
+            *lp = group->first + (uint32_t)number - group->first_number;
             return true;
         }
     }
@@ -79,7 +85,7 @@ static lp_name nearest_name(const network *network, const char *name)
 status lp_directory_find(const lp_directory *directory, const char *name, ls_lp_id *lp,
                          failure *failure)
 {
-    const lp_group *group = find_group(directory, name, false);
+    const lp_group *group = find_group(directory, name, false, 0);
     if (group != NULL)
         *lp = group->first;
     else if (!find_numbered(directory, name, NULL, lp))

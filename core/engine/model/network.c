@@ -55,7 +55,8 @@ lp_name network_lp_name(const network *network, ls_lp_id lp)
     const lp_group *group = network_group(network, lp);
     lp_name name;
     if (group->numbered)
-        snprintf(name.text, sizeof name.text, "%s%u", group->name, lp - group->first);
+        snprintf(name.text, sizeof name.text, "%s%u", group->name,
+                 group->first_number + lp - group->first);
     else
         snprintf(name.text, sizeof name.text, "%s", group->name);
     return name;

@@ -24,6 +24,7 @@ typedef struct lp_group {
     size_t dispatcher_offset;    /* and to its dispatcher, if it has one */
     size_t bytes;                /* of all three */
     uint64_t grain_ns;           /* or USUAL_GRAIN */
+    uint32_t first_number;       /* that follows the prefix of a numbered group */
     bool announces;              /* its changes, */
     size_t exempt_bytes;         /* but for those to so much of its state */
     uint32_t metric_count;
@@ -59,6 +60,13 @@ typedef struct lp_link {
     double lookahead;
 } lp_link;
 
+/* Reverse computation: how a model undoes its events itself, so that none of its state is saved.
+ * Both get the payload as the handler left it, and may not send. */
+typedef struct reversal {
+    void (*reverse)(ls_lp *lp, void *payload);
+    void (*commit)(ls_lp *lp, void *payload); /* for an event that will not be undone */
+} reversal;
+
 typedef struct network {
     const ls_model *model;
     char *parameters; /* "name=value name=value", every parameter included */
@@ -80,6 +88,10 @@ typedef struct network {
     double least_lookahead;    /* of any link */
     double greatest_lookahead; /* of those that were declared one by one */
     double notice;             /* of a stop; infinite if the model may not stop */
+    /* The model is a program of its own, which has put its LPs on its processes. Only sends between
+     * those need keep the lookahead, and only under a conservative protocol. */
+    bool is_hosted;
+    const reversal *reversal; /* of all its LPs, or NULL */
     handler_names names;
     const char **warnings;
     size_t warning_count;

@@ -438,7 +438,7 @@ const event *event_queue_pop(event_queue *queue, moment limit)
         return NULL;
     if (first == queue->next)
         return queue->next++;
-    queue->taken += first->depth == 0;
+    queue->taken += is_later_than_cause(first->depth);
     queue->until_review--;
     queue->popped = near_pop(&queue->near);
     return &queue->popped;

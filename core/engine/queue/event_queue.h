@@ -153,7 +153,7 @@ static inline bool event_queue_pop_near(event_queue *queue, const event *next, d
     const event *first = near_first(&queue->near);
     if (first->time >= next->time || first->time >= limit)
         return false;
-    queue->taken += first->depth == 0; /* the others could never go to a bucket */
+    queue->taken += is_later_than_cause(first->depth); /* the others could never go to a bucket */
     queue->until_review--;
     *popped = near_pop(&queue->near);
     return true;

@@ -103,8 +103,9 @@ static void describe_names(const network *network, emitter *emitter)
     }
     for (size_t i = 0; i < network->group_count; i++) {
         const lp_group *group = &network->groups[i];
-        emit_lp_names(emitter, &(lp_names_record){group->first, group->count, group->numbered,
-                                                  group->name, group->type_index});
+        emit_lp_names(emitter,
+                      &(lp_names_record){group->first, group->count, group->numbered, group->name,
+                                         group->type_index, group->first_number});
     }
 }
 
@@ -149,7 +150,8 @@ void describe_run(simulation *simulation)
                  lookahead_between_blocks(network, layout->workers < layout->cpus ? layout->workers
                                                                                   : layout->cpus)),
         .may_stop = network->notice < INFINITY,
-        .notice = network->notice};
+        .notice = network->notice,
+        .is_hosted = network->is_hosted};
     for (size_t i = 0; i < network->group_count; i++) {
         detail.state_bytes += network->groups[i].count * network->groups[i].bytes;
         detail.has_facilities |= group_facility_count(&network->groups[i]) > 0;

@@ -176,6 +176,12 @@ static bool covers(const event_tracer *tracer, const event *event)
     return event->time >= tracer->from && event->time <= tracer->to;
 }
 
+/* The trace has 20 bits for it. Only a priority takes more, and is then rounded. */
+static uint32_t traced_depth(uint32_t depth)
+{
+    return depth >> 20 == 0 ? depth : depth >> 20 << 8 | (uint8_t)depth;
+}
+
 static inline void note(cluster *cluster, const event *event, const measurement *measured)
 {
     event_tracer *tracer = cluster->tracer;
@@ -193,7 +199,7 @@ static inline void note(cluster *cluster, const event *event, const measurement 
                            .pool_misses = measured->pool_misses,
                            .cost_ns = measured->cost_ns,
                            .first_send = measured->first_send,
-                           .depth = tracer->has_depths ? event->depth : 0,
+                           .depth = tracer->has_depths ? traced_depth(event->depth) : 0,
                            .is_cancelled = measured->is_cancelled};
     traced.form = tracer->has_appeared[event->target] && traced.depth == 0 ? USUAL_FORM : LONG_FORM;
     tracer->has_appeared[event->target] = true;

@@ -53,7 +53,7 @@ static size_t plan_saving(cluster *cluster, lp_past *past, const event *event)
     if (past->until_save > 0)
         return 0;
     size_t saved = checkpoint_bytes(cluster, lp);
-    past->is_crowded = history_is_full(warp) && event->time == past->time;
+    past->is_crowded = history_is_full(warp) && event->time == past->time && warp->reversal == NULL;
     past->until_save = past->is_crowded
                            ? MOST_SAVE_EVERY
                            : (uint16_t)tuner_interval(&warp->tuner, saved, &warp->meter);

@@ -108,6 +108,8 @@ static void undo_record(cluster *cluster, record *undone, anti_message **sent)
         }
     }
     withdraw_effects(cluster, undone);
+    if (undone->is.event && warp_of(cluster)->reversal != NULL)
+        cluster_revisit(cluster, &undone->event, warp_of(cluster)->reversal->reverse);
     if (undone->is.incremental)
         changes_undo(*record_changes(undone),
                      cluster->blocks != NULL ? &cluster->blocks[undone->event.target] : NULL);
@@ -170,6 +172,7 @@ undoing history_undo(cluster *cluster, record *oldest, anti_message **sent)
     past->is_crowded = false;
     past->time = past->count > 0 ? past->newest->event.time : -INFINITY;
     if (!record_has_checkpoint(oldest)) {
+        assert(warp_of(cluster)->reversal == NULL);
         if (!past->has_failed) /* else its state will never be used */
             coast_forward(cluster, past->newest);
         history_end_epoch(cluster, past);
@@ -189,6 +192,8 @@ static NOINLINE void commit(cluster *cluster, record *record)
         if (!send_is_taped(record, sent))
             anti_message_free(warp, sent);
     }
+    if (record->is.event && warp->reversal != NULL)
+        cluster_revisit(cluster, &record->event, warp->reversal->commit);
     if (UNLIKELY(record->effects != NULL)) {
         tentative_confirm(cluster, &record->event, record->effects);
         store_give(&warp->store, record->effects, sizeof *record->effects);
@@ -243,7 +248,7 @@ static record *collect_stretch(cluster *cluster, record *first, moment gst)
     while (first != NULL && (first->is.undone || moment_before(event_moment(&first->event), gst))) {
         record *over = first;
         assert(over->weight <= warp->weight);
-        if (over->is.plain && over->event.time < gst.time) {
+        if (over->is.plain && over->event.time < gst.time && warp->reversal == NULL) {
             first = commit_plain(cluster, over, gst.time);
             continue;
         }

@@ -74,6 +74,9 @@ static bool open_cluster(cluster *cluster, size_t state_bytes)
     warp->tuner = tuner_make(&simulation->settings);
     if (share >= REEL_BYTES) /* or the reels of very many clusters would fill the memory */
         warp->tape.reels_left = 2 * warp->most_weight * CACHE_LINE / REEL_BYTES;
+    warp->reversal = simulation->network->reversal;
+    if (warp->reversal != NULL) /* its checkpoints hold only the engine's counts */
+        warp->tuner.save_every = 1;
     warp->taped_bytes =
         warp->tuner.save_every > 1 ? 0 : CHEAP_CHECKPOINT_BYTES - sizeof(checkpoint);
     warp->meter = turn_meter_make(simulation);

@@ -37,6 +37,7 @@ typedef struct warp {
     uint32_t until_timed; /* saves */
     size_t taped_bytes;   /* a smaller state is saved at every event, on the tape */
     tape tape;
+    const reversal *reversal; /* the network's. With one, each record is an epoch. */
     bool is_audited;
     audit audit;
 
