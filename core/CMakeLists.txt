@@ -31,3 +31,5 @@ target_compile_options(lockstep_library INTERFACE -ffp-contract=off -fstack-clas
 target_link_libraries(lockstep_library INTERFACE m)
 set_target_properties(lockstep_library PROPERTIES LINKER_LANGUAGE C OUTPUT_NAME lockstep EXPORT_NAME lockstep
                       VERSION ${LOCKSTEP_SOVERSION}.${PROJECT_VERSION} SOVERSION ${LOCKSTEP_SOVERSION})
+
+add_subdirectory(ross)

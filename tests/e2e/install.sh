@@ -25,6 +25,7 @@ check_package() {
     dpkg-deb --contents build/lockstep_*.deb >contents
     has contents ./usr/bin/lockstep
     has contents ./usr/include/lockstep/model.h
+    has contents ./usr/lib/lockstep/ross/lib/libROSS.so
     dpkg-deb --extract build/lockstep_*.deb package
     diff -r {package/usr,prefix}/share/doc/lockstep
 }
@@ -66,6 +67,19 @@ check_models() {
     has out "$(lockstep analyze "$1/program" --json | jq -er 'select(.complete).run.digest')"
 }
 
+check_ross_models() {
+    local ross=$PWD/prefix/lib/lockstep/ross example=prefix/share/doc/lockstep/examples/ross flags program
+    same "$(find prefix -iname '*ross*' -not -path '*/lockstep/ross*' -not -path '*/doc/*')" ""
+    build $example ross-by-cmake -DCMAKE_PREFIX_PATH="$ross"
+    read -ra flags < <(PKG_CONFIG_PATH=$ross/lib/pkgconfig pkg-config --cflags --libs ross)
+    mpicc -std=c11 -Wall -Wextra -Wpedantic -Werror $example/depots.c -o depots "${flags[@]}"
+    echo '#include <ross.h>' | mpicxx -xc++ -DOMPI_SKIP_MPICXX -Wall -Wextra -Werror -I"$ross/include" -fsyntax-only -
+    for program in ross-by-cmake/depots ./depots; do
+        "${MPIRUN[@]}" -n 2 $program --sync=3 --end=100 >out
+        has out "Depot 0 sorted 57 parcels, and 59 were acknowledged." # as on ROSS
+    done
+}
+
 test_an_installed_lockstep_builds_records_and_analyses_models() {
     copy_source
     build source build -DLOCKSTEP_TESTS=OFF -DLOCKSTEP_STRICT=ON
@@ -87,6 +101,7 @@ test_an_installed_lockstep_builds_records_and_analyses_models() {
     cc -std=c11 -shared -fPIC $examples/offices.c -o by-hand/offices.so "${flags[@]}"
     c++ -std=c++11 $examples/ring.cpp -o by-hand/ring "${flags[@]}"
     check_models by-hand
+    check_ross_models
 }
 
 test_fetch_content_takes_it_from_a_git_repository() {

@@ -5,7 +5,7 @@
 
 # From the top floor down. Folders on one line may include each other.
 FLOORS=("analysis/cli" "analysis/study" "analysis/predict" "analysis/verify" "analysis/sweep" "analysis/record"
-    "analysis/report" "analysis/metrics" "analysis/read" "backends" "core/run" "core/models" "core/protocols"
+    "analysis/report" "analysis/metrics" "analysis/read" "backends" "core/ross" "core/run" "core/models" "core/protocols"
     "core/engine core/mapping core/pools" "core/base" "core/include" "probes")
 
 # Prints "FILE HEADER" for each include under ROOT.
@@ -35,7 +35,8 @@ offences() {
             only("^core/protocols/.*/", "^core/protocols/")
             only("^lttng/lttng", "^analysis/record/")
             only("^babeltrace2/", "^analysis/read/babeltrace/")
-            only("^mpi.h", "^backends/bsp/")
+            only("^mpi.h", "^(backends/bsp|core/ross)/")
+            only("^(ross[.-]|core/ross/)", "^core/ross/")
             only("^backends/", "^(backends|analysis/cli/process)/")
             only("^metis.h", "^core/mapping/")
             only("^(cgraph|gelf).h", "^core/models/")

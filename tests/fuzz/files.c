@@ -14,16 +14,12 @@ enum {
 
 static scratch_folder folder;
 
-typedef struct file_name {
-    char text[128];
-} file_name;
-
 static void remove_files(void)
 {
     scratch_remove(&folder);
 }
 
-static file_name write_file(const char *name, const char *text, size_t size)
+file_name write_file(const char *name, const char *text, size_t size)
 {
     if (folder.path[0] == '\0') {
         REQUIRE(scratch_create(&folder, &(failure){0}) == STATUS_OK);

@@ -17,17 +17,12 @@ static const fuzz_target statistic_name = {{"statistic", "the name of a statisti
 static const fuzz_target function = {{"function", "the name of a C++ function"}, fuzz_function};
 static const fuzz_target trace = {{"trace", "a run's trace events and batches"}, fuzz_trace};
 
-const choice *const fuzz_targets[] = {&options.choice,
-                                      &distribution.choice,
-                                      &mapping_file.choice,
-                                      &network_file.choice,
-                                      &fab.choice,
-                                      &contacts.choice,
-                                      &profile.choice,
-                                      &statistic_name.choice,
-                                      &function.choice,
-                                      &trace.choice,
-                                      NULL};
+static const fuzz_target ross = {{"ross", "a ROSS model's options, a word to a line"}, fuzz_ross};
+
+const choice *const fuzz_targets[] = {
+    &options.choice,        &ross.choice,     &distribution.choice, &mapping_file.choice,
+    &network_file.choice,   &fab.choice,      &contacts.choice,     &profile.choice,
+    &statistic_name.choice, &function.choice, &trace.choice,        NULL};
 
 void fuzz_fail(const char *condition)
 {

@@ -21,6 +21,14 @@ _Noreturn void fuzz_fail(const char *condition);
 /* A refusal must give a reason. Returns whether there was none. */
 bool succeeded(status status, const failure *failure);
 
+typedef struct file_name {
+    char text[128];
+} file_name;
+
+/* In a folder that goes when the program ends. */
+file_name write_file(const char *name, const char *text, size_t size);
+
+void fuzz_ross(char *text, size_t size);
 void fuzz_options(char *text, size_t size);
 void fuzz_distribution(char *text, size_t size);
 void fuzz_statistic(char *text, size_t size);

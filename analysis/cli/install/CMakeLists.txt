@@ -13,6 +13,10 @@ file(RELATIVE_PATH include_from_lib ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL
 configure_file(lockstep.pc.in lockstep.pc @ONLY)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/lockstep.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
+# A prefix of its own, so that it never shadows a real ROSS. It is under lib on every system.
+install(DIRECTORY ${PROJECT_BINARY_DIR}/ross DESTINATION lib/lockstep PATTERN "liblockstep-ross*" EXCLUDE)
+install(TARGETS lockstep_ross_library LIBRARY DESTINATION lib/lockstep/ross/lib NAMELINK_SKIP)
+
 install(CODE "
     execute_process(COMMAND bash \"${CMAKE_CURRENT_SOURCE_DIR}/manual.sh\" \"$<TARGET_FILE:lockstep>\"
                     COMMAND gzip -9n OUTPUT_FILE \"${CMAKE_CURRENT_BINARY_DIR}/lockstep.1.gz\"

@@ -1,0 +1,69 @@
+/* The parts of ROSS's interface that Lockstep does not have. */
+#ifndef LOCKSTEP_ROSS_UNSUPPORTED_H
+#define LOCKSTEP_ROSS_UNSUPPORTED_H
+
+#include "ross-types.h"
+
+LS_ROSS_BEGIN
+
+/* Models use these only in some of their modes, so they build. A call ends the run, and says why.
+ */
+
+extern void (*g_tw_gvt_hook)(tw_pe *pe, bool is_past_the_end);
+extern unsigned int g_tw_gvt_done;
+
+void tw_trigger_gvt_hook_at(tw_stime time);
+void tw_trigger_gvt_hook_at_event_sig(tw_event_sig time);
+void tw_trigger_gvt_hook_every(int count);
+void tw_trigger_gvt_hook_when_model_calls(void);
+void tw_trigger_gvt_hook_now(tw_lp *lp);
+void tw_trigger_gvt_hook_now_rev(tw_lp *lp);
+void tw_scheduler_rollback_and_cancel_events_pe(tw_pe *pe);
+
+tw_event *tw_pq_dequeue(tw_pq *queue);
+void tw_pq_enqueue(tw_pq *queue, tw_event *event);
+void tw_hash_insert(void *table, tw_event *event, long pe);
+tw_event *tw_hash_remove(void *table, tw_event *event, long pe);
+void tw_event_free(tw_pe *pe, tw_event *event);
+
+/* ROSS's instrumentation is always off, so a model's callbacks for it are never called. */
+
+typedef void (*ev_trace_f)(void *message, tw_lp *lp, char *buffer, int *is_wanted);
+typedef void (*model_stat_f)(void *state, tw_lp *lp, char *buffer);
+typedef void (*sample_event_f)(void *state, tw_bf *bits, tw_lp *lp, void *sample);
+typedef sample_event_f sample_revent_f;
+
+typedef struct st_model_types {
+    ev_trace_f ev_trace;
+    size_t ev_sz;
+    model_stat_f model_stat_fn;
+    size_t mstat_sz;
+    sample_event_f sample_event_fn;
+    sample_revent_f sample_revent_fn;
+    size_t sample_struct_sz;
+} st_model_types;
+
+extern int g_st_ev_trace;
+extern int g_st_model_stats;
+extern int g_st_engine_stats;
+extern int g_st_use_analysis_lps;
+extern st_model_types *g_st_model_types;
+
+void st_model_settype(tw_lpid id, st_model_types *callbacks);
+
+LS_ROSS_END
+
+/* A model that uses these does not build. */
+
+#define LS_ROSS_NO_CHECKPOINTS _Pragma("GCC error \"Lockstep does not support RIO's checkpoints\"")
+#define io_lptype LS_ROSS_NO_CHECKPOINTS
+#define g_io_lp_types LS_ROSS_NO_CHECKPOINTS
+#define io_load_checkpoint LS_ROSS_NO_CHECKPOINTS
+#define io_store_checkpoint LS_ROSS_NO_CHECKPOINTS
+
+#define LS_ROSS_NO_DELTAS _Pragma("GCC error \"Lockstep does not support ROSS's delta encoding\"")
+#define tw_snapshot LS_ROSS_NO_DELTAS
+#define tw_snapshot_delta LS_ROSS_NO_DELTAS
+#define tw_snapshot_restore LS_ROSS_NO_DELTAS
+
+#endif
