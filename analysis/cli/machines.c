@@ -61,6 +61,14 @@ status machines_parse(machines *machines, const char *backend_list, const char *
     return STATUS_OK;
 }
 
+const char *backends_for(const analysis *run)
+{
+    const choice *const *row = backends;
+    while (*row != NULL && ((const backend *)*row)->processes == NULL)
+        row++;
+    return run->detail.is_hosted && *row != NULL ? (*row)->name : NULL;
+}
+
 status add_measured_costs(cost_table *table, const backend *backend, uint32_t workers,
                           failure *failure)
 {

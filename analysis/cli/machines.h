@@ -19,6 +19,9 @@ typedef struct machines {
 status machines_parse(machines *machines, const char *backend_list, const char *worker_list,
                       failure *failure);
 
+/* The list for a model that cannot use them all, or NULL. */
+const char *backends_for(const analysis *run);
+
 /* Measures one row, in other processes if the backend needs them. */
 status add_measured_costs(cost_table *table, const backend *backend, uint32_t workers,
                           failure *failure);

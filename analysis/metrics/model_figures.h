@@ -43,6 +43,12 @@ typedef struct mailed_kind {
     bool is_limiting;
 } mailed_kind;
 
+/* A delay is the difference of two times, and so is rounded. */
+static inline bool is_below_lookahead(double delay, double lookahead)
+{
+    return delay < lookahead * (1 - 1e-3);
+}
+
 enum {
     MOST_LINK_CLASSES = 20
 };

@@ -23,13 +23,15 @@ static bool could_gain(analysis *run)
 }
 
 /* Rejects a run that this release cannot lay out again, as one with a mapping file. */
-static status recall_settings(const run_config_record *config, settings *settings, failure *failure)
+static status recall_settings(const analysis *run, settings *settings, failure *failure)
 {
+    const run_config_record *config = &run->config;
     *settings = settings_default();
     settings->threshold = config->threshold;
     TRY(settings_apply(settings, settings_option("--backend"), config->backend, failure));
     TRY(settings_apply(settings, settings_option("--protocol"), config->protocol, failure));
-    settings->mapping = choice_find(mappers, "mapping", config->mapping, failure);
+    if (!run->detail.is_hosted)
+        settings->mapping = choice_find(mappers, "mapping", config->mapping, failure);
     return settings->mapping != NULL && settings_backend(settings)->own_protocol == NULL &&
                    is_compared(settings_protocol(settings))
                ? STATUS_OK
@@ -50,7 +52,7 @@ static status replay_others(predictor *predictor, const char *path, analysis *ru
     settings settings;
     backend_costs rows[3];
     prediction as_it_was;
-    TRY(recall_settings(&run->config, &settings, failure));
+    TRY(recall_settings(run, &settings, failure));
     cost_table costs = cost_table_typical(rows, settings_backend(&settings));
     TRY(predictor_open(predictor, path, run, &costs, &settings, &NO_CHANGE, failure));
     TRY(predict_under(predictor, settings_protocol(&settings), &as_it_was, failure));
@@ -62,6 +64,8 @@ static status replay_others(predictor *predictor, const char *path, analysis *ru
             predictor_takes(run, other, &(struct failure){0}) != STATUS_OK)
             continue;
         TRY(predict_under(predictor, other, &changed, failure));
+        if (!other->traits.is_optimistic && sends_below_lookahead(run))
+            continue;
         run->outlooks[run->outlook_count++] = (protocol_outlook){
             (*row)->name, other->traits.is_optimistic, changed.replay.wall / as_it_was.replay.wall,
             changed.replay.undone_share};

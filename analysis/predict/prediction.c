@@ -130,7 +130,7 @@ static json_t *prediction_object(const scaling *scaling, const prediction *point
         {"null_messages", json_count((uint64_t)llround(replay->null_messages))},
         {"undone_share", json_figure(replay->undone_share)},
         {"events_per_step", json_figure(replay->events_per_step)},
-        {"coverage", json_figure(replay->coverage)},
+        {"lookahead", json_figure(point->lookahead)}, {"coverage", json_figure(replay->coverage)},
         {"parts_seconds", JSON_OBJECT({"work", json_figure(replay->work)},
                                       {"imbalance", json_figure(replay->imbalance)},
                                       {"synchronization", json_figure(replay->synchronisation)},

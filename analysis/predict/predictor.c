@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "analysis/predict/workload/hosted.h"
 #include "core/base/text/number.h"
 #include "core/mapping/adaptive/methods.h"
 #include "core/protocols/protocols.h"
@@ -139,8 +140,10 @@ status predictor_open(predictor *predictor, const char *path, const analysis *ru
     predictor->asked = *settings;
     predictor->asked.end = run->config.end;
     predictor->asked.grain_ns = run->detail.mean_grain_ns;
+    if (run->detail.is_hosted && settings->mapping == mappers[0])
+        predictor->asked.mapping = &recorded_mapper.choice;
     TRY(choose_protocol(predictor, run, protocol, failure));
-    if (predictor->keeps_steps && what_if->lookahead != 1)
+    if (predictor->keeps_steps && (what_if->lookahead != 1 || what_if->delay > 0))
         return reject(failure,
                       "%s is predicted from its recorded steps, which another lookahead would "
                       "change; add --protocol %s",
@@ -215,6 +218,15 @@ static void gather_if_quicker(prediction *prediction)
     replay->synchronisation = replay->mail = 0;
 }
 
+static void fit_lookahead(predictor *predictor, const mapping *mapping, prediction *prediction)
+{
+    network *const networks[] = {&predictor->workload.network, &predictor->stand_in.network};
+    prediction->lookahead = what_if_lookahead(&predictor->workload.what_if,
+                                              hosted_lookahead(&predictor->workload, mapping));
+    for (size_t i = 0; i < COUNT_OF(networks); i++)
+        networks[i]->any_lookahead = networks[i]->least_lookahead = prediction->lookahead;
+}
+
 status predict_one(predictor *predictor, const backend *backend, uint32_t workers,
                    const mapping *given, prediction *prediction, failure *failure)
 {
@@ -232,8 +244,11 @@ status predict_one(predictor *predictor, const backend *backend, uint32_t worker
                         : STATUS_OK;
     *prediction = (struct prediction){.workers = workers,
                                       .gain = NAN,
+                                      .lookahead = NAN,
                                       .is_extrapolated = workers > predictor->costs->cpus,
                                       .spread.wall = INFINITY};
+    if (status == STATUS_OK && predictor->workload.network.is_hosted)
+        fit_lookahead(predictor, given != NULL ? given : &own, prediction);
     const replay_result *spread = &prediction->spread;
     bool is_played = settings_protocol(&settings)->traits.prediction == PREDICTED_BY_PLAYBACK;
     assert(!is_played || (given == NULL && !adapts));

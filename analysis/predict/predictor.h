@@ -27,6 +27,7 @@ typedef struct prediction {
     double speedup; /* over the events' own time */
     double gain;    /* the time without the predictor's changes, over this; NaN if it has none */
     double lp_balance;
+    double lookahead; /* that a hosted model is taken to have; NaN for any other */
     uint32_t rank;    /* among the protocols that are compared, from 1; or 0 */
     bool is_gathered; /* an adaptive mapping would use one worker only */
     replay_result replay;

@@ -252,7 +252,7 @@ test_what_if_makes_a_handler_cheaper_or_the_lookahead_longer() {
     has err "the nearest is 'router.arrive'"
     exits 2 lockstep predict short --what-if lookahead=-1
     exits 2 lockstep predict short --what-if speed=2
-    has err "cost:LPTYPE.EVENT=FACTOR or lookahead=FACTOR"
+    has err "cost:LPTYPE.EVENT=FACTOR, lookahead=FACTOR or delay=TIME"
     exits 2 lockstep predict "$TRACES/lp" --what-if cost:sink.0=0.5
     has err "record the run again"
 }

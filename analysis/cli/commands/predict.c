@@ -54,7 +54,9 @@ static status predict_and_print(const arguments *arguments, const char *path, co
     settings.protocol = arguments->protocol;
     if (arguments->mapping != NULL)
         TRY(option_apply(settings_option("--mapping"), &settings, arguments->mapping, failure));
-    TRY(machines_parse(&outlook->machines, arguments->backend_list,
+    TRY(machines_parse(&outlook->machines,
+                       arguments->backend_list != NULL ? arguments->backend_list
+                                                       : backends_for(run),
                        arguments->worker_list != NULL ? arguments->worker_list
                        : arguments->has_all_protocols ? COMPARED_WORKER_LIST
                                                       : USUAL_WORKER_LIST,
@@ -66,9 +68,8 @@ static status predict_and_print(const arguments *arguments, const char *path, co
     for (size_t i = 0; i < arguments->what_ifs.count; i++)
         TRY(what_if_add(&changes, arguments->what_ifs.words[i], run, failure));
     if (run->config.workers > 1)
-        warn("the trace is of %u workers, whose events cost more or less than one's; record with "
-             "--workers 1",
-             run->config.workers);
+        warn("the trace is of %u workers, whose events cost more or less than one's; record %s",
+             run->config.workers, run->detail.is_hosted ? "one rank" : "with --workers 1");
     TRY(plan(arguments, run, outlook, failure));
     TRY(predictor_open(&outlook->predictor, path, run, &outlook->costs, &settings, &changes,
                        failure));
@@ -128,8 +129,9 @@ static const option options[] = {
      OPTION_SPECIAL, .special = set_protocol},
     {"--mapping", NULL, "NAME|FILE", "as for run (default: adaptive, or auto where that cannot)",
      OPTION_TEXT, AT(mapping)},
-    {"--what-if", NULL, "CHANGE", "cost:LPTYPE.EVENT=FACTOR or lookahead=FACTOR; repeatable",
-     OPTION_SPECIAL, .special = add_what_if},
+    {"--what-if", NULL, "CHANGE",
+     "cost:LPTYPE.EVENT=FACTOR, lookahead=FACTOR or delay=TIME; repeatable", OPTION_SPECIAL,
+     .special = add_what_if},
     COSTS_OPTION,
     RUN_OPTION,
     JSON_OPTION,

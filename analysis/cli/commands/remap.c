@@ -42,6 +42,8 @@ static status make_mapping(const arguments *arguments, const char *path, const a
     output_file file;
     TRY(machines_parse(machines, backends[0]->name, NULL, failure));
     machines->workers[machines->worker_count++] = arguments->workers;
+    if (run->detail.is_hosted)
+        return reject(failure, "a ROSS model places its own LPs, and takes no mapping file");
     TRY(analysis_require(run, LEVEL_LP, "remap", failure));
     TRY(output_file_open(&file, arguments->output, SIGNATURE, failure));
     remapping remapping = {0};

@@ -40,7 +40,8 @@ static status put_prediction(const arguments *arguments, const compared_run *run
     settings settings = arguments->settings;
     settings.protocol = NULL;
     struct failure unfit;
-    TRY(machines_parse(&outlook->machines, NULL, USUAL_WORKER_LIST, failure));
+    TRY(machines_parse(&outlook->machines, backends_for(run->analysis), USUAL_WORKER_LIST,
+                       failure));
     TRY(outlook_obtain_costs(outlook, arguments, failure));
     if (predictor_open(&outlook->predictor, run->trace, run->analysis, &outlook->costs, &settings,
                        &NO_CHANGE, &unfit) != STATUS_OK) {

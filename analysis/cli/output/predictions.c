@@ -140,6 +140,26 @@ static bool has_guesses(const outlook *outlook)
     return index < outlook->scaling_count;
 }
 
+/* For a hosted model, whose lookahead depends on the mapping. */
+static void print_lookaheads(const outlook *outlook, FILE *out)
+{
+    const workload *workload = &outlook->predictor.workload;
+    const scaling *first = outlook->scalings;
+    double declared = workload->run->detail.any_lookahead;
+    if (!workload->network.is_hosted || first->protocol->traits.is_optimistic)
+        return;
+    for (const prediction *point = first->points; point < first->points + first->count; point++) {
+        if (point->is_asked && point->workers > 1 && point->lookahead != declared)
+            fprintf(out,
+                    "On %u ranks, a conservative run is taken to have --lockstep-lookahead=%s.\n",
+                    point->workers, words_number(point->lookahead).text);
+    }
+    if (workload->causes.next == NULL && workload->run->config.workers == 1)
+        fputs("Only a trace at level event tells whether the sends between ranks keep the "
+              "lookahead.\n",
+              out);
+}
+
 static void print_limits(const outlook *outlook, FILE *out)
 {
     double coverage = 1;
@@ -156,6 +176,7 @@ static void print_limits(const outlook *outlook, FILE *out)
     failure reason;
     for (const choice *const *row = protocols; find_left_out(outlook, &row, &reason); row++)
         fprintf(out, "Left out: %s.\n", reason.message);
+    print_lookaheads(outlook, out);
     if (is_extrapolated)
         fprintf(out,
                 "The costs are of a machine with %u CPU%s; beyond that they are extrapolated.\n",

@@ -91,7 +91,7 @@ static void find_drift(analysis *analysis, const memory_figures *memory)
     if (!has_pool(analysis, "per-worker") && !has_pool(analysis, "owner")) {
         advise(found, true, "`--pool per-worker` brings the blocks back in batches.");
         suggest_pool(found, "per-worker");
-    } else if (!minds_lookahead(analysis)) {
+    } else if (!minds_lookahead(analysis) && !analysis->detail.is_hosted) {
         advise(found, true, "`--mapping auto` keeps linked LPs together.");
         APPEND_TEXT(found->remedy.options, "--mapping auto");
     } else if (has_pool(analysis, "per-worker")) {

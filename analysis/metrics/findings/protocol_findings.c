@@ -131,11 +131,12 @@ static bool find_short_horizons(analysis *analysis, double waiting)
     advise(found, true,
            "The horizon is the earliest event that crosses between clusters, so make those fewer "
            "or slower.");
-    double risk = exp2(ceil(log2(fmax(RISKED_HORIZONS * fmax(1, (double)analysis->end.events / horizons), 2 * protocol_option_number(&figures->declared, "risk")))));
+    double risk = fmax(RISKED_HORIZONS * fmax(1, (double)analysis->end.events / horizons),
+                       2 * protocol_option_number(&figures->declared, "risk"));
     advise(found, undone_share(analysis) < LITTLE_UNDONE,
            "Little is undone, so the mail could go sooner: try --risk %.0f, or the protocol "
            "time-warp.",
-           risk);
+           exp2(ceil(log2(risk))));
     return true;
 }
 
@@ -153,7 +154,8 @@ static void find_held_optimism(analysis *analysis, double waiting)
     advise(found, true,
            protocol_option_number(&figures->declared, "optimism") >= 0
                ? "Raise --optimism, or leave it out so that it tunes itself."
-           : !figures->declared.traits.asynchronous && count_named(figures, "horizons") == 0
+           : !figures->declared.traits.asynchronous && count_named(figures, "horizons") == 0 &&
+                   !analysis->detail.is_hosted
                ? "On the backend posix, no barrier ends a cluster's turn."
                : "The window is as wide as rollbacks allow, so the model may have little "
                  "parallelism. The critical path, at --level event, gives the bound and the "
@@ -170,6 +172,9 @@ void find_protocol_troubles(analysis *analysis, const losses *losses)
         find_blocking(analysis, waiting);
         return;
     }
+    find_sends_below_lookahead(analysis, per_worker(analysis, COST_UNDONE) +
+                                             per_worker(analysis, COST_ROLLBACK) +
+                                             per_worker(analysis, COST_SAVING));
     find_rollbacks(analysis);
     find_state_saving(analysis);
     if (!find_short_horizons(analysis, waiting))

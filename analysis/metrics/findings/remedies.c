@@ -120,10 +120,13 @@ static void offer_all(adviser *adviser, const losses *losses)
         offer(adviser, (remedy){"--pool per-worker", 0}, POOL, model->wall - misses->cost);
     if (analysis->end.steps == 0)
         return;
-    offer(adviser, (remedy){"--backend sequential", 0}, PARALLELISM | MAPPING_TIME, model->work);
+    bool is_free = !analysis->detail.is_hosted; /* to have another backend and mapping */
+    if (is_free)
+        offer(adviser, (remedy){"--backend sequential", 0}, PARALLELISM | MAPPING_TIME,
+              model->work);
     if (usable_workers(config) == 1 || is_throttled(analysis) || analysis->hosts > 1)
         return;
-    for (simple_layout layout = 0; layout < SIMPLE_LAYOUTS; layout++)
+    for (simple_layout layout = 0; is_free && layout < SIMPLE_LAYOUTS; layout++)
         offer_layout(adviser, layout);
     if (!analysis->adaptation.is_adaptive && config->processes == 1 && config->threshold == 0 &&
         is_named(config->protocol, "window"))

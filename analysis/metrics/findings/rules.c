@@ -42,7 +42,10 @@ void advise(finding *finding, bool applies, const char *format, ...)
 
 void advise_remapping(finding *finding, const analysis *analysis)
 {
-    advise(finding, true, "`lockstep remap` makes a mapping from the measured load%s.",
+    advise(finding, analysis->detail.is_hosted,
+           "The model places its own LPs, so change its mapping.");
+    advise(finding, !analysis->detail.is_hosted,
+           "`lockstep remap` makes a mapping from the measured load%s.",
            analysis->detail.level > LEVEL_STEP ? " in this trace" : ", given a trace at level lp");
 }
 

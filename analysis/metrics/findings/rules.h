@@ -59,6 +59,14 @@ static inline bool minds_lookahead(const analysis *analysis)
            is_named(analysis->config.mapping, "adaptive");
 }
 
+/* Only a hosted model can, and only under an optimistic protocol. */
+static inline bool sends_below_lookahead(const analysis *analysis)
+{
+    const lookahead_figures *figures = &analysis->lookahead;
+    return analysis->detail.is_hosted && figures->kind_count > 0 &&
+           is_below_lookahead(figures->kinds[0].least_delay, analysis->detail.any_lookahead);
+}
+
 /* NULL if there is none. */
 finding *finding_with(analysis *analysis, const char *code);
 

@@ -115,7 +115,33 @@ void find_short_lookahead(analysis *analysis, double waiting)
            "The mapping auto keeps the ends of short links together where it can.");
     advise(found, found->advice[0] == '\0',
            "Give the events between LPs a longer least delay, and declare it.");
+    advise(found, analysis->detail.is_hosted,
+           "--lockstep-lookahead declares one without changing g_tw_lookahead.");
     advise(found, true, "`lockstep predict --what-if` says what more lookahead would gain.");
+}
+
+void find_sends_below_lookahead(analysis *analysis, double optimism)
+{
+    const lookahead_figures *figures = &analysis->lookahead;
+    if (!sends_below_lookahead(analysis))
+        return;
+    kind_list kinds = list_limiting_kinds(analysis);
+    finding *found = add_finding(
+        analysis, "short-lookahead", optimism,
+        "A conservative run is not possible, since %s crosses between ranks with a delay of %s, "
+        "below the lookahead of %s. It does so on %s.",
+        kinds.text, words_number(kinds.least_delay).text,
+        words_number(analysis->detail.any_lookahead).text,
+        analysis_link_name(analysis, figures->kinds[0].from, figures->kinds[0].to).text);
+    bool is_alone = has_room(kinds.least_delay, figures->next_delay);
+    words next = words_number(figures->next_delay);
+    advise(
+        found, is_alone,
+        "Every other event between ranks takes at least %s. Delay that send as long, and give "
+        "--sync=2 a --lockstep-lookahead just under it. `lockstep predict --what-if delay=%s` says "
+        "what that would gain.",
+        next.text, next.text);
+    advise(found, !is_alone, "Give the sends between ranks a least delay, and declare it.");
 }
 
 static void find_thin_steps(analysis *analysis, double cost, double step_work)

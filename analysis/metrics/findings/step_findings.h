@@ -10,3 +10,6 @@ void find_short_lookahead(analysis *analysis, double waiting);
 
 /* Says why an adaptive mapping has left workers unused. */
 void find_parked_workers(analysis *analysis);
+
+/* For a run that loses so much wall time to being optimistic. */
+void find_sends_below_lookahead(analysis *analysis, double optimism);

@@ -6,8 +6,6 @@
 #include "analysis/read/batches.h"
 #include "core/base/share.h"
 
-/* A delay is the difference of two times, and so is rounded. */
-#define ROUNDING 1e-3
 /* Kinds of event whose least delays are within this factor hold the steps short together. */
 #define ALIKE 1.25
 
@@ -148,7 +146,7 @@ static void find_limiting_links(analysis *result)
     }
 }
 
-static void find_limiting_kinds(lookahead_figures *figures)
+static void find_limiting_kinds(lookahead_figures *figures, bool is_hosted)
 {
     double lookahead = figures->classes[figures->limiting].lookahead;
     double least = INFINITY;
@@ -156,7 +154,7 @@ static void find_limiting_kinds(lookahead_figures *figures)
     for (mailed_kind *kind = figures->kinds; kind < END_OF(figures->kinds, figures->kind_count);
          kind++) {
         kind->mean_delay /= (double)kind->events;
-        if (kind->least_delay < lookahead * (1 - ROUNDING))
+        if (!is_hosted && is_below_lookahead(kind->least_delay, lookahead))
             continue; /* it has links of its own, which hold nobody back */
         least = fmin(least, kind->least_delay);
         kind->is_limiting = kind->least_delay <= ALIKE * least;
@@ -177,7 +175,7 @@ bool model_sums_conclude(model_sums *sums, analysis *result)
         figures->kinds[figures->kind_count] = sums->kinds[figures->kind_count];
     qsort(figures->kinds, figures->kind_count, sizeof *figures->kinds, quickest_first);
     find_limiting_links(result);
-    find_limiting_kinds(figures);
+    find_limiting_kinds(figures, result->detail.is_hosted);
     return true;
 }
 

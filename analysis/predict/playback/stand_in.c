@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "core/engine/lp/send.h"
 #include "core/engine/model/builder.h"
 #include "core/engine/simulation.h"
 
@@ -34,13 +35,27 @@ static double least_delay(const ls_lp *lp, ls_lp_id to)
     return link != NO_LINK ? network->links[link].lookahead : network->any_lookahead;
 }
 
+static void send_as_hosted(ls_lp *lp, const piece *effect, const cue *cue)
+{
+    const cluster *cluster = cluster_of(lp);
+    place place = mapping_place(&cluster->simulation->mapping, effect->lp);
+    double least = place.cluster != cluster->index ? least_delay(lp, effect->lp) : 0;
+    send_placed(lp, effect->lp, place,
+                moment_after(&cluster->running.now, fmax(least, effect->time - ls_now(lp))), 0, cue,
+                sizeof *cue);
+}
+
 static void send_list(ls_lp *lp, const workload *workload, uint32_t first)
 {
     for (uint32_t next = first; next != NO_PIECE; next = workload->causes.next[next]) {
         const piece *effect = &workload->pieces[next];
+        cue cue = {next, record_of(lp)->events};
+        if (workload->network.is_hosted) {
+            send_as_hosted(lp, effect, &cue);
+            continue;
+        }
         double least = effect->lp != record_of(lp)->id ? least_delay(lp, effect->lp) : 0;
-        ls_send(lp, effect->lp, fmax(least, effect->time - ls_now(lp)), 0,
-                &(cue){next, record_of(lp)->events}, sizeof(cue));
+        ls_send(lp, effect->lp, fmax(least, effect->time - ls_now(lp)), 0, &cue, sizeof cue);
     }
 }
 

@@ -52,11 +52,15 @@ static status add_cost(what_if *what_if, const char *name, double factor, const 
 static status add(what_if *what_if, const char *text, const analysis *run, failure *failure)
 {
     const char *equals = strrchr(text, '=');
+    equals = equals != NULL ? equals : text;
     handler_label name;
-    snprintf(name.text, sizeof name.text, "%.*s", equals != NULL ? (int)(equals - text) : 0, text);
+    snprintf(name.text, sizeof name.text, "%.*s", (int)(equals - text), text);
     bool is_cost = starts_with(name.text, "cost:");
-    if (equals == NULL || (!is_cost && strcmp(name.text, "lookahead") != 0))
-        return reject(failure, "it must be cost:LPTYPE.EVENT=FACTOR or lookahead=FACTOR");
+    if (strcmp(name.text, "delay") == 0)
+        return parse_real("the delay", equals + 1, 0, INFINITY, &what_if->delay, failure);
+    if (!is_cost && strcmp(name.text, "lookahead") != 0)
+        return reject(failure,
+                      "it must be cost:LPTYPE.EVENT=FACTOR, lookahead=FACTOR or delay=TIME");
     double factor = 0;
     TRY(parse_real("the factor", equals + 1, 0, GREATEST_FACTOR, &factor, failure));
     if (is_cost)

@@ -192,20 +192,15 @@ static bool take_traffic(void *subject, uint32_t from, uint32_t to, uint64_t eve
     return true;
 }
 
-static double changed_lookahead(const workload *workload, double lookahead)
-{
-    return fmin(lookahead * workload->what_if.lookahead, DBL_MAX);
-}
-
 static status take_links(piece_cutter *cutter, const pairs_record *links, failure *failure)
 {
     if (!ARRAY_RESERVE(cutter->workload->links, cutter->link_capacity,
                        cutter->workload->link_count + links->count))
         return out_of_memory(failure);
     for (uint32_t i = 0; i < links->count; i++)
-        cutter->workload->links[cutter->workload->link_count++] =
-            (lp_link){(ls_lp_id)links->from[i], (ls_lp_id)links->to[i],
-                      changed_lookahead(cutter->workload, real_of_bits(links->values[i]))};
+        cutter->workload->links[cutter->workload->link_count++] = (lp_link){
+            (ls_lp_id)links->from[i], (ls_lp_id)links->to[i],
+            what_if_lookahead(&cutter->workload->what_if, real_of_bits(links->values[i]))};
     return STATUS_OK;
 }
 
@@ -300,7 +295,10 @@ void workload_link(const workload *workload, ls_builder *builder)
         ls_link(builder, workload->links[i].from, workload->links[i].to,
                 workload->links[i].lookahead);
     if (isfinite(workload->run->detail.any_lookahead))
-        ls_link_all(builder, changed_lookahead(workload, workload->run->detail.any_lookahead));
+        ls_link_all(builder,
+                    what_if_lookahead(&workload->what_if, workload->run->detail.any_lookahead));
+    if (workload->run->detail.is_hosted)
+        builder_host(builder, NULL);
 }
 
 static void never_called(ls_lp *lp, void *state, const ls_event *event)
