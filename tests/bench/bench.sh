@@ -2,8 +2,10 @@
 # Runs the benchmark suites. `./bootstrap bench` sets BUILD.
 set -euo pipefail
 HERE=$(dirname "$(realpath "$0")")
-SUITES=(paper small large adaptive release workers queue pools probes users modelling deep predict choice diagnosis what_if recording protocols saving faults ross fab)
+SUITES=(paper small large adaptive release workers queue pools probes users modelling deep predict choice diagnosis what_if recording protocols saving faults ross ported fab)
 ROSS=
+PORTED=
+CODES=()
 CIMBA=
 CIMBA_CUSTOMERS=
 FAB=
@@ -13,14 +15,18 @@ ROUNDS=7
 usage() {
     cat <<END
 Usage: ./bootstrap bench [--rounds N] [--ross PROGRAM] [--cimba PROGRAM] [--cimba-customers PROGRAM]
+                         [--ported PROGRAM] [--codes SOURCE PROGRAM PROGRAM PROGRAM]
                          [--fab FOLDER [--pyscfabsim FILE]] [SUITE...]
 
 Runs every case once per round, interleaved, and prints the median of each round's ratio with its
 range. Run nothing else meanwhile.
 
-  SUITE            ${SUITES[*]} (default: all, but ross and fab only with their option)
+  SUITE            ${SUITES[*]} (default: all, but ross, ported and fab only with their option)
   --rounds N       default: $ROUNDS
   --ross PROGRAM   the phold program of a release build of ROSS
+  --ported PROGRAM  that phold, built with Lockstep; the suite ported needs --ross and --codes too
+  --codes SOURCE PROGRAM PROGRAM PROGRAM  the source of CODES, and its model-net-synthetic-dragonfly-all
+                   built with ROSS, with Lockstep, and with Lockstep and the delay of docs/study-codes.md
   --cimba PROGRAM  the MM1_single program of a release build of Cimba
   --cimba-customers PROGRAM  that queue in Cimba, with a process for each customer and a resource
   --fab FOLDER     a fab's tables, such as SMT2020's HVLM; adaptive, pools and release use it too
@@ -39,6 +45,12 @@ while [ $# -gt 0 ]; do
     elif [ "$1" = --ross ] && [ -f "${2:-}" ] && [ -x "$2" ]; then
         ROSS=$(realpath "$2")
         shift
+    elif [ "$1" = --ported ] && [ -f "${2:-}" ] && [ -x "$2" ]; then
+        PORTED=$(realpath "$2")
+        shift
+    elif [ "$1" = --codes ] && [ -d "${2:-}/tests" ] && [ -x "${3:-}" ] && [ -x "${4:-}" ] && [ -x "${5:-}" ]; then
+        mapfile -t CODES < <(realpath "${@:2:4}")
+        shift 4
     elif [ "$1" = --cimba ] && [ -f "${2:-}" ] && [ -x "$2" ]; then
         # shellcheck disable=SC2034 # for the suite
         CIMBA=$(realpath "$2")
@@ -63,9 +75,13 @@ while [ $# -gt 0 ]; do
     fi
     shift
 done
-[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large adaptive release workers queue pools probes users modelling deep predict choice diagnosis what_if recording protocols saving faults ${ROSS:+ross} ${FAB:+fab})
+[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large adaptive release workers queue pools probes users modelling deep predict choice diagnosis what_if recording protocols saving faults ${ROSS:+ross} ${PORTED:+ported} ${FAB:+fab})
 if [[ " ${chosen[*]} " == *" ross "* && -z $ROSS || " ${chosen[*]} " == *" fab "* && -z $FAB ]]; then
     echo "The suite ross needs --ross PROGRAM, and fab needs --fab FOLDER." >&2
+    exit 2
+fi
+if [[ " ${chosen[*]} " == *" ported "* && (-z $ROSS || -z $PORTED || ${#CODES[@]} = 0) ]]; then
+    echo "The suite ported needs --ross, --ported and --codes." >&2
     exit 2
 fi
 
