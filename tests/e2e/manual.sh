@@ -96,6 +96,15 @@ test_other_pages_show_what_their_commands_print() {
     done
 }
 
+test_the_page_on_ross_shows_what_its_commands_print() {
+    mkdir build
+    ln -s "$BUILD/ross" build
+    ln -s "$BUILD/depots" .
+    mpirun() { "${MPIRUN[@]}" "$@"; }
+    [ -z "$SANITIZE" ] || mpicc() { command mpicc "-fsanitize=$SANITIZE" "$@"; }
+    check_console "$MANUAL/ross.md"
+}
+
 test_the_api_reference_declares_what_the_headers_do() {
     cat "$SOURCE"/core/include/lockstep/*.h | declarations >declared
     blocks c "$MANUAL/api.md" | declarations >documented
