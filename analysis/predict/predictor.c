@@ -220,11 +220,10 @@ static void gather_if_quicker(prediction *prediction)
 
 static void fit_lookahead(predictor *predictor, const mapping *mapping, prediction *prediction)
 {
-    network *const networks[] = {&predictor->workload.network, &predictor->stand_in.network};
     prediction->lookahead = what_if_lookahead(&predictor->workload.what_if,
                                               hosted_lookahead(&predictor->workload, mapping));
-    for (size_t i = 0; i < COUNT_OF(networks); i++)
-        networks[i]->any_lookahead = networks[i]->least_lookahead = prediction->lookahead;
+    predictor->workload.network.any_lookahead = prediction->lookahead;
+    predictor->stand_in.network.any_lookahead = prediction->lookahead;
 }
 
 status predict_one(predictor *predictor, const backend *backend, uint32_t workers,

@@ -87,6 +87,17 @@ test_ties_give_one_result_in_every_mode() {
     done
 }
 
+# With many events within one lookahead, the queue would otherwise take them in any order.
+test_a_crowded_rank_keeps_its_quick_sends_in_order() {
+    local model=(--pairs --lps=400 --end=300) way digest
+    on 1 tangle "${model[@]}" >out
+    digest=$(figure Digest)
+    for way in window null-message; do
+        on 2 tangle "${model[@]}" --protocol=$way >out
+        same "$(figure Digest)" "$digest"
+    done
+}
+
 test_the_end_is_exclusive() {
     on 2 misfit --end=9 --sync=2 >out
     has out "lp 0: 8 ticks, 0 letters, time 8"

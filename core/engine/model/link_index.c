@@ -74,7 +74,7 @@ static lp_link *keep_distinct(lp_link *kept, const lp_link *links, size_t count)
 
 status link_index_build(network *network, failure *failure)
 {
-    network->least_lookahead = network->any_lookahead;
+    network->least_lookahead = network->is_hosted ? 0 : network->any_lookahead;
     if (network->link_count == 0)
         return STATUS_OK;
     uint32_t *first = network->first_link = calloc((size_t)network->lp_count + 1, sizeof *first);

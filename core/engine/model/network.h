@@ -85,7 +85,7 @@ typedef struct network {
     uint32_t link_count;
     uint32_t *first_link; /* per sender, and one more; NULL if there are no links */
     double any_lookahead; /* between LPs with no link of their own; infinite if they cannot send */
-    double least_lookahead;    /* of any link */
+    double least_lookahead;    /* that any send to another LP must keep */
     double greatest_lookahead; /* of those that were declared one by one */
     double notice;             /* of a stop; infinite if the model may not stop */
     /* The model is a program of its own, which has put its LPs on its processes. Only sends between
