@@ -26,7 +26,8 @@ static void tell_loss(char *text, size_t size, const analysis *run, struct ranke
     double nulls = replay->null_messages / (double)run->end.events;
     if (place.point->is_gathered && place.point->spread.imbalance > place.point->spread.wall / 4 &&
         place.point->spread.events_per_step > THICK_STEP)
-        snprintf(text, size, "would use only one worker, since no mapping shares out its steps well");
+        snprintf(text, size,
+                 "would use only one worker, since no mapping shares out its steps well");
     else if (place.point->is_gathered)
         snprintf(text, size, "would use only one worker, since a shared step holds %s events",
                  words_number(place.point->spread.events_per_step).text);
