@@ -96,6 +96,7 @@ test_other_pages_show_what_their_commands_print() {
     done
 }
 
+# shellcheck disable=SC2317 # the page's commands call them
 test_the_page_on_ross_shows_what_its_commands_print() {
     mkdir build
     ln -s "$BUILD/ross" build
