@@ -11,6 +11,7 @@
 #include "core/ross/fatal.h"
 #include "core/ross/model/lps.h"
 #include "core/ross/model/placement.h"
+#include "core/ross/model/sampling.h"
 #include "core/ross/options/help.h"
 #include "core/ross/options/kernel.h"
 #include "core/ross/random/generator.h"
@@ -165,6 +166,7 @@ static status prepare(run *run, failure *failure)
         require_reverse_handlers();
     drafts_open();
     lps_start();
+    TRY(sampling_open(failure));
     if (!(g_tw_ts_end >= 0))
         return reject(failure, "the end time must be at least 0, not %g", g_tw_ts_end);
     handlers.end = g_tw_ts_end;
@@ -197,6 +199,7 @@ void tw_run(void)
     g_tw_sim_started = 1;
     require(run_execute(&run, &monitor, &failure), &failure);
     drafts_close();
+    require(sampling_close(&failure), &failure);
     print_ending();
     bool is_parallel = settings_backend(&run.settings)->processes != NULL;
     if (is_parallel)

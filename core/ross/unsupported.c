@@ -86,9 +86,3 @@ void tw_event_free(tw_pe *pe, tw_event *event)
     (void)pe, (void)event;
     refuse_queue(__func__);
 }
-
-void st_model_settype(tw_lpid id, st_model_types *callbacks)
-{
-    if (id < g_tw_nlp && g_tw_lp[id] != NULL)
-        g_tw_lp[id]->model_types = callbacks;
-}

@@ -136,6 +136,22 @@ test_a_suspension_ends_when_its_event_is_undone() {
     fails 2 suspend "LP 'ticker#1' at time 3: suspended itself with error 42" --sync=3
 }
 
+# columns FILE TYPE ; prints a row for each record, which has 48 bytes before a sample of 8
+columns() { od -An -v -w56 -t "$2" "$1"; }
+
+test_a_model_samples_its_own_lps() {
+    on 2 misfit --end=100 --sync=3 --optimism=50 --fault=wary --model-stats=3 --vt-interval=10.25 --vt-samp-end=41 >out
+    [ "$(figure "Events Rolled Back")" -gt 0 ]
+    local file=stats-output/ross-stats-analysis-lps.bin
+    same "$(columns $file d8 | awk '$1 == 3 { print $3, $7 }' | head -3 | xargs)" "1 10 1 10 1 10"
+    same "$(columns $file f8 | awk '{ print $4 }' | sort -n | uniq -c | xargs)" "4 10.25 4 20.5 4 30.75 4 41"
+    cp $file kept
+    on 2 misfit --end=9 --sync=2 --model-stats=1 --num-gvt=3 --stats-prefix=again >out
+    cmp $file kept
+    same "$(columns stats-output-*/again-model.bin d4 | awk '$9 == 2 { print $1, $2, $7, $11, $12 }' | xargs)" "3 24 1 1 8 3 24 1 1 8"
+    fails 2 none "cannot write the model's samples to no/where" --sync=2 --model-stats=2 --stats-path=no/where
+}
+
 test_a_bad_event_is_named() {
     fails 2 nobody "sent to the gid 99, which no rank has" --sync=3
     fails 1 past "made an event for LP 0 with delay -1"
@@ -160,7 +176,7 @@ test_what_is_not_supported_is_refused() {
     fails 1 hook "called tw_trigger_gvt_hook_every, but Lockstep does not support GVT hooks"
     fails 1 queue "called tw_pq_dequeue, but Lockstep does not support direct use"
     fails 1 end "a handler changed g_tw_ts_end"
-    fails 1 none "does not support ROSS's instrumentation" --event-trace=1
+    fails 1 none "does not support --engine-stats and --event-trace" --event-trace=1
     fails 1 none "6 checks the reverse handlers" --sync=4
     fails 2 none "safe-time needs declared links" --protocol=safe-time
     local call

@@ -5,6 +5,7 @@ typedef struct state {
     long ticks;
     long strays;
     long letters;
+    long sampled;
 } state;
 
 typedef struct message {
@@ -132,6 +133,32 @@ static void ticker_final(state *own, tw_lp *lp)
         printf("suspensions %ld, GVT %g\n", suspensions, lp->pe->GVT_sig.recv_ts);
 }
 
+/* A sample has the ticks since the one before. */
+static void take_sample(state *own, tw_bf *bits, tw_lp *lp, long *sample)
+{
+    (void)bits, (void)lp;
+    *sample = own->ticks - own->sampled;
+    own->sampled = own->ticks;
+}
+
+static void undo_sample(state *own, tw_bf *bits, tw_lp *lp, const long *sample)
+{
+    (void)bits, (void)lp;
+    own->sampled -= *sample;
+}
+
+static void poll_ticks(const state *own, tw_lp *lp, char *buffer)
+{
+    (void)lp;
+    memcpy(buffer, &own->ticks, sizeof own->ticks);
+}
+
+static st_model_types sampler = {.model_stat_fn = (model_stat_f)poll_ticks,
+                                 .mstat_sz = sizeof(long),
+                                 .sample_event_fn = (sample_event_f)take_sample,
+                                 .sample_revent_fn = (sample_revent_f)undo_sample,
+                                 .sample_struct_sz = sizeof(long)};
+
 static tw_lptype type = {(init_f)ticker_init,
                          NULL,
                          (event_f)ticker_event,
@@ -165,8 +192,10 @@ static void simulate(int argc, char **argv)
     g_tw_lookahead = 0.5;
     type.revent = is("irreversible") ? NULL : type.revent;
     tw_define_lps(4 / tw_nnodes(), is("huge") ? 1 << 20 : sizeof(message));
-    for (tw_lpid id = is("untyped"); id < g_tw_nlp; id++)
+    for (tw_lpid id = is("untyped"); id < g_tw_nlp; id++) {
         tw_lp_settype(id, &type);
+        st_model_settype(id, &sampler);
+    }
     if (is("twins"))
         g_tw_lp[0]->gid = 1;
     if (is("hook"))

@@ -86,7 +86,7 @@ static tw_event *fill(draft *draft, tw_lpid to, double time, tw_lp *sender, doub
     draft->visible.src_lp = sender;
     draft->visible.dest_lpid = to;
     draft->maker = running.serial;
-    draft->is_sent = false;
+    draft->is_sent = draft->envelope.is_for_sample = false;
     return &draft->visible;
 }
 
@@ -156,6 +156,13 @@ void ls_ross_send(tw_event *event, const char *function, int line)
 void(tw_event_send)(tw_event *event)
 {
     ls_ross_send(event, "(a pointer to tw_event_send)", 0);
+}
+
+void drafts_send_for_sample(tw_lp *lp, double delay)
+{
+    tw_event *event = tw_event_new(lp->gid, delay, lp);
+    ((draft *)event)->envelope.is_for_sample = true;
+    ls_ross_send(event, "(sample)", 0);
 }
 
 /* An effect comes after its cause, whatever its priority. */

@@ -25,6 +25,9 @@ extern activity running;
 /* Before the inits. */
 void drafts_open(void);
 
+/* Sends the LP an event that is for --model-stats. */
+void drafts_send_for_sample(tw_lp *lp, double delay);
+
 /* Hands the engine what the LP sent while setting up. From now on, an event for another rank must
  * take at least `lookahead`. */
 void drafts_post_initial(ls_lp *handle, const tw_lp *lp, double lookahead);

@@ -8,10 +8,14 @@
 /* The model's message follows it. */
 typedef struct envelope {
     tw_bf bits;
-    bool has_crossed;  /* from another rank */
-    bool is_suspended; /* the handler called tw_lp_suspend, */
-    bool is_left_done; /* and asked for no reverse handler */
-    kept_pair *normal_pairs;
+    bool has_crossed;   /* from another rank */
+    bool is_suspended;  /* the handler called tw_lp_suspend, */
+    bool is_left_done;  /* and asked for no reverse handler */
+    bool is_for_sample; /* and none of the model's own */
+    union {
+        kept_pair *normal_pairs;
+        void *sample;
+    };
 } envelope;
 
 /* An event's depth has its priority above the lowest byte, as a float with 16 bits of fraction. The

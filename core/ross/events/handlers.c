@@ -7,6 +7,7 @@
 #include "core/ross/fatal.h"
 #include "core/ross/model/lps.h"
 #include "core/ross/model/placement.h"
+#include "core/ross/model/sampling.h"
 
 handling handlers;
 
@@ -34,7 +35,12 @@ inline void run_forward(ls_lp *handle, envelope *envelope)
     prefetch_upcoming(cluster_of(handle));
     g_tw_pe->GVT =
         atomic_load_explicit(&cluster_of(handle)->simulation->monitor->gst, memory_order_relaxed);
-    *envelope = (struct envelope){.has_crossed = envelope->has_crossed};
+    *envelope = (struct envelope){.has_crossed = envelope->has_crossed,
+                                  .is_for_sample = envelope->is_for_sample};
+    if (UNLIKELY(envelope->is_for_sample)) {
+        envelope->sample = sample_take(lp, &envelope->bits);
+        return;
+    }
     normal_pairs = handlers.may_undo ? &envelope->normal_pairs : NULL;
     if (LIKELY(lp->type->event != NULL))
         lp->type->event(lp->cur_state, &envelope->bits, envelope + 1, lp);
@@ -48,6 +54,10 @@ inline void run_forward(ls_lp *handle, envelope *envelope)
 void run_reverse(ls_lp *handle, envelope *envelope)
 {
     tw_lp *lp = enter(handle, envelope, STAGE_REVERSE);
+    if (envelope->is_for_sample) {
+        sample_undo(lp, &envelope->bits, envelope->sample);
+        return;
+    }
     if (lp->type->revent != NULL && !envelope->is_left_done)
         lp->type->revent(lp->cur_state, &envelope->bits, envelope + 1, lp);
     normal_pairs_end(&envelope->normal_pairs, true);
@@ -56,8 +66,14 @@ void run_reverse(ls_lp *handle, envelope *envelope)
 static inline void commit(tw_lp *lp, envelope *envelope)
 {
     handlers.crossed += envelope->has_crossed;
+    if (UNLIKELY(envelope->is_for_sample)) {
+        sample_commit(lp, envelope->sample);
+        return;
+    }
     if (lp->type->commit != NULL && !envelope->is_suspended)
         lp->type->commit(lp->cur_state, &envelope->bits, envelope + 1, lp);
+    if (UNLIKELY(envelope->normal_pairs != NULL))
+        normal_pairs_end(&envelope->normal_pairs, false);
 }
 
 void run_commit(ls_lp *handle, envelope *envelope)
@@ -67,8 +83,6 @@ void run_commit(ls_lp *handle, envelope *envelope)
     if (lp->kp->last_time >= kp->committed.recv_ts)
         kp->committed = lp->kp->last_sig;
     commit(lp, envelope);
-    if (UNLIKELY(envelope->normal_pairs != NULL))
-        normal_pairs_end(&envelope->normal_pairs, false);
 }
 
 static inline void post(ls_lp *handle)
@@ -77,6 +91,8 @@ static inline void post(ls_lp *handle)
     probe *probe = &cluster_of(handle)->worker->probe;
     if (probe_on(probe))
         sites_describe(&probe->emitter);
+    if (UNLIKELY(g_st_model_stats != 0) && !cluster_of(handle)->is_finishing)
+        sampling_poll();
 }
 
 void handlers_start(ls_lp *handle, void *unused)

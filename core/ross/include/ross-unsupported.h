@@ -26,30 +26,10 @@ void tw_hash_insert(void *table, tw_event *event, long pe);
 tw_event *tw_hash_remove(void *table, tw_event *event, long pe);
 void tw_event_free(tw_pe *pe, tw_event *event);
 
-/* ROSS's instrumentation is always off, so a model's callbacks for it are never called. */
-
-typedef void (*ev_trace_f)(void *message, tw_lp *lp, char *buffer, int *is_wanted);
-typedef void (*model_stat_f)(void *state, tw_lp *lp, char *buffer);
-typedef void (*sample_event_f)(void *state, tw_bf *bits, tw_lp *lp, void *sample);
-typedef sample_event_f sample_revent_f;
-
-typedef struct st_model_types {
-    ev_trace_f ev_trace;
-    size_t ev_sz;
-    model_stat_f model_stat_fn;
-    size_t mstat_sz;
-    sample_event_f sample_event_fn;
-    sample_revent_f sample_revent_fn;
-    size_t sample_struct_sz;
-} st_model_types;
+/* A run does not start unless these are 0. */
 
 extern int g_st_ev_trace;
-extern int g_st_model_stats;
 extern int g_st_engine_stats;
-extern int g_st_use_analysis_lps;
-extern st_model_types *g_st_model_types;
-
-void st_model_settype(tw_lpid id, st_model_types *callbacks);
 
 LS_ROSS_END
 

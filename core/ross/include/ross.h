@@ -18,5 +18,6 @@
 
 #include "ross-extern.h"
 #include "ross-unsupported.h"
+#include "st-instrumentation.h"
 
 #endif

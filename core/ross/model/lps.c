@@ -58,12 +58,23 @@ void tw_lp_settype(tw_lpid id, tw_lptype *type)
     placed_lp(id)->type = type;
 }
 
+void st_model_settype(tw_lpid id, st_model_types *callbacks)
+{
+    check_id(__func__, "LP", id, g_tw_nlp);
+    placed_lp(id)->model_types = callbacks;
+}
+
 void tw_lp_setup_types(void)
 {
     if (g_tw_lp_types == NULL || g_tw_lp_typemap == NULL)
         fatal("tw_lp_setup_types needs g_tw_lp_types and g_tw_lp_typemap to be set");
-    for (tw_lpid id = 0; id < g_tw_nlp; id++)
-        tw_lp_settype(id, &g_tw_lp_types[g_tw_lp_typemap(placed_lp(id)->gid)]);
+    for (tw_lpid id = 0; id < g_tw_nlp; id++) {
+        check_id(__func__, "LP", id, g_tw_nlp);
+        tw_lpid index = g_tw_lp_typemap(placed_lp(id)->gid);
+        g_tw_lp[id]->type = &g_tw_lp_types[index];
+        if (g_st_model_types != NULL)
+            g_tw_lp[id]->model_types = &g_st_model_types[index];
+    }
 }
 
 tw_lpid map_onetype(tw_lpid gid)

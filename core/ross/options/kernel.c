@@ -1,13 +1,13 @@
 #include "core/ross/options/kernel.h"
 
 #include "core/ross/model/lps.h"
+#include "core/ross/model/sampling.h"
 
 static int32_t seed[4];
 
 /* Where the values go that change nothing. */
 static unsigned long long unused_count;
 static double unused_real;
-static char unused_text[4096];
 
 #define IGNORED_COUNT(name) TWOPT_ULONGLONG(name, unused_count, NULL)
 
@@ -35,22 +35,23 @@ const tw_optdef kernel_options[] = {
     IGNORED_COUNT("core-rng-seed2"),
     IGNORED_COUNT("core-rng-seed3"),
     IGNORED_COUNT("core-rng-seed4"),
-    TWOPT_ARGSFILE("args-file", unused_text, "take more options from a file"),
+    TWOPT_ARGSFILE("args-file", unused_count, "take more options from a file"),
     TWOPT_UINT("gvt-interval", g_tw_gvt_interval, NULL),
     TWOPT_DOUBLE("report-interval", unused_real, NULL),
     IGNORED_COUNT("clock-rate"),
     TWOPT_UINT("engine-stats", g_st_engine_stats, "must be 0"),
-    TWOPT_UINT("model-stats", g_st_model_stats, "must be 0"),
-    IGNORED_COUNT("num-gvt"),
-    IGNORED_COUNT("rt-interval"),
-    TWOPT_DOUBLE("vt-interval", unused_real, NULL),
-    TWOPT_DOUBLE("vt-samp-end", unused_real, NULL),
+    TWOPT_UINT("model-stats", g_st_model_stats,
+               "sample the LPs by 1: GVT; 2: the wall clock; 3: simulated time; 4: all three"),
+    TWOPT_UINT("num-gvt", sampling.gvt_steps, "advances of GVT between two samples"),
+    TWOPT_ULONGLONG("rt-interval", sampling.milliseconds, "milliseconds between two samples"),
+    TWOPT_DOUBLE("vt-interval", sampling.interval, "simulated time between two samples"),
+    TWOPT_DOUBLE("vt-samp-end", sampling.end, "the last time for those; 0 for the end"),
     IGNORED_COUNT("pe-data"),
     IGNORED_COUNT("kp-data"),
     IGNORED_COUNT("lp-data"),
     TWOPT_UINT("event-trace", g_st_ev_trace, "must be 0"),
-    TWOPT_CHAR("stats-prefix", unused_text, NULL),
-    TWOPT_CHAR("stats-path", unused_text, NULL),
+    TWOPT_CHAR("stats-prefix", sample_prefix, "how the names of the samples' files begin"),
+    TWOPT_CHAR("stats-path", sample_folder, "their folder"),
     IGNORED_COUNT("buffer-size"),
     IGNORED_COUNT("buffer-free"),
     IGNORED_COUNT("disable-output"),
@@ -61,10 +62,9 @@ const tw_optdef kernel_options[] = {
 
 status refuse_instrumentation(failure *failure)
 {
-    if (g_st_engine_stats || g_st_model_stats || g_st_ev_trace || g_st_use_analysis_lps)
-        return reject(failure, "Lockstep does not support ROSS's instrumentation (--engine-stats, "
-                               "--model-stats, --event-trace); use `lockstep record -o DIR -- "
-                               "COMMAND` instead");
+    if (g_st_engine_stats || g_st_ev_trace)
+        return reject(failure, "Lockstep does not support --engine-stats and --event-trace; use "
+                               "`lockstep record -o DIR -- COMMAND` instead");
     return STATUS_OK;
 }
 
@@ -75,5 +75,6 @@ status kernel_options_conclude(failure *failure)
         g_tw_rng_seed = seed;
     else if (given > 0)
         return reject(failure, "a seed needs all of --rng-seed1 to --rng-seed4, and none may be 0");
+    g_st_use_analysis_lps = is_sampled(SAMPLED_BY_EVENT);
     return refuse_instrumentation(failure);
 }
