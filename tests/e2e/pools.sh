@@ -15,7 +15,7 @@ test_the_example_is_short() { [ "$(wc -l <"$EXAMPLES/caches.c")" -lt 80 ]; }
 test_a_plugin_gives_the_same_result_everywhere() {
     cp "$CACHES" "my <pool>.so"
     exits 0 lockstep verify "${MIXED[@]}" --pool "my <pool>.so"
-    has out "All 18 runs gave the same"
+    has out "All 22 runs gave the same"
     lockstep run "$BUILD/emergency.so" --end 2000 --pool "my <pool>.so" --json >json
     holds json '.pool == "my <pool>.so"' ".digest == $(digest_of "$BUILD/emergency.so" --end 2000)"
 }
