@@ -94,14 +94,4 @@ test_measured_costs_have_those_of_the_protocols() {
     has err "protocol_costs have a value out of range"
 }
 
-test_the_advice_to_try_time_warp_has_its_figure() {
-    if [ "$(nproc)" -lt 2 ]; then
-        skipped "it needs two CPUs"
-        return
-    fi
-    analysed trace "${BLIND[@]}" --workers 2 --mapping auto --level event
-    holds json '.remedies[] | select(.options == ["--protocol", "time-warp"]).predicted_gain | between(1.3; 2.5)' \
-        'any(.findings[]; .advice | test("time-warp needs no lookahead, and by a replay it would simulate [0-9.]+ times"))'
-}
-
 run_tests

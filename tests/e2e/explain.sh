@@ -131,6 +131,16 @@ test_planted_causes_are_found() {
     finds spawn-heavy factory --backend active --protocol safe-time --threshold 1 --end 30 --workers 2
 }
 
+test_the_advice_to_try_time_warp_has_its_figure() {
+    if [ "$(nproc)" -lt 2 ]; then
+        skipped "it needs two CPUs"
+        return
+    fi
+    analysed trace phold -p lps=256 -p lookahead=0 --grain 10us --end 20 --workers 2 --mapping auto --level event
+    holds json '.remedies[] | select(.options == ["--protocol", "time-warp"]).predicted_gain | between(1.3; 2.5)' \
+        'any(.findings[]; .advice | test("time-warp needs no lookahead, and by a replay it would simulate [0-9.]+ times"))'
+}
+
 test_the_stored_traces_have_no_large_loss_until_one_loses_a_stream() {
     lockstep compare "$TRACES"/{sequential,cilk} --json >json
     holds json '.runs[0].findings == []' '[.runs[1].findings[].code] == ["small-losses"]' '.runs[1].efficiency.parallel < 0.85'
