@@ -9,11 +9,22 @@
 #define MUCH_UNDONE 0.1
 #define THICK_STEP 20 /* events */
 
-const char *const playback_caveats[] = {
-    "A trace has no event that was undone. One that runs too early is taken to cost and to send "
-    "what it finally did, so wrong events spread no further than right ones.",
-    "After a rollback an LP is taken to send other bytes, so lazy cancellation spares nothing.",
-    "An LP that announces its changes is taken to change 64 bytes in an event.", NULL};
+const char *const *playback_caveats(const analysis *run)
+{
+    static const char undone[] =
+        "A trace has no event that was undone. One that runs too early is taken to cost and to "
+        "send what it finally did, so wrong events spread no further than right ones.";
+    static const char *const native[] = {
+        undone,
+        "After a rollback an LP is taken to send other bytes, so lazy cancellation spares nothing.",
+        "An LP that announces its changes is taken to change 64 bytes in an event.", NULL};
+    static const char *const hosted[] = {
+        undone,
+        "A ROSS model is taken to do no more in an optimistic run than in this one. What it keeps "
+        "for its reverse handlers, and their own time, may make that run much slower.",
+        NULL};
+    return run->detail.is_hosted ? hosted : native;
+}
 
 /* Continues a sentence that begins with the protocol's name. */
 static void tell_loss(char *text, size_t size, const analysis *run, struct ranked place)

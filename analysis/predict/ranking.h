@@ -22,5 +22,5 @@ typedef struct ranking {
 ranking rank_protocols(const predictor *predictor, scaling *scalings, size_t count,
                        const backend *backend, size_t point);
 
-/* What no playback can know; one sentence for each, and then NULL. */
-extern const char *const playback_caveats[];
+/* What no playback of that run can know; one text for each, and then NULL. */
+const char *const *playback_caveats(const analysis *run);

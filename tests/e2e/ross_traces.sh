@@ -47,7 +47,7 @@ test_one_rank_predicts_the_steps_of_two() {
         ".predictions[0] | .backend == \"bsp\" and .lookahead == 0 and (.steps / $on_two - 1 | fabs) < 0.02"
     lockstep predict alone --workers 2 --protocol all --what-if delay=1 "${COSTS[@]}" --json >delayed
     steps_of --depots=64 --reply=1 --lookahead=1
-    holds delayed '.predictions | length == 4' \
+    holds delayed '.predictions | length == 4' '.guesses | any(test("reverse handlers")) and all(test("announces") | not)' \
         ".predictions[] | select(.protocol == \"window\") | .lookahead == 1 and .gain > 2 and (.steps / $on_two - 1 | fabs) < 0.02"
 }
 

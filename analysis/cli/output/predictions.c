@@ -131,13 +131,15 @@ static bool find_left_out(const outlook *outlook, const choice *const **row, fai
     return false;
 }
 
-static bool has_guesses(const outlook *outlook)
+/* The list ends with NULL, and is empty unless an optimistic protocol is predicted. */
+static const char *const *guesses_of(const outlook *outlook)
 {
-    size_t index = 0;
-    while (index < outlook->scaling_count &&
-           !outlook->scalings[index].protocol->traits.is_optimistic)
-        index++;
-    return index < outlook->scaling_count;
+    static const char *const none[] = {NULL};
+    for (size_t i = 0; i < outlook->scaling_count; i++) {
+        if (outlook->scalings[i].protocol->traits.is_optimistic)
+            return playback_caveats(outlook->predictor.workload.run);
+    }
+    return none;
 }
 
 /* For a hosted model, whose lookahead depends on the mapping. */
@@ -185,10 +187,9 @@ static void print_limits(const outlook *outlook, FILE *out)
         fprintf(out,
                 "At least %s of the events were replayed, and the rest are taken to be alike.\n",
                 words_percent(coverage).text);
-    if (has_guesses(outlook))
+    if (*guesses_of(outlook) != NULL)
         fputs("What is guessed for an optimistic protocol:\n", out);
-    for (const char *const *caveat = playback_caveats; has_guesses(outlook) && *caveat != NULL;
-         caveat++)
+    for (const char *const *caveat = guesses_of(outlook); *caveat != NULL; caveat++)
         print_wrapped(*caveat, 2, out);
 }
 
@@ -254,8 +255,7 @@ status predictions_json(outlook *outlook, FILE *out, failure *failure)
                                     {"reason", json_text(reason.message)}));
     json_stream_close(&stream, ']');
     json_stream_open(&stream, "guesses", '[');
-    for (const char *const *caveat = playback_caveats; has_guesses(outlook) && *caveat != NULL;
-         caveat++)
+    for (const char *const *caveat = guesses_of(outlook); *caveat != NULL; caveat++)
         json_stream_put(&stream, NULL, json_string(*caveat));
     json_stream_close(&stream, ']');
     return json_stream_finish(&stream, failure);
