@@ -73,11 +73,11 @@ function flameGraphOf(run) {
 
 /** @param {Run} run @returns {Node[]} */
 function codeOf(run) {
-    return [flameGraphOf(run), panels(
+    return [flameGraphOf(run),
         table([{ title: "function", value: (code) => code.name }, { title: "costliest line", value: (code) => placeOf(code.file, code.line) },
             { title: "with calls", value: (code) => code.share_with_calls, format: asPercent }, { title: "itself", value: (code) => code.share, format: asPercent }], run.functions, 3),
         run.lines.length > 0 && table([{ title: "line", value: (line) => placeOf(line.file, line.line) }, { title: "function", value: (line) => line.function },
-            { title: "handler", value: (line) => line.handler ?? "-" }, { title: "share", value: (line) => line.share, format: asPercent }], run.lines, 3))];
+            { title: "handler", value: (line) => line.handler ?? "-" }, { title: "share", value: (line) => line.share, format: asPercent }], run.lines, 3)];
 }
 
 /** @param {Run} run @returns {Node[]} */
