@@ -208,7 +208,7 @@ function rollbacksOf(run) {
 function addProtocols() {
     const conservative = runs.filter((run) => protocolFigures(run).channels);
     const optimistic = runs.filter(isOptimistic);
-    const counting = runs.filter((run) => run.own_counters.length > 0);
+    const counting = runs.filter((run) => run.own_counters.some(({ count }) => count > 0));
     const figure = ({ name, label, count }) => [name.endsWith("_bytes") ? asBytes(count) : asNumber(count), label];
     if (counting.length > 0)
         addSection("Counted by the protocol", "Each figure is the sum over the whole run.", eachRun((run) => [figureList(run.own_counters.map(figure))], counting));
