@@ -57,7 +57,6 @@ static settings small_phold(const char *protocol)
     return settings;
 }
 
-/* No turn is long enough for the clock to end it, so each run has one course. */
 static void with_no_bound_on_the_risk_it_is_time_warp(void **state)
 {
     (void)state;

@@ -35,11 +35,20 @@ static void build_office(ls_builder *builder)
 
 const ls_model office = {"office", "", NULL, 1000, build_office};
 
+static uint64_t read_stopped_clock(const played_clock *clock)
+{
+    (void)clock;
+    return 0;
+}
+
+/* The clock ends no turn, so a run has one course however slow or busy the machine is. */
 settings one_lp_at_a_time(const ls_model *model, const char *protocol, const char *optimism)
 {
+    static const played_clock stopped = {read_stopped_clock};
     settings settings = settings_for(model, "cilk", NULL);
     settings.protocol = pick(protocols, protocol);
     settings.workers = settings.threshold = 1;
+    settings.clock = &stopped;
     settings.mapping = pick(mappers, "block");
     settings.pool = pick(pool_strategies, "malloc"); /* so that a leak shows */
     set_option(&settings, "--optimism", optimism);
