@@ -73,7 +73,8 @@ check_ross_models() {
     build $example ross-by-cmake -DCMAKE_PREFIX_PATH="$ross"
     read -ra flags < <(PKG_CONFIG_PATH=$ross/lib/pkgconfig pkg-config --cflags --libs ross)
     mpicc -std=c11 -Wall -Wextra -Wpedantic -Werror $example/depots.c -o depots "${flags[@]}"
-    echo '#include <ross.h>' | mpicxx -xc++ -DOMPI_SKIP_MPICXX -Wall -Wextra -Werror -I"$ross/include" -fsyntax-only -
+    echo '#include <ross.h>' >model.cpp
+    mpicxx -DOMPI_SKIP_MPICXX -Wall -Wextra -Werror -I"$ross/include" -c model.cpp
     for program in ross-by-cmake/depots ./depots; do
         "${MPIRUN[@]}" -n 2 $program --sync=3 --end=100 >out
         has out "Depot 0 sorted 57 parcels, and 59 were acknowledged." # as on ROSS
