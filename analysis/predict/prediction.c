@@ -42,7 +42,8 @@ static void explain(const predictor *predictor, const prediction *beyond, scalin
     else if (replay->largest_cluster * work > 0.7 * replay->wall)
         EXPLAIN(scaling, "imbalance", "one cluster does %s of the work; %s",
                 words_percent(replay->largest_cluster).text,
-                beyond->lp_balance < 0.5
+                predictor->workload.network.is_hosted ? "the model's own mapping may spread it"
+                : beyond->lp_balance < 0.5
                     ? "the mapping does not part its LPs, as happens to a cycle with no lookahead"
                     : "`lockstep remap` may spread it");
     else

@@ -115,6 +115,9 @@ static status choose_settings(failure *failure)
     TRY(settle_mode(failure));
     TRY(refuse_instrumentation(failure));
     bool is_parallel = is_optimistic() || g_tw_synchronization_protocol == CONSERVATIVE;
+    if (g_tw_synchronization_protocol == SEQUENTIAL_ROLLBACK_CHECK && tw_nnodes() > 1)
+        return reject(failure, "--sync=6 checks the reverse handlers on one rank, not on %u",
+                      tw_nnodes());
     if (!is_parallel && tw_nnodes() > 1)
         return reject(failure, "on %u ranks, give --sync=2 or --sync=3", tw_nnodes());
     TRY(set("--backend", is_parallel ? "bsp" : "sequential", failure));

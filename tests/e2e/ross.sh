@@ -170,6 +170,7 @@ test_a_bad_set_up_is_named() {
     fails 1 huge "a message has 1048576 bytes"
     fails 1 irreversible "the event handler ticker_event but no reverse handler" --protocol=time-warp
     fails 2 none "on 2 ranks, give --sync=2 or --sync=3"
+    fails 2 none "on one rank, not on 2" --sync=6
 }
 
 test_what_is_not_supported_is_refused() {
@@ -199,9 +200,11 @@ test_options_are_read_as_ross_reads_them() {
     has_lines 1 out "^  --fault= +what goes wrong"
     has out "--synch=0"
     has out "time-warp: optimistic"
+    lacks out "safe-time"
 }
 
 test_a_bad_option_is_named() {
+    export LSAN_OPTIONS=detect_leaks=0 # as under the launcher, since Open MPI leaks
     refused() { exits 2 "$BUILD/ross_misfit" "${@:2}" && has err "$1"; }
     refused "no option '--ratoi=2'; the nearest is --ratio" --ratoi=2
     refused "--end needs a number, not '1x'" --end=1x
@@ -211,6 +214,7 @@ test_a_bad_option_is_named() {
     refused "a seed needs all of" --rng-seed2=1
     echo "--args-file=options" >options
     refused "options: it cannot name another file" --args-file=options
+    refused "nowhere: No such file" --args-file=nowhere
 }
 
 test_a_model_may_give_its_own_communicator() {

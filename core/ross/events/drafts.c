@@ -193,7 +193,8 @@ __attribute__((cold)) NOINLINE static void refuse_post(ls_lp *handle, const draf
     else if (all_lps.lps[to].rank != g_tw_mynode && delay < drafts.lookahead)
         ls_fail(handle,
                 "%s sent from rank %lu to '%s' on rank %u with delay %g, below the lookahead of "
-                "%s. Delay that send, lower --cons-lookahead, or run optimistically with --sync=3",
+                "%s. Delay that send, give a lower --lockstep-lookahead, or run optimistically "
+                "with --sync=3",
                 site.text, g_tw_mynode, name.text, all_lps.lps[to].rank, delay,
                 format_exact(drafts.lookahead).text);
     else

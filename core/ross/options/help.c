@@ -2,6 +2,7 @@
 
 #include "core/base/text/number.h"
 #include "core/base/text/text.h"
+#include "core/protocols/protocols.h"
 
 enum {
     HELP_COLUMN = 32
@@ -63,7 +64,10 @@ void print_help(const command_line *line, FILE *file)
         usage usage = {""};
         APPEND_TEXT(usage.text, "%s=%s", option->name, option->value_name);
         print_row(usage, option->help, file);
-        for (const choice *const *row = option->choices; row != NULL && *row != NULL; row++)
-            fprintf(file, "  %*s   %s: %s\n", HELP_COLUMN, "", (*row)->name, (*row)->summary);
+        for (const choice *const *row = option->choices; row != NULL && *row != NULL; row++) {
+            if (option->choices != protocols ||
+                !((const protocol *)*row)->traits.mails_within_clusters)
+                fprintf(file, "  %*s   %s: %s\n", HELP_COLUMN, "", (*row)->name, (*row)->summary);
+        }
     }
 }

@@ -200,11 +200,12 @@ static status take_file(command_line *line, const char *path, failure *failure)
     char *text = NULL;
     char **words = NULL;
     size_t count = 0;
-    TRY(text_file_read(path, &text, &(bool){false}, failure));
-    status status =
-        split_words(text, &words, &count)
-            ? take_file_words(line, (words_left){words, END_OF(words, count), NULL}, failure)
-            : out_of_memory(failure);
+    status status = text_file_read(path, &text, &(bool){false}, failure);
+    if (status == STATUS_OK)
+        status =
+            split_words(text, &words, &count)
+                ? take_file_words(line, (words_left){words, END_OF(words, count), NULL}, failure)
+                : out_of_memory(failure);
     if (status != STATUS_OK)
         failure_prefix(failure, "%.200s", path);
     free(words);
