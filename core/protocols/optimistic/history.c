@@ -83,9 +83,10 @@ static void requeue(cluster *cluster, const record *undone)
     event event = undone->event;
     if (undone->is.taped) {
         const event_body *copy = event.body;
+        /* The receiver allocates, since another worker may be acting for the sender. */
+        ls_lp_id own = cluster->lps[event.target].id;
         event.body = POOL_ALLOCATE(&cluster->worker->pool, event_body_bytes(copy),
-                                   warp_of(cluster)->gst.time, event.time, event.sender,
-                                   cluster->lps[event.target].id, copy->type);
+                                   warp_of(cluster)->gst.time, event.time, own, own, copy->type);
         if (event.body == NULL) {
             cluster_out_of_memory(cluster);
             return;
