@@ -147,8 +147,8 @@ static void the_check_names_the_lp_the_handler_and_the_offset(void **state)
 {
     (void)state;
     static const char *const complaints[] = {
-        "changed the byte at offset 96 of its state, without calling ls_will_change for it first; "
-        "the nearest call is for the 8 bytes at offset 88",
+        ("changed the byte at offset 96 of its state, without calling ls_will_change for it first; "
+         "the nearest call is for the 8 bytes at offset 88"),
         "changed the byte at offset 24 of a block of 800 bytes from ls_resize,",
         "changed the byte at offset 40 of its state, and only then called ls_will_change",
         "gave ls_will_change 8 bytes that are neither",
