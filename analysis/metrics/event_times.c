@@ -136,8 +136,8 @@ static bool find_causes_of(event_times *times)
     }
     qsort(ranges, count, sizeof *ranges, by_sends);
     for (timed_event *event = times->events; event < END_OF(times->events, times->count); event++) {
-        const send_range *found = bsearch(&(send_range){event->sender, event->serial, 1, 0}, ranges,
-                                          count, sizeof *ranges, by_sends);
+        send_range key = {event->sender, event->serial, 1, 0};
+        const send_range *found = bsearch(&key, ranges, count, sizeof *ranges, by_sends);
         event->cause = found != NULL ? found->event : NO_CAUSE;
     }
     free(ranges);
