@@ -2,7 +2,8 @@
 
 #include "core/base/text/number.h"
 #include "core/base/text/text.h"
-#include "core/protocols/protocols.h"
+#include "core/engine/protocol.h"
+#include "core/run/options.h"
 
 enum {
     HELP_COLUMN = 32
@@ -53,6 +54,13 @@ void list_options(const command_line *line, bool explains, FILE *file)
     }
 }
 
+/* A ROSS model declares no links, and a protocol that mails every event needs them. */
+static bool is_usable(const option *option, const choice *row)
+{
+    return option != settings_option("--protocol") ||
+           !((const protocol *)row)->traits.mails_within_clusters;
+}
+
 void print_help(const command_line *line, FILE *file)
 {
     fprintf(file, "usage: %s [OPTIONS] [-- ARGUMENTS]\n", line->program);
@@ -65,8 +73,7 @@ void print_help(const command_line *line, FILE *file)
         APPEND_TEXT(usage.text, "%s=%s", option->name, option->value_name);
         print_row(usage, option->help, file);
         for (const choice *const *row = option->choices; row != NULL && *row != NULL; row++) {
-            if (option->choices != protocols ||
-                !((const protocol *)*row)->traits.mails_within_clusters)
+            if (is_usable(option, *row))
                 fprintf(file, "  %*s   %s: %s\n", HELP_COLUMN, "", (*row)->name, (*row)->summary);
         }
     }
