@@ -4,13 +4,15 @@
 EMERGENCY_END=5256000
 SIMPY_END=262800 # a twentieth of that
 
+has_simpy() { /usr/bin/python3 -c 'import simpy' 2>/dev/null; }
+
 # emergency_side SIDE
 emergency_side() {
-    if [ "$1" = first ]; then
+    if [ "$1" != first ]; then
+        time_program emergency "$LOCKSTEP" run "$BUILD/emergency.so" --end $EMERGENCY_END
+    elif has_simpy; then
         time_program "simpy" /usr/bin/python3 "$HERE/emergency.py" $SIMPY_END
         time_program "simpy start" /usr/bin/python3 "$HERE/emergency.py" 200
-    else
-        time_program emergency "$LOCKSTEP" run "$BUILD/emergency.so" --end $EMERGENCY_END
     fi
 }
 
@@ -42,7 +44,7 @@ modelling_report() {
     local backend
     heading "Processes that come and go, whole program"
     figure "seconds for ten years of the emergency room" "" .emergency.seconds
-    figure "SimPy's time over ours, less Python's start" ">= 50" \
+    ! has_simpy || figure "SimPy's time over ours, less Python's start" ">= 50" \
         "(.simpy.seconds - .[\"simpy start\"].seconds) * $EMERGENCY_END / $SIMPY_END / .emergency.seconds"
     figure "seconds for 1,000,000 M/M/1 customers, a process each" "" .customers.seconds
     [ -z "$CIMBA_CUSTOMERS" ] || figure "Cimba's time over ours" ">= 1" '.["cimba customers"].seconds / .customers.seconds'

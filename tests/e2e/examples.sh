@@ -69,6 +69,7 @@ test_the_emergency_rooms_staff_are_as_busy_as_the_arrivals_make_them() {
 }
 
 test_the_emergency_room_keeps_patients_as_long_as_it_does_in_simpy() {
+    if lacks_simpy; then return; fi
     lockstep run "$BUILD/emergency.so" --json >json
     holds json ".groups[\"hospital.stay\"].mean | relatively_near($(/usr/bin/python3 "$SOURCE/tests/bench/emergency.py" 3e5); 0.04)"
 }

@@ -33,6 +33,9 @@ die() {
 # skipped REASON ; says so, and leaves it to the test to return
 skipped() { echo "SKIPPED ${PWD##*/}: $1" >&2; }
 
+# Debian 13 and later have only SimPy 2, which is another library.
+lacks_simpy() { ! /usr/bin/python3 -c 'import simpy' 2>/dev/null && skipped "SimPy 3 or later is not installed"; }
+
 lockstep() { "$LOCKSTEP" "$@"; }
 
 # same ACTUAL EXPECTED

@@ -9,6 +9,7 @@ CROWD=("$BUILD/crowd.so" --backend sequential)
 by_time_and_process() { awk -F'\t' '{ printf "%.17g %s\n", $1, $3 }' | LC_ALL=C sort -s -k1,1g -k2,2; }
 
 test_a_scenario_goes_as_it_does_in_simpy_event_by_event() {
+    if lacks_simpy; then return; fi
     local variant word
     for variant in 1 2 3; do
         /usr/bin/python3 "$E2E/scenario.py" $variant | by_time_and_process >theirs
