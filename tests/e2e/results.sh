@@ -121,7 +121,7 @@ END
 
 test_a_series_with_no_known_end_widens_rather_than_overflows() {
     exits 0 lockstep run "$BUILD/processes.so" -p customers=2000 --end last --series 0.01 --json "${QUICK[@]}"
-    holds out '.series_interval == 0.04' '.series["server.sojourn"] | length < 100001 and sum(.[].count) == 2000'
+    holds out '.series_interval | near(0.04; 1e-15)' '.series["server.sojourn"] | length < 100001 and sum(.[].count) == 2000'
     has err "so the interval is 0.04"
 }
 

@@ -22,7 +22,7 @@ tangled() {
 # fails RANKS FAULT TEXT OPTIONS...
 fails() {
     if on "$1" misfit --end=9 --fault="$2" "${@:4}" >out 2>err; then die "$2 went unnoticed"; fi
-    has_lines 1 <(grep -F -- "$3" err | sed 's/rank [0-9]*: //' | sort -u) .
+    has_lines 1 <(grep -aF -- "$3" err | sed 's/rank [0-9]*: //' | sort -u) .
     lacks out "Net Events|^lp "
 }
 
