@@ -2,7 +2,7 @@
 # Runs the benchmark suites. `./bootstrap bench` sets BUILD.
 set -euo pipefail
 HERE=$(dirname "$(realpath "$0")")
-SUITES=(paper small large adaptive release workers queue pools probes users modelling deep predict choice diagnosis what_if recording protocols saving faults ross ported fab)
+SUITES=(paper small large adaptive release workers queue pools probes users modelling deep predict choice diagnosis what_if recording protocols saving faults ross ported codes fab)
 ROSS=
 PORTED=
 CODES=()
@@ -21,7 +21,7 @@ Usage: ./bootstrap bench [--rounds N] [--ross PROGRAM] [--cimba PROGRAM] [--cimb
 Runs every case once per round, interleaved, and prints the median of each round's ratio with its
 range. Run nothing else meanwhile.
 
-  SUITE            ${SUITES[*]} (default: all, but ross, ported and fab only with their option)
+  SUITE            ${SUITES[*]} (default: all, but ross, ported, codes and fab only with their option)
   --rounds N       default: $ROUNDS
   --ross PROGRAM   the phold program of a release build of ROSS
   --ported PROGRAM  that phold, built with Lockstep; the suite ported needs --ross and --codes too
@@ -75,13 +75,17 @@ while [ $# -gt 0 ]; do
     fi
     shift
 done
-[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large adaptive release workers queue pools probes users modelling deep predict choice diagnosis what_if recording protocols saving faults ${ROSS:+ross} ${PORTED:+ported} ${FAB:+fab})
+[ ${#chosen[@]} -gt 0 ] || chosen=(paper small large adaptive release workers queue pools probes users modelling deep predict choice diagnosis what_if recording protocols saving faults ${ROSS:+ross} ${PORTED:+ported} ${CODES[0]:+codes} ${FAB:+fab})
 if [[ " ${chosen[*]} " == *" ross "* && -z $ROSS || " ${chosen[*]} " == *" fab "* && -z $FAB ]]; then
     echo "The suite ross needs --ross PROGRAM, and fab needs --fab FOLDER." >&2
     exit 2
 fi
 if [[ " ${chosen[*]} " == *" ported "* && (-z $ROSS || -z $PORTED || ${#CODES[@]} = 0) ]]; then
     echo "The suite ported needs --ross, --ported and --codes." >&2
+    exit 2
+fi
+if [[ " ${chosen[*]} " == *" codes "* && ${#CODES[@]} = 0 ]]; then
+    echo "The suite codes needs --codes." >&2
     exit 2
 fi
 
