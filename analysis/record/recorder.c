@@ -121,15 +121,16 @@ static status run_command(recording *recording, const session *session, failure 
     return status;
 }
 
-static status start_session(const recording *recording, const char *folder, session *session,
-                            failure *failure)
+static status start_session(const recording *recording, const session_daemon *daemon,
+                            const char *folder, session *session, failure *failure)
 {
     destroy_abandoned_sessions();
     buffer_plan buffers;
     buffer_limits limits = buffer_limits_here();
     TRY(plan_buffers(&limits, recording->level, recording->processes, recording->neighbours + 1,
                      &buffers, failure));
-    return session_start(session, folder, recording->level, recording->profiles, &buffers, failure);
+    return session_start(session, daemon, folder, recording->level, recording->profiles, &buffers,
+                         failure);
 }
 
 static status record_into(recording *recording, const char *folder, failure *failure)
@@ -139,7 +140,7 @@ static status record_into(recording *recording, const char *folder, failure *fai
     session session = {0};
     status status = daemon_acquire(daemon, failure);
     if (status == STATUS_OK)
-        status = start_session(recording, folder, &session, failure);
+        status = start_session(recording, daemon, folder, &session, failure);
     daemon_unlock(daemon);
     if (status == STATUS_OK)
         status = set_wishes(recording, true, failure);

@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "analysis/record/watchdog.h"
 #include "core/base/text/text.h"
 #include "probes/clocks/clock.h"
 
@@ -21,6 +22,7 @@ enum {
     /* Keeps the trace readable if the daemon dies. The daemon also sleeps for 200 ms over any
      * metadata that is left when a process ends. */
     METADATA_FLUSH_US = 100000,
+    AMPLE_ROOM_BYTES = 256 << 20, /* more than a run can write before that flush */
     /* A blocked writer counts its sleeps of 100 ms, and the signals of --profile cut each short. */
     SIGNALS_IN_SLEEP = 80,
     DESTROY_PATIENCE_MS = 30000,
@@ -74,9 +76,12 @@ static status create(session *session, const char *folder, failure *failure)
 }
 
 /* Only LTTng 2.13 is sure to take this. Without it the trace lacks nothing unless the daemon dies.
- */
+ * Its consumer daemon may deadlock with this timer when it cannot write the metadata, which must
+ * not befall someone else's daemon. */
 static void flush_metadata_often(session *session)
 {
+    if (session->daemon->child == 0 || free_room(session->folder) < AMPLE_ROOM_BYTES)
+        return;
     struct lttng_channel *metadata = lttng_channel_create(&session->handle->domain);
     if (metadata == NULL)
         return;
@@ -137,10 +142,11 @@ static status admit_nobody(session *session, failure *failure)
     return STATUS_OK;
 }
 
-status session_start(session *session, const char *folder, trace_level level, bool profiles,
-                     const buffer_plan *buffers, failure *failure)
+status session_start(session *session, const session_daemon *daemon, const char *folder,
+                     trace_level level, bool profiles, const buffer_plan *buffers, failure *failure)
 {
-    *session = (struct session){.folder = folder, .sub_buffer_bytes = buffers->sub_buffer_bytes};
+    *session = (struct session){
+        .folder = folder, .daemon = daemon, .sub_buffer_bytes = buffers->sub_buffer_bytes};
     TRY(create(session, folder, failure));
     struct lttng_domain domain = {.type = LTTNG_DOMAIN_UST,
                                   .buf_type = buffers->is_shared ? LTTNG_BUFFER_PER_UID
@@ -157,8 +163,10 @@ status session_start(session *session, const char *folder, trace_level level, bo
 
 bool session_admit(const session *session, pid_t process)
 {
+    watchdog watchdog = watchdog_start(session->daemon);
     enum lttng_process_attr_tracker_handle_status result =
         lttng_process_attr_virtual_process_id_tracker_handle_add_pid(session->tracker, process);
+    watchdog_stop(&watchdog);
     return result == LTTNG_PROCESS_ATTR_TRACKER_HANDLE_STATUS_OK ||
            result == LTTNG_PROCESS_ATTR_TRACKER_HANDLE_STATUS_EXISTS;
 }
@@ -262,6 +270,7 @@ status session_finish(session *session, session_daemon *own_daemon, uint64_t *lo
 {
     if (!session->exists)
         return STATUS_OK;
+    watchdog watchdog = watchdog_start(session->daemon);
     bool is_written = drain(session);
     *lost_events = count_lost_events(session);
     status status = STATUS_OK;
@@ -269,6 +278,11 @@ status session_finish(session *session, session_daemon *own_daemon, uint64_t *lo
         status = destroy(session, failure);
     else if (own_daemon == NULL || !daemon_end_with_session(own_daemon))
         status = check(lttng_destroy_session_no_wait(session->name), "finish the trace", failure);
+    if (watchdog_stop(&watchdog))
+        status = give_up(failure,
+                         "LTTng did not finish the trace within %d s, and was killed; the trace "
+                         "may be incomplete",
+                         WATCHDOG_SECONDS);
     lttng_process_attr_tracker_handle_destroy(session->tracker);
     lttng_destroy_handle(session->handle);
     return status;

@@ -12,7 +12,8 @@
 
 typedef struct session {
     char name[64];
-    const char *folder; /* the caller keeps it */
+    const char *folder;           /* the caller keeps it */
+    const session_daemon *daemon; /* and this */
     uint64_t sub_buffer_bytes;
     bool exists;
     struct lttng_handle *handle;
@@ -23,8 +24,9 @@ typedef struct session {
 void destroy_abandoned_sessions(void);
 
 /* Creates and starts it. `folder` is an absolute path. It must be finished even after a failure. */
-status session_start(session *session, const char *folder, trace_level level, bool profiles,
-                     const buffer_plan *buffers, failure *failure);
+status session_start(session *session, const session_daemon *daemon, const char *folder,
+                     trace_level level, bool profiles, const buffer_plan *buffers,
+                     failure *failure);
 
 bool session_admit(const session *session, pid_t process);
 

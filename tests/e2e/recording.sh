@@ -98,6 +98,18 @@ test_a_full_disk_and_too_little_shared_memory_are_named() {
     [ ! -e trace ]
 }
 
+test_a_daemon_that_is_stuck_is_killed() {
+    if elsewhere; then return; fi
+    start_recording
+    survivors '^lttng-sessiond' | xargs kill -STOP
+    kill -INT "$job"
+    local status=0
+    wait "$job" || status=$?
+    same $status 1
+    has err "LTTng did not finish the trace within 60 s, and was killed"
+    eventually nothing_is_left
+}
+
 test_a_missing_or_broken_daemon_is_named() {
     if elsewhere; then return; fi
     exits 1 env PATH=/nowhere "$LOCKSTEP" record phold -o trace

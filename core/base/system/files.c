@@ -76,12 +76,17 @@ void allow_many_files(void)
         setrlimit(RLIMIT_NOFILE, &(struct rlimit){most_open_files(), files.rlim_max});
 }
 
+uint64_t free_room(const char *folder)
+{
+    struct statvfs disk;
+    if (statvfs(folder, &disk) != 0 || access(folder, W_OK) != 0)
+        return 0;
+    return disk.f_blocks > 0 ? disk.f_bavail * disk.f_frsize : UINT64_MAX;
+}
+
 uint64_t free_shared_memory(void)
 {
-    struct statvfs shared;
-    if (statvfs("/dev/shm", &shared) != 0 || access("/dev/shm", W_OK) != 0)
-        return 0;
-    return shared.f_blocks > 0 ? shared.f_bavail * shared.f_frsize : UINT64_MAX;
+    return free_room("/dev/shm");
 }
 
 status scratch_create(scratch_folder *scratch, failure *failure)

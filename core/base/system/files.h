@@ -32,7 +32,8 @@ void scratch_remove(const scratch_folder *scratch);
 void allow_many_files(void);
 uint64_t most_open_files(void);
 
-/* The bytes that this process may still put in /dev/shm. */
+/* The bytes that this process may still put in the folder, or in /dev/shm. */
+uint64_t free_room(const char *folder);
 uint64_t free_shared_memory(void);
 
 /* The value on the first line that starts with `key`, in a file of /proc or /sys; or else empty. */
