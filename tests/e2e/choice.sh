@@ -80,7 +80,8 @@ test_options_and_imagined_changes_reach_the_playback() {
     lockstep predict trace --protocol breathing "${ONE_LAYOUT[@]}" --json >held
     lockstep predict trace --protocol breathing --risk 1000 "${ONE_LAYOUT[@]}" --json >risked
     holds risked ".predictions[0].parts_seconds.imbalance < $(value held '.predictions[0].parts_seconds.imbalance')"
-    lockstep predict trace --protocol all --what-if cost:phold.hop=0.5 "${ONE_LAYOUT[@]}" --json >json
+    recorded coarse "${BLIND[@]}" --grain 100us # beside which the engine's share is small, even under a sanitizer
+    lockstep predict coarse --protocol all --what-if cost:phold.hop=0.5 "${ONE_LAYOUT[@]}" --json >json
     holds json 'each(.predictions[]; .gain | between(1.4; 2.2))'
 }
 

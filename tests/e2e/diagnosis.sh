@@ -141,7 +141,7 @@ test_the_links_and_event_types_that_hold_the_steps_short_are_named() {
 
     analysed tied "${TORUS[@]}" -p declared=0 --workers 2 --grain 5us --mapping auto 2>/dev/null
     has_finding short-lookahead "no lookahead"
-    analysed gathered "${TORUS[@]}" -p declared=0 --workers 2 2>/dev/null
+    analysed gathered "${TORUS[@]}" -p declared=0 --workers 2 --end 10000 2>/dev/null
     has_finding short-lookahead "no lookahead"
 }
 
