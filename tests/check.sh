@@ -59,11 +59,12 @@ check_address() {
     SKIP="past_the_memory|multiply_without_bound|hoards|holds_only_its_own|planted_causes|told_apart" suite address
 }
 
-# GCC 12's TSan cannot cope with the address randomisation of recent kernels.
+# GCC 12's TSan cannot cope with the address randomisation of recent kernels. It is so slow that it
+# gets half of the random shapes.
 check_thread() {
     configure thread -DLOCKSTEP_SANITIZE=thread -DCMAKE_BUILD_TYPE=Debug
     compile thread
-    (cd "$BUILD/thread" && setarch -R ctest --output-on-failure --no-tests=error -j "$(nproc)" -L threads)
+    (cd "$BUILD/thread" && LOCKSTEP_SHAPES=${LOCKSTEP_SHAPES:-30} setarch -R ctest --output-on-failure --no-tests=error -j "$(nproc)" -L threads)
 }
 
 [ $# -gt 0 ] || set -- format scripts warnings install long tidy address thread
