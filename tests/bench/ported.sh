@@ -35,7 +35,7 @@ ported_round() {
         ported "phold ross $mode" 2 "$ROSS" --sync=$mode "${THEIR_PHOLD[@]}"
         ported "phold ours $mode" 2 "$PORTED" --sync=$mode "${THEIR_PHOLD[@]}"
     done
-    mapfile -t ways < <(shuf -e ours "${ROSS_WAYS[@]}")
+    mapfile -t ways < <(shuf -e -- ours "${ROSS_WAYS[@]}")
     for way in "${ways[@]}"; do
         read -ra mode <<<"$way"
         if [ "$way" = ours ]; then
