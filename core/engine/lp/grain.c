@@ -5,6 +5,17 @@
 #include "core/base/text/number.h"
 #include "probes/clocks/clock.h"
 
+/* Each round waits for the one before, so no processor can overlap them. The loop's speed
+ * depends on where it lies in the cache lines, so it is aligned and never inlined. */
+__attribute__((noinline, aligned(64))) void grain_work(uint64_t rounds)
+{
+    uint64_t chain = rounds;
+    while (rounds-- > 0) {
+        chain *= chain;
+        __asm__ volatile("" : "+r"(chain));
+    }
+}
+
 uint64_t grain_calibrate(void)
 {
     enum {

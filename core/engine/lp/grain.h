@@ -4,15 +4,7 @@
 
 #include <stdint.h>
 
-/* Each round waits for the one before, so no processor can overlap them. */
-static inline void grain_work(uint64_t rounds)
-{
-    uint64_t chain = rounds;
-    while (rounds-- > 0) {
-        chain *= chain;
-        __asm__ volatile("" : "+r"(chain));
-    }
-}
+void grain_work(uint64_t rounds);
 
 /* Measures the rounds that this processor does in a millisecond. Takes about 10 ms. */
 uint64_t grain_calibrate(void);
