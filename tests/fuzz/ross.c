@@ -13,6 +13,10 @@ enum {
 static void parse(int count, char **words)
 {
     static unsigned int number;
+#ifdef __clang__
+    /* The parser asks the symbol for its size, to which Clang would add a red zone. */
+    __attribute__((no_sanitize("address")))
+#endif
     static char text[8];
     static const tw_optdef own[] = {TWOPT_UINT("number", number, ""), TWOPT_FLAG("on", number, ""),
                                     TWOPT_CHAR("text", text, ""), TWOPT_END()};
