@@ -121,8 +121,8 @@ static status run_command(recording *recording, const session *session, failure 
     return status;
 }
 
-static status start_session(const recording *recording, const session_daemon *daemon,
-                            const char *folder, session *session, failure *failure)
+static status start_session(const recording *recording, session_daemon *daemon, const char *folder,
+                            session *session, failure *failure)
 {
     destroy_abandoned_sessions();
     buffer_plan buffers;
@@ -148,8 +148,7 @@ static status record_into(recording *recording, const char *folder, failure *fai
         status = run_command(recording, &session, failure);
     set_wishes(recording, false, failure);
     struct failure later;
-    if (session_finish(&session, daemon == &own ? &own : NULL, &recording->lost_events, &later) !=
-            STATUS_OK &&
+    if (session_finish(&session, daemon != &own, &recording->lost_events, &later) != STATUS_OK &&
         status == STATUS_OK) {
         *failure = later;
         status = later.status;

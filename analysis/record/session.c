@@ -142,7 +142,7 @@ static status admit_nobody(session *session, failure *failure)
     return STATUS_OK;
 }
 
-status session_start(session *session, const session_daemon *daemon, const char *folder,
+status session_start(session *session, session_daemon *daemon, const char *folder,
                      trace_level level, bool profiles, const buffer_plan *buffers, failure *failure)
 {
     *session = (struct session){
@@ -265,8 +265,7 @@ static bool drain(const session *session)
     return false;
 }
 
-status session_finish(session *session, session_daemon *own_daemon, uint64_t *lost_events,
-                      failure *failure)
+status session_finish(session *session, bool keeps_daemon, uint64_t *lost_events, failure *failure)
 {
     if (!session->exists)
         return STATUS_OK;
@@ -276,7 +275,7 @@ status session_finish(session *session, session_daemon *own_daemon, uint64_t *lo
     status status = STATUS_OK;
     if (!is_written)
         status = destroy(session, failure);
-    else if (own_daemon == NULL || !daemon_end_with_session(own_daemon))
+    else if (keeps_daemon || !daemon_end_with_session(session->daemon))
         status = check(lttng_destroy_session_no_wait(session->name), "finish the trace", failure);
     if (watchdog_stop(&watchdog))
         status = give_up(failure,

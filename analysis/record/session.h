@@ -12,8 +12,8 @@
 
 typedef struct session {
     char name[64];
-    const char *folder;           /* the caller keeps it */
-    const session_daemon *daemon; /* and this */
+    const char *folder;     /* the caller keeps it */
+    session_daemon *daemon; /* and this */
     uint64_t sub_buffer_bytes;
     bool exists;
     struct lttng_handle *handle;
@@ -24,13 +24,12 @@ typedef struct session {
 void destroy_abandoned_sessions(void);
 
 /* Creates and starts it. `folder` is an absolute path. It must be finished even after a failure. */
-status session_start(session *session, const session_daemon *daemon, const char *folder,
+status session_start(session *session, session_daemon *daemon, const char *folder,
                      trace_level level, bool profiles, const buffer_plan *buffers,
                      failure *failure);
 
 bool session_admit(const session *session, pid_t process);
 
-/* Writes out what is buffered and ends the session. `own_daemon` may end with it, and is NULL if
- * the daemon is to stay for another recording. */
-status session_finish(session *session, session_daemon *own_daemon, uint64_t *lost_events,
-                      failure *failure);
+/* Writes out what is buffered and ends the session. The daemon may end with it, unless it is to
+ * stay for another recording. */
+status session_finish(session *session, bool keeps_daemon, uint64_t *lost_events, failure *failure);
