@@ -13,7 +13,7 @@ predict_delay() {
     scratch=$(new_scratch)
     (cd "$scratch/run" && "$LOCKSTEP" record -o trace --level event -- "$BUILD/mpirun" --plain -n 1 "${CODES[2]}" "${DRAGONFLY[@]}" >out 2>err)
     "$LOCKSTEP" predict "$scratch/run/trace" --workers 2 --protocol all --what-if delay=0.596 --json |
-        jq '.predictions | INDEX(.protocol)' | keep predicted
+        pick '.predictions | INDEX(.protocol)' | keep predicted
     rm -r "$scratch"
 }
 

@@ -12,7 +12,7 @@ analysis_of() {
 }
 
 # whole_time RUN-ARGUMENTS... ; prints its seconds, with the set-up
-whole_time() { "$LOCKSTEP" run "$@" --json 2>/dev/null | jq '.wall_seconds + .setup_seconds'; }
+whole_time() { "$LOCKSTEP" run "$@" --json 2>/dev/null | pick '.wall_seconds + .setup_seconds'; }
 
 # follow_advice NAME RUN-ARGUMENTS... ; for the analysis that is in $BUILD/bench-analysis.json
 follow_advice() {

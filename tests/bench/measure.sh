@@ -6,14 +6,23 @@ RESULTS=$BUILD/bench.jsonl
 TRACE=$BUILD/bench-trace
 : >"$RESULTS"
 
+# pick JQ-ARGUMENTS... ; jq, for the output of a program that is being timed. It starts only once that
+# has ended, because jq 1.6 takes 40 ms of a CPU to start, and a short run would lose that CPU meanwhile.
+pick() {
+    local output
+    output=$(cat)
+    jq "$@" <<<"$output"
+}
+
 # keep NAME ; stores the JSON object on standard input as this round's measurement
 keep() {
-    jq -c --arg suite "$SUITE" --arg name "$1" --argjson round "$ROUND" \
+    # shellcheck disable=SC2016 # for jq
+    pick -c --arg suite "$SUITE" --arg name "$1" --argjson round "$ROUND" \
         '{suite: $suite, name: $name, round: $round} + del(.statistics)' >>"$RESULTS"
 }
 
 # Sets CALIBRATION, once for all suites.
-calibrate() { : "${CALIBRATION:=$("$LOCKSTEP" run factory --end 0 --grain 1us --json | jq .calibration)}"; }
+calibrate() { : "${CALIBRATION:=$("$LOCKSTEP" run factory --end 0 --grain 1us --json | pick .calibration)}"; }
 
 # measure NAME RUN-ARGUMENTS...
 measure() { "$LOCKSTEP" run "${@:2}" --json | keep "$1"; }

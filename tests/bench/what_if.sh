@@ -22,7 +22,7 @@ REMAPPED=(
     "$WARDS -p slow_type=doctor -p scan=3000 -p count=352"
 )
 
-wall_time() { "$LOCKSTEP" run --mapping auto "$@" --workers 2 --json | jq .wall_seconds; }
+wall_time() { "$LOCKSTEP" run --mapping auto "$@" --workers 2 --json | pick .wall_seconds; }
 
 # predicted OPTIONS... ; prints the prediction for $TRACE on two posix workers
 predicted() {
