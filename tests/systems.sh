@@ -74,8 +74,11 @@ build_aarch64() {
 }
 
 # Left out: those that take minutes under emulation, and whose subject is the same on every processor.
+# They keep to one CPU. On x86, QEMU 10 lets a load-acquire pass an earlier store-release, which ARM
+# forbids and on which the deque and the doorbell rely.
 test_aarch64() {
-    LOCKSTEP_SHAPES=4 ctest --test-dir build --output-on-failure --no-tests=error -j "$(nproc)" -L 'threads|serial' \
+    LOCKSTEP_SHAPES=4 taskset --cpu-list "$(awk '/^Cpus_allowed_list/ { print $2 + 0 }' /proc/self/status)" \
+        ctest --test-dir build --output-on-failure --no-tests=error -L 'threads|serial' \
         -E 'every_order|oracle_(queueing|work|starvation)'
 }
 
