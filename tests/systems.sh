@@ -161,8 +161,9 @@ step() {
 
 versions() {
     # shellcheck disable=SC2016 # for dpkg-query
-    inside "$1" dpkg-query -W -f '${Package} ${source:Upstream-Version}\n' gcc gcc-aarch64-linux-gnu cmake lttng-tools \
-        babeltrace2 libopenmpi-dev mpich graphviz qemu-user 2>/dev/null | awk 'NF == 2' | paste -sd, | sed 's/,/, /g' || true
+    inside "$1" dpkg-query -W -f '${Package} ${Version}\n' gcc gcc-aarch64-linux-gnu cmake lttng-tools \
+        babeltrace2 libopenmpi-dev mpich graphviz qemu-user 2>/dev/null | awk 'NF == 2' |
+        sed -E 's/ [0-9]+:/ /; s/-[^- ]*$//' | paste -sd, | sed 's/,/, /g' || true
 }
 
 summarise() {
