@@ -115,7 +115,7 @@ test_a_moving_load_is_found_beside_busy_processes_and_the_advice_can_be_pasted()
 test_a_worker_that_shares_its_cpu_is_not_said_to_have_more_work() {
     [ "$(nproc)" -gt 1 ] || return 0
     local busy=() cpu
-    cpu=$(sed -n 's/^Cpus_allowed_list:\s*\([0-9]*\).*/\1/p' /proc/self/status)
+    cpu=$(first_cpu)
     for _ in 1 2 3; do
         timeout 60 taskset -c "$cpu" sh -c 'while :; do :; done' &
         busy+=($!)
