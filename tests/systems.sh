@@ -74,8 +74,8 @@ build_aarch64() {
 }
 
 # Left out: those that take minutes under emulation, and whose subject is the same on every processor.
-# They keep to one CPU. On x86, QEMU 10 lets a load-acquire pass an earlier store-release, which ARM
-# forbids and on which the deque and the doorbell rely.
+# The rest keep to one CPU, because on x86 QEMU 10 lets a load-acquire pass an earlier store-release.
+# ARM keeps that order, and the deque and the doorbell rely on it.
 test_aarch64() {
     LOCKSTEP_SHAPES=4 taskset --cpu-list "$(awk '/^Cpus_allowed_list/ { print $2 + 0 }' /proc/self/status)" \
         ctest --test-dir build --output-on-failure --no-tests=error -L 'threads|serial' \
